@@ -1,0 +1,156 @@
+"""The neutral document that every writer sets: sections, prose, tables and figures.
+
+No string in it is markup. Writers escape all of them, so a user's titles and labels stay text.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
+
+
+@dataclass(frozen=True)
+class Span:
+    """A run of text in one style. ``link`` is ``#id`` of a section, table or figure, or an https address."""
+
+    text: str
+    italic: bool = False
+    bold: bool = False
+    code: bool = False
+    script: Literal["", "sub", "super"] = ""
+    link: str = ""
+
+
+@dataclass(frozen=True)
+class Ref:
+    """A linked mention of a table or figure, set as its label, such as "Table 2"."""
+
+    target: str
+
+
+Text: TypeAlias = "str | Span | Ref | Sequence[Text]"
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: Text
+    small: bool = False
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[Text]
+    numbered: bool = False
+    small: bool = False
+
+
+@dataclass(frozen=True)
+class Callout:
+    """A box that the reader should not miss. One item is set as a paragraph, several as a list."""
+
+    title: str
+    items: Sequence[Text]
+    tone: Literal["info", "warning", "failure"] = "info"
+
+
+@dataclass(frozen=True)
+class Row:
+    """One cell per column. A ``heading`` row has a single cell that spans the table and names the rows below it."""
+
+    cells: Sequence[Text]
+    heading: bool = False
+    indent: bool = False
+
+
+@dataclass(frozen=True)
+class Column:
+    """Neighbouring columns with the same ``group`` share a header above their own."""
+
+    title: Text
+    align: Literal["left", "center", "right"] = "right"
+    group: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """A journal table. Its first column names the rows."""
+
+    id: str
+    title: Text
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    note: Text = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A drawing that has not been made yet, so that a terminal run never imports matplotlib. Sizes are in inches."""
+
+    draw: Callable[[Canvas], None]
+    width: float
+    height: float
+
+
+@dataclass(frozen=True)
+class Figure:
+    id: str
+    caption: Text
+    alt: str
+    chart: Chart
+
+
+@dataclass(frozen=True)
+class Section:
+    id: str
+    title: str
+    blocks: Sequence[Block] = field(default_factory=list)
+
+
+Block: TypeAlias = Paragraph | Bullets | Callout | Table | Figure | Section
+
+
+@dataclass(frozen=True)
+class Document:
+    """``front`` stands between the title and the first section. ``running_note`` is repeated on every page."""
+
+    title: str
+    subtitle: str
+    front: Sequence[Block]
+    sections: Sequence[Section]
+    running_note: str = ""
+
+    def labels(self) -> dict[str, str]:
+        """The label of each table and figure by its id, numbered in reading order."""
+        blocks = list(walk([*self.front, *self.sections]))
+        return {
+            block.id: f"{kind.__name__} {number}"
+            for kind in (Table, Figure)
+            for number, block in enumerate((b for b in blocks if isinstance(b, Table | Figure) and type(b) is kind), 1)
+        }
+
+
+def walk(blocks: Sequence[Block]) -> Iterator[Block]:
+    """Every block in reading order, sections before their content."""
+    for block in blocks:
+        yield block
+        if isinstance(block, Section):
+            yield from walk(block.blocks)
+
+
+def spans(text: Text, labels: dict[str, str]) -> list[Span]:
+    """``text`` as a flat list of spans, with references resolved through ``labels``."""
+    if isinstance(text, str):
+        return [Span(text)] if text else []
+    if isinstance(text, Span):
+        return [text]
+    if isinstance(text, Ref):
+        return [Span(labels[text.target], link=f"#{text.target}")]
+    return [span for part in text for span in spans(part, labels)]
+
+
+def plain(text: Text, labels: dict[str, str] | None = None) -> str:
+    return "".join(span.text for span in spans(text, labels or {}))

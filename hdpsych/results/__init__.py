@@ -1,0 +1,1 @@
+"""Facts, notices and figure series: all that an analysis leaves behind, and all that a report reads."""

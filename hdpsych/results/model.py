@@ -1,0 +1,130 @@
+"""What a run produces. It holds no identifiers, and is enough to rebuild the report."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Fact(NamedTuple):
+    """One number. The first six fields are its unique key; the fields are the columns of results.csv."""
+
+    analysis: str
+    group: str
+    measure: str
+    term: str
+    versus: str
+    statistic: str
+    value: float | None
+    lower: float | None = None
+    upper: float | None = None
+    n: int | None = None
+    type: str = ""
+    by: str = ""
+
+    @property
+    def key(self) -> tuple[str, str, str, str, str, str]:
+        return self[:6]
+
+
+Level = Literal["note", "warning", "failure"]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that the reader must know.
+
+    A note records routine handling, a warning bears on how a number is read, and a failure says why a result is absent.
+    ``analysis`` is empty for a notice about the data or the scoring.
+    """
+
+    level: Level
+    code: str
+    message: str
+    analysis: str = ""
+    group: str = ""
+    measure: str = ""
+
+
+@dataclass(frozen=True)
+class Series:
+    """The numbers behind a figure, as plain JSON values."""
+
+    analysis: str
+    group: str
+    measure: str
+    name: str
+    data: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A file that was read: its name without a folder, its hash, and how it was understood."""
+
+    name: str
+    sha256: str
+    role: str = "data"
+    read_as: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class FlowStep:
+    """The rows left after one step from the file to the scored sample."""
+
+    step: str
+    rows: int
+
+
+@dataclass(frozen=True)
+class ScaleRecord:
+    """How a scale was scored, and for how many rows."""
+
+    name: str
+    items: list[str]
+    reversed: list[str]
+    parts: list[str]
+    score: str
+    min_answered: int
+    limits: list[float]
+    scored: int
+    prorated: int
+
+
+@dataclass(frozen=True)
+class AnalysisRecord:
+    """An analysis as it ran: its options with every default filled in, and its rows per level of ``by``."""
+
+    name: str
+    type: str
+    options: dict[str, Any]
+    groups: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Results:
+    """Everything that a run found. ``titles`` maps scales and variables to the names that a report shows."""
+
+    study: dict[str, Any]
+    inputs: list[InputFile]
+    versions: dict[str, str]
+    titles: dict[str, str]
+    flow: list[FlowStep]
+    scales: list[ScaleRecord]
+    analyses: list[AnalysisRecord]
+    notices: list[Notice]
+    facts: list[Fact]
+    series: list[Series]
+
+    @property
+    def failures(self) -> list[Notice]:
+        return [notice for notice in self.notices if notice.level == "failure"]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The facts, with the columns of results.csv."""
+        import pandas as pd
+
+        frame = pd.DataFrame(self.facts, columns=list(Fact._fields))
+        return frame.astype({"value": "float64", "lower": "float64", "upper": "float64", "n": "Int64"})
