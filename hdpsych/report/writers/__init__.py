@@ -1,0 +1,1 @@
+"""One writer per format. Each sets the same neutral document and knows nothing of the analyses."""

@@ -1,0 +1,70 @@
+"""The report as one self-contained HTML file, with no scripts and no network."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from collections.abc import Mapping
+from importlib.resources import files
+from urllib.parse import quote
+
+from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup, escape
+
+from hdpsych.report.document import Document, Row, Span, Table
+from hdpsych.report.writers.common import Prose, column_groups, printable
+
+
+def render(document: Document, figures: Mapping[str, bytes]) -> bytes:
+    """``figures`` holds the SVG of each figure by its id."""
+    prose = Prose(document)
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment.filters.update(
+        prose=lambda text: Markup().join(map(_markup, prose.spans(text))),
+        plain=prose.plain,
+        anchor=_anchor,
+        kind=lambda block: type(block).__name__,
+        data_uri=lambda svg: f"data:image/svg+xml;base64,{b64encode(svg).decode()}",
+        column_groups=column_groups,
+        row_groups=_row_groups,
+    )
+    page = environment.from_string(_resource("report.html.j2")).render(
+        document=document, labels=prose.labels, figures=figures, css=Markup(_resource("report.css"))
+    )
+    return f"{page}\n".encode()
+
+
+def _resource(name: str) -> str:
+    return files("hdpsych.report.writers").joinpath(name).read_text(encoding="utf-8")
+
+
+def _anchor(block_id: str) -> str:
+    return quote(printable(block_id))
+
+
+def _markup(span: Span) -> Markup:
+    markup = escape(span.text)
+    tags = {
+        "code": span.code,
+        "i": span.italic,
+        "b": span.bold,
+        "sub": span.script == "sub",
+        "sup": span.script == "super",
+    }
+    for tag, wanted in tags.items():
+        if wanted:
+            markup = Markup("<{0}>{1}</{0}>").format(tag, markup)
+    if not span.link:
+        return markup
+    address = f"#{_anchor(span.link[1:])}" if span.link.startswith("#") else span.link
+    return Markup('<a href="{}">{}</a>').format(address, markup)
+
+
+def _row_groups(table: Table) -> list[list[Row]]:
+    """A ``tbody`` for each heading row, so that its scope is the rows that it names."""
+    groups: list[list[Row]] = []
+    for row in table.rows:
+        leaves_indent = bool(groups) and groups[-1][0].heading and groups[-1][-1].indent and not row.indent
+        if row.heading or leaves_indent or not groups:
+            groups.append([])
+        groups[-1].append(row)
+    return groups

@@ -1,0 +1,121 @@
+"""The report as a PDF. Typst gets the document as JSON data, so no text in it can act as markup."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from typing import assert_never
+
+import typst
+
+from hdpsych.report.document import Block, Bullets, Callout, Document, Figure, Paragraph, Section, Table, Text, walk
+from hdpsych.report.writers.common import Prose, column_groups, printable
+from hdpsych.report.writers.fonts import fonts_for
+
+_SOURCES = {"main.typ": "report.typ", "prose.typ": "prose.typ", "table.typ": "table.typ"}
+_SHORT_TITLE_LENGTH = 60
+_FLOAT_ABOVE_INCHES = 3.5
+
+
+def render(document: Document, figures: Mapping[str, bytes]) -> bytes:
+    """``figures`` holds the SVG of each figure by its id."""
+    data = json.dumps(_Encoder(document, figures).document(), ensure_ascii=False)
+    folder = files("hdpsych.report.writers")
+    sources = {name: folder.joinpath(resource).read_bytes() for name, resource in _SOURCES.items()}
+    # The stubs of typst omit its documented input of several files.
+    pdf: bytes = typst.compile(  # type: ignore[call-overload]
+        sources, font_paths=fonts_for(data), ignore_system_fonts=True, sys_inputs={"document": data}, format="pdf"
+    )
+    return pdf
+
+
+class _Encoder:
+    """Turns a document into the plain data that ``report.typ`` reads."""
+
+    def __init__(self, document: Document, figures: Mapping[str, bytes]) -> None:
+        self._document = document
+        self._figures = figures
+        self._prose = Prose(document)
+        self._floating = {figure.id for section in document.sections for figure in _floating_figures(section)}
+        self._anchored: set[str] = set()
+
+    def document(self) -> dict[str, object]:
+        title = printable(self._document.title)
+        return {
+            "title": title,
+            "short-title": title if len(title) <= _SHORT_TITLE_LENGTH else f"{title[:_SHORT_TITLE_LENGTH].rstrip()}…",
+            "subtitle": printable(self._document.subtitle),
+            "running-note": printable(self._document.running_note),
+            "front": self._blocks(self._document.front),
+            "sections": self._blocks(self._document.sections),
+        }
+
+    def _blocks(self, blocks: Sequence[Block]) -> list[dict[str, object]]:
+        return [{"kind": type(block).__name__.lower(), **self._fields(block)} for block in blocks]
+
+    def _fields(self, block: Block) -> dict[str, object]:
+        match block:
+            case Paragraph():
+                return {"text": self._text(block.text), "small": block.small}
+            case Bullets():
+                return {"items": self._texts(block.items), "numbered": block.numbered, "small": block.small}
+            case Callout():
+                return {"title": printable(block.title), "items": self._texts(block.items), "tone": block.tone}
+            case Section():
+                anchor = self._anchor(block.id)
+                return {"anchor": anchor, "title": printable(block.title), "blocks": self._blocks(block.blocks)}
+            case Table():
+                return self._table(block)
+            case Figure():
+                return {
+                    "anchor": self._anchor(block.id),
+                    "label": self._prose.labels[block.id],
+                    "caption": self._text(block.caption),
+                    "alt": printable(block.alt),
+                    "svg": self._figures[block.id].decode(),
+                    "width": block.chart.width,
+                    "height": block.chart.height,
+                    "floats": block.id in self._floating,
+                }
+            case _:
+                assert_never(block)
+
+    def _table(self, table: Table) -> dict[str, object]:
+        return {
+            "anchor": self._anchor(table.id),
+            "label": self._prose.labels[table.id],
+            "title": self._text(table.title),
+            "note": self._text(table.note),
+            "columns": [{"title": self._text(column.title), "align": column.align} for column in table.columns],
+            "groups": [{"name": name, "columns": list(positions)} for name, positions in column_groups(table.columns)],
+            "rows": [
+                {"cells": self._texts(row.cells), "heading": row.heading, "indent": row.indent} for row in table.rows
+            ],
+        }
+
+    def _anchor(self, block_id: str) -> str | None:
+        """Only the first block with an id gets its anchor, because typst refuses an ambiguous link."""
+        if block_id in self._anchored:
+            return None
+        self._anchored.add(block_id)
+        return f"#{printable(block_id)}"
+
+    def _texts(self, texts: Sequence[Text]) -> list[list[dict[str, object]]]:
+        return [self._text(text) for text in texts]
+
+    def _text(self, text: Text) -> list[dict[str, object]]:
+        return [vars(span) for span in self._prose.spans(text)]
+
+
+def _floating_figures(section: Section) -> list[Figure]:
+    """Tall figures that the rest of their section can flow around, instead of leaving a page half empty."""
+    blocks = list(walk([section]))
+    last_filler = max(position for position, block in enumerate(blocks) if not isinstance(block, Figure))
+    return [
+        block
+        for position, block in enumerate(blocks[:last_filler])
+        if isinstance(block, Figure)
+        and block.chart.height > _FLOAT_ABOVE_INCHES
+        and not isinstance(blocks[position - 1], Section)
+    ]
