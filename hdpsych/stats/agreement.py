@@ -14,6 +14,9 @@ from hdpsych.stats.unrounded import unrounded_pingouin
 MODELS = ("1", "a", "c")
 """One-way, two-way absolute agreement and two-way consistency, in the order of pingouin's rows."""
 
+MIN_RATINGS = 5
+"""pingouin refuses fewer, which rules out only two subjects seen by two raters."""
+
 Z_95 = 1.96
 """Rounded, because the limits of agreement and the MDC are defined with this figure."""
 
@@ -47,6 +50,7 @@ def intraclass(ratings: Floats) -> Intraclass:
     Forms and intervals follow Shrout and Fleiss (1979) and McGraw and Wong (1996). The error is that of
     agreement (de Vet et al. 2006): SEM = √(MSerror + max(0, (MSraters − MSerror) / n)); MDC = 1.96 · √2 · SEM.
     Perfect agreement gives 1 with no interval. With no variance, one subject or one rater, all is NaN.
+    Two subjects by two raters have a SEM but, short of perfect agreement, no ICC.
 
     R: ``psych::ICC(ratings, lmer = FALSE)``.
     """
@@ -75,11 +79,10 @@ def bland_altman(first: Floats, second: Floats) -> Limits:
     differences = pairs[:, 1] - pairs[:, 0]
     # Noise in a difference has the size of the scores, not of the difference.
     scale = magnitude(pairs)
-    if len(pairs) > 1 and denoise(np.ptp(differences), scale) == 0:
-        shift = denoise(differences.mean(), scale)
-        return Limits(Estimate(shift), shift, shift)
-    bias, margin = mean_estimate(differences), Z_95 * summarize(differences).sd
-    return Limits(bias, bias.value - margin, bias.value + margin)
+    summary = summarize(differences)
+    bias, sd = denoise(summary.mean, scale), denoise(summary.sd, scale)
+    interval = mean_estimate(differences) if sd > 0 else Estimate(bias)
+    return Limits(Estimate(bias, interval.lower, interval.upper), bias - Z_95 * sd, bias + Z_95 * sd)
 
 
 def weighted_kappa(first: Floats, second: Floats) -> float:
@@ -118,6 +121,8 @@ def _single_forms(ratings: Floats, squares: _MeanSquares) -> list[Estimate]:
     n, k = ratings.shape
     if squares.error == 0 and squares.raters == 0:
         return [Estimate(1.0)] * len(MODELS)
+    if ratings.size < MIN_RATINGS:
+        return [Estimate(nan)] * len(MODELS)
     if squares.subjects == 0:
         # pingouin would divide noise by noise, and every F ratio is 0, which leaves no interval.
         agreement = ratio(0 - squares.error, (k - 1 - k / n) * squares.error + k / n * squares.raters)
