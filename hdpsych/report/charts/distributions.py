@@ -1,0 +1,174 @@
+"""How scores and answers are distributed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING
+
+from hdpsych.report.charts import layout, shapes, style
+from hdpsych.report.charts.labels import number, shorten, tallest, text_width, widest, wrap
+from hdpsych.report.charts.layout import EDGE, Grid
+from hdpsych.report.document import Chart
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Terwee et al. (2007) speak of a floor or ceiling effect above this percentage.
+_NOTABLE_PCT = 15
+_KEY_LINE = 0.18
+_SWATCH = 0.17
+
+
+@dataclass(frozen=True)
+class Histogram:
+    """``edges`` has one more entry than ``counts``. ``limits`` are the lowest and highest possible score."""
+
+    title: str
+    edges: Sequence[float]
+    counts: Sequence[int]
+    limits: tuple[float, float]
+    floor_pct: float
+    ceiling_pct: float
+
+
+@dataclass(frozen=True)
+class AnswerPanel:
+    """``counts[item][answer]`` people gave that answer."""
+
+    title: str
+    counts: Sequence[Sequence[int]]
+
+
+def histograms(panels: Sequence[Histogram], columns: int | None = None) -> Chart:
+    """Score distributions with floor and ceiling. ``columns`` gives way if the panels would not be legible."""
+    columns = min(columns or layout.default_columns(len(panels)), len(panels), 4)
+    columns = max(columns, layout.fewest_columns(len(panels)))
+    highest = max((count for panel in panels for count in panel.counts), default=0)
+    stacked = columns > 2
+    grid = Grid(
+        [panel.title for panel in panels],
+        columns,
+        "Score",
+        "Respondents",
+        left=text_width(f"{highest:.0f}") + 0.18,
+        above=0.3 if stacked else 0.18,
+        aspect=0.6,
+    )
+
+    def draw(canvas: Figure) -> None:
+        for axes, panel in zip(grid.draw(canvas), panels, strict=True):
+            _draw_histogram(axes, panel, grid)
+            _mark_limits(axes, panel, "\n" if stacked else " ")
+
+    return Chart(draw, grid.width, grid.height)
+
+
+def _draw_histogram(axes: Axes, panel: Histogram, grid: Grid) -> None:
+    bins = zip(pairwise(panel.edges), panel.counts, strict=True)
+    bars = [(start, 0.0, end, count) for (start, end), count in bins if count]
+    shapes.rectangles(axes, bars, style.SKY, "white", 0.4 if len(panel.counts) <= 40 * grid.plot_width / 1.5 else 0)
+    limits = layout.padded([*panel.edges, *panel.limits], 0.03)
+    layout.set_x(axes, limits, _score_ticks(panel, limits, grid.plot_width))
+    top = max([1, *panel.counts]) * 1.05
+    layout.set_y(axes, (0, top), layout.round_ticks(0, top, min(5, int(grid.plot_height / 0.2)), whole=True))
+
+
+def _score_ticks(panel: Histogram, limits: tuple[float, float], length: float) -> dict[float, str]:
+    """The possible extremes, and the round values that leave room for them."""
+    ends = {end: number(end).rstrip("0").rstrip(".") for end in layout.finite(panel.limits)}
+    scale = length / (limits[1] - limits[0])
+    return ends | {
+        tick: label
+        for tick, label in layout.ticks_along(*limits, length).items()
+        if all(abs(tick - end) * scale > text_width(label + text) / 2 + 0.07 for end, text in ends.items())
+    }
+
+
+def _mark_limits(axes: Axes, panel: Histogram, separator: str) -> None:
+    sides = (("Floor", panel.floor_pct, "left"), ("Ceiling", panel.ceiling_pct, "right"))
+    for corner, (limit, (name, pct, align)) in enumerate(zip(panel.limits, sides, strict=True)):
+        notable = pct > _NOTABLE_PCT
+        colour = style.VERMILION if notable else style.GREY
+        axes.axvline(limit, color=colour, linewidth=1.1 if notable else 0.7, linestyle=(0, (3, 2)))
+        axes.annotate(
+            f"{name}{separator}{number(pct, 1)}%" if math.isfinite(pct) else name,
+            (corner, 1),
+            (0, 2),
+            xycoords="axes fraction",
+            textcoords="offset points",
+            ha=align,
+            va="bottom",
+            color=colour,
+            weight="bold" if notable else "normal",
+        )
+
+
+def answer_bars(items: Sequence[str], answers: Sequence[str], panels: Sequence[AnswerPanel]) -> Chart:
+    """The share of each answer to each item, with one panel per group."""
+    width, gap, bottom = style.MAX_WIDTH, 0.24, 0.42
+    columns, rows = max(len(panels), 1), max(len(items), 1)
+    lines = 2 if rows <= 20 else 1
+    labels = [wrap(item, 2.2 if columns <= 2 else 1.5, lines=lines) for item in items]
+    left = EDGE + widest(labels) + 0.08
+    plot_width = (width - left - 0.16 - gap * (columns - 1)) / columns
+    titles = [wrap(panel.title, plot_width + 0.1, style.TITLE_TYPE, bold=True) for panel in panels]
+    key = _flow_key(answers, width - left - EDGE)
+    key_height = _KEY_LINE * (1 + max((line for _, line, _ in key), default=-1))
+    top = EDGE + key_height + tallest(titles, style.TITLE_TYPE) + 0.1
+    pitch = min(max(0.21, tallest(labels) + 0.03), (style.MAX_HEIGHT - top - bottom) / rows)
+    height = min(style.MAX_HEIGHT, top + rows * pitch + bottom)
+    colours = style.sequential(len(answers))
+
+    def draw(canvas: Figure) -> None:
+        _draw_key(canvas, key, colours, left)
+        layout.write_rows(canvas, left - 0.06, top, pitch, labels, ha="right", size=min(style.TYPE, pitch * 64))
+        for column, (panel, title) in enumerate(zip(panels, titles, strict=True)):
+            start = left + column * (plot_width + gap)
+            layout.write(canvas, start, top - 0.03, title, va="bottom", size=style.TITLE_TYPE, weight="bold")
+            axes = layout.add_axes(canvas, start, top, plot_width, rows * pitch)
+            _draw_shares(axes, panel, colours)
+            layout.set_x(axes, (0, 100), {tick: str(tick) for tick in range(0, 101, 25 if plot_width > 1.4 else 50)})
+            layout.set_y(axes, (rows - 0.5, -0.5), {})
+        layout.write(canvas, (left + width - 0.16) / 2, height - EDGE, "Answers (%)", ha="center", va="bottom")
+
+    return Chart(draw, width, height)
+
+
+def _draw_shares(axes: Axes, panel: AnswerPanel, colours: Sequence[str]) -> None:
+    bars: list[list[shapes.Corners]] = [[] for _ in colours]
+    for row, counts in enumerate(panel.counts):
+        total = sum(counts)
+        if not total:
+            axes.text(50, row, "No answers", ha="center", va="center_baseline", color=style.GREY, size=style.SMALL_TYPE)
+            continue
+        for answer, (start, end) in enumerate(pairwise(accumulate(counts, initial=0))):
+            if end > start:
+                bars[answer].append((100 * start / total, row - 0.4, 100 * end / total, row + 0.4))
+    for corners, colour in zip(bars, colours, strict=True):
+        shapes.rectangles(axes, corners, colour, "white", 0.3)
+    axes.spines["left"].set_visible(False)
+
+
+def _flow_key(answers: Sequence[str], width: float) -> list[tuple[float, int, str]]:
+    """The offset, line and label of each entry, filled into lines as words are."""
+    longest = width / (2 if len(answers) <= 8 else 3) - _SWATCH - 0.15
+    entries, offset, line = [], 0.0, 0
+    for answer in answers:
+        label = shorten(answer, longest)
+        needed = _SWATCH + text_width(label)
+        if offset + needed > width:
+            offset, line = 0.0, line + 1
+        entries.append((offset, line, label))
+        offset += needed + 0.14
+    return entries
+
+
+def _draw_key(canvas: Figure, key: Sequence[tuple[float, int, str]], colours: Sequence[str], left: float) -> None:
+    for (offset, line, label), colour in zip(key, colours, strict=True):
+        middle = EDGE + (line + 0.5) * _KEY_LINE
+        layout.swatch(canvas, left + offset + 0.06, middle, "s", 8.5, color=colour)
+        layout.write(canvas, left + offset + _SWATCH, middle, label)

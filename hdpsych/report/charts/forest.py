@@ -1,0 +1,90 @@
+"""Estimates with their intervals, one to a row."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from hdpsych.report.charts import layout, shapes, style
+from hdpsych.report.charts.labels import shorten, tallest, widest, wrap
+from hdpsych.report.charts.layout import EDGE
+from hdpsych.report.document import Chart
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """``text`` is printed at the right, usually the estimate and its interval."""
+
+    label: str
+    value: float
+    lower: float | None
+    upper: float | None
+    text: str
+
+
+def forest(
+    rows: Sequence[Estimate],
+    axis_label: str,
+    *,
+    reference: float | None = None,
+    limits: tuple[float, float] | None = None,
+) -> Chart:
+    """A forest plot with a dashed line at ``reference``. What lies beyond ``limits`` is shown by an arrow."""
+    count = max(len(rows), 1)
+    labels = [wrap(row.label, 2.1, lines=2 if count <= 24 else 1) for row in rows]
+    texts = [shorten(row.text, 2.1) for row in rows]
+    left, right = EDGE + widest(labels) + 0.2, EDGE + widest(texts) + 0.2
+    plot_width = min(3.6, style.MAX_WIDTH - left - right)
+    width = min(style.MAX_WIDTH, left + plot_width + right)
+    caption = wrap(axis_label, plot_width + 2 * (min(left, right) - EDGE))
+    bottom = 0.25 + tallest([caption]) + EDGE
+    pitch = min(max(0.25, tallest(labels) + 0.05), (style.MAX_HEIGHT - EDGE - bottom) / count)
+    height = min(style.MAX_HEIGHT, EDGE + count * pitch + bottom)
+    if limits is None:
+        span = layout.padded([reference, *(end for row in rows for end in (row.value, row.lower, row.upper))])
+    else:
+        span = limits if limits[0] < limits[1] else layout.padded(limits)
+
+    def draw(canvas: Figure) -> None:
+        axes = layout.add_axes(canvas, left, EDGE, plot_width, count * pitch)
+        axes.spines["left"].set_visible(False)
+        guides = [(span[0], index, span[1], index) for index in range(len(rows))]
+        shapes.segments(axes, guides, color=style.FAINT, linewidth=0.5)
+        if reference is not None:
+            axes.axvline(reference, color=style.GREY, linewidth=0.8, linestyle=(0, (4, 3)))
+        _draw_estimates(axes, rows, *span)
+        layout.set_x(axes, span, layout.ticks_along(*span, plot_width))
+        layout.set_y(axes, (count - 0.5, -0.5), {})
+        size = min(style.TYPE, pitch * 64)
+        layout.write_rows(canvas, EDGE, EDGE, pitch, labels, size=size)
+        layout.write_rows(canvas, width - EDGE, EDGE, pitch, texts, ha="right", size=size)
+        layout.write(canvas, left + plot_width / 2, height - EDGE, caption, ha="center", va="bottom")
+
+    return Chart(draw, width, height)
+
+
+def _draw_estimates(axes: Axes, rows: Sequence[Estimate], low: float, high: float) -> None:
+    intervals: list[shapes.Corners] = []
+    points, below, above = [], [], []
+    for index, row in enumerate(rows):
+        ends = [end for end in (row.lower, row.value, row.upper) if end is not None and not math.isnan(end)]
+        if not ends:
+            continue
+        start, stop = max(min(ends), low), min(max(ends), high)
+        if start < stop:
+            intervals.append((start, index, stop, index))
+        if low <= row.value <= high:
+            points.append((row.value, index))
+        if min(ends) < low:
+            below.append((low, index))
+        if max(ends) > high:
+            above.append((high, index))
+    shapes.segments(axes, intervals, color=style.BLUE, linewidth=1.3)
+    for marker, positions in (("s", points), ("<", below), (">", above)):
+        shapes.markers(axes, positions, marker, 5.5, color=style.BLUE, clip_on=False)

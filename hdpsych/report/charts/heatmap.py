@@ -1,0 +1,185 @@
+"""A matrix of correlations or loadings, as colours."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, TypeAlias
+
+from hdpsych.report.charts import layout, shapes, style
+from hdpsych.report.charts.labels import clean, number, shorten, tallest, widest, wrap
+from hdpsych.report.charts.layout import EDGE
+from hdpsych.report.document import Chart
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_Cells: TypeAlias = dict[tuple[int, int], float]
+
+_SHADES = 25  # on each side of zero
+_MOST_VECTOR_CELLS = 2500
+_LABEL_PITCH = 0.125
+_BAR_LENGTH = 2.2
+_KEY_HEIGHT = 0.58
+
+
+def heat_map(
+    rows: Sequence[str],
+    columns: Sequence[str],
+    values: Sequence[Sequence[float | None]],
+    legend: str,
+    *,
+    limit: float = 1.0,
+    lower_triangle: bool = False,
+    breaks: Sequence[int] = (),
+) -> Chart:
+    """``values[row][column]`` on a scale from −``limit`` to ``limit``; None is left blank.
+
+    ``lower_triangle`` shows a symmetric matrix below its diagonal only. A rule is drawn before each row in ``breaks``.
+    """
+    cells = {
+        (row, column): value
+        for row, line in enumerate(values)
+        for column, value in enumerate(line)
+        if value is not None and math.isfinite(value) and not (lower_triangle and column >= row)
+    }
+    # The first row and the last column of a triangle are empty.
+    skipped = int(lower_triangle and len(rows) > 1)
+    rows, columns = rows[skipped:], columns[: len(columns) - skipped]
+    cells = {(row - skipped, column): value for (row, column), value in cells.items()}
+    down, across = max(len(rows), 1), max(len(columns), 1)
+    limit = limit if 0 < limit < math.inf else 1.0
+
+    row_labels = [wrap(row, 1.5 if lower_triangle else 2.4, lines=2 if down <= 18 else 1) for row in rows]
+    label_width = widest(row_labels) + 0.06
+    room = style.MAX_WIDTH - 2 * EDGE - label_width
+    cell_width = min(room / across, 0.45 if lower_triangle else 0.95)
+    column_labels, upright = _column_labels(columns, cell_width)
+    if not upright:
+        cell_width = min(cell_width, 0.55)
+    label_height = (tallest if upright else widest)(column_labels) + 0.06
+    wanted = max(cell_width if lower_triangle else min(cell_width, 0.26), tallest(row_labels) if down <= 45 else 0)
+    cell_height = min(wanted, (style.MAX_HEIGHT - 2 * EDGE - label_height - _KEY_HEIGHT) / down)
+
+    plot_width, plot_height = across * cell_width, down * cell_height
+    key_width = max(_BAR_LENGTH + 0.5, min(widest([clean(legend)]), 4.0))
+    content = label_width + plot_width
+    width = min(style.MAX_WIDTH, max(content, key_width) + 2 * EDGE)
+    height = min(style.MAX_HEIGHT, 2 * EDGE + label_height + plot_height + _KEY_HEIGHT)
+    left = (width - content) / 2 + label_width
+    top = EDGE if lower_triangle else EDGE + label_height
+
+    def draw(canvas: Figure) -> None:
+        axes = _bare_axes(canvas, left, top, plot_width, plot_height)
+        if len(cells) > _MOST_VECTOR_CELLS:
+            _paint(axes, cells, limit, down, across)
+        else:
+            _tile(axes, cells, limit, min(0.6, 4 * min(cell_width, cell_height)))
+        _print_values(axes, cells, limit, cell_width, cell_height)
+        rules = _rules([row - skipped for row in breaks], down, across, lower_triangle)
+        shapes.segments(axes, rules, color=style.INK, linewidth=0.7)
+        axes.set(xlim=(0, across), ylim=(down, 0))
+
+        labels, size = _thinned(row_labels, cell_height)
+        layout.write_rows(canvas, left - 0.05, top, cell_height, labels, ha="right", size=size)
+        labels, size = _thinned(column_labels, cell_width)
+        edge, side = (top + plot_height + 0.05, "top") if lower_triangle else (top - 0.05, "bottom")
+        for column, label in enumerate(labels):
+            middle = left + (column + 0.5) * cell_width
+            layout.write(canvas, middle, edge, label, ha="center", va=side, rotation=0 if upright else 90, size=size)
+
+        centre = min(max(left + plot_width / 2, EDGE + key_width / 2), width - EDGE - key_width / 2)
+        _draw_key(canvas, centre, height - EDGE - _KEY_HEIGHT + 0.14, shorten(legend, key_width), limit)
+
+    return Chart(draw, width, height)
+
+
+def _column_labels(columns: Sequence[str], cell_width: float) -> tuple[list[str], bool]:
+    """The labels, and whether they can stand upright without losing a letter."""
+    upright = [wrap(column, cell_width - 0.06, lines=3) for column in columns]
+    if all(label.split() == clean(column).split() for label, column in zip(upright, columns, strict=True)):
+        return upright, True
+    return [wrap(column, 1.4, lines=2 if cell_width >= 0.3 else 1) for column in columns], False
+
+
+def _thinned(labels: Sequence[str], pitch: float) -> tuple[list[str], float]:
+    """Every label that there is room for, and their type size."""
+    step = math.ceil(0.1 / pitch)
+    size = style.TYPE if step * pitch >= _LABEL_PITCH else style.SMALL_TYPE
+    return [label if index % step == 0 else "" for index, label in enumerate(labels)], size
+
+
+def _rules(breaks: Sequence[int], down: int, across: int, triangle: bool) -> list[shapes.Corners]:
+    if not triangle:
+        return [(0, row, across, row) for row in breaks if 0 < row < down]
+    # In a symmetric matrix the same blocks divide the columns.
+    return [
+        rule for row in breaks if 0 <= row < down for rule in ((0, row, row + 1, row), (row + 1, row, row + 1, down))
+    ]
+
+
+def _bare_axes(canvas: Figure, left: float, top: float, width: float, height: float) -> Axes:
+    axes = layout.add_axes(canvas, left, top, width, height)
+    axes.set_axis_off()
+    return axes
+
+
+def _shade(value: float, limit: float) -> int:
+    return round(max(-1.0, min(1.0, value / limit)) * _SHADES)
+
+
+def _tile(axes: Axes, cells: _Cells, limit: float, gap: float) -> None:
+    tiles: dict[int, list[shapes.Corners]] = defaultdict(list)
+    for (row, column), value in cells.items():
+        tiles[_shade(value, limit)].append((column, row, column + 1, row + 1))
+    for shade, corners in tiles.items():
+        shapes.rectangles(axes, corners, style.diverging(shade / _SHADES), "white", gap)
+
+
+def _paint(axes: Axes, cells: _Cells, limit: float, down: int, across: int) -> None:
+    """The cells as one picture, far smaller than thousands of rectangles."""
+    import numpy as np
+
+    palette = {shade: list(bytes.fromhex(style.diverging(shade / _SHADES)[1:])) for shade in _every_shade()}
+    pixels = np.full((down, across, 3), 255, dtype=np.uint8)
+    for position, value in cells.items():
+        pixels[position] = palette[_shade(value, limit)]
+    # Some viewers smooth a picture whatever it asks for; several pixels to a cell keep the edges sharp.
+    pixels = pixels.repeat(math.ceil(600 / down), axis=0).repeat(math.ceil(600 / across), axis=1)
+    axes.imshow(pixels, extent=(0, across, down, 0), aspect="auto", interpolation="none")
+
+
+def _every_shade() -> range:
+    return range(-_SHADES, _SHADES + 1)
+
+
+def _print_values(axes: Axes, cells: _Cells, limit: float, cell_width: float, cell_height: float) -> None:
+    # Journals drop the leading zero of a statistic that cannot exceed 1.
+    texts = {position: number(value) for position, value in cells.items()}
+    if limit <= 1:
+        texts = {position: re.sub(r"^(−?)0", r"\1", text) for position, text in texts.items()}
+    size = min(style.TYPE, cell_height * 54, (cell_width - 0.04) / (widest(set(texts.values()), 1) or 1))
+    if size < 6.5:
+        return
+    for (row, column), text in texts.items():
+        ink = style.ink_on(style.diverging(cells[row, column] / limit))
+        axes.text(column + 0.5, row + 0.5, text, ha="center", va="center_baseline", size=size, color=ink)
+
+
+def _draw_key(canvas: Figure, centre: float, top: float, legend: str, limit: float) -> None:
+    from matplotlib.patches import Rectangle
+
+    across, down = canvas.get_size_inches()
+    left, step = centre - _BAR_LENGTH / 2, _BAR_LENGTH / len(_every_shade())
+    for index, shade in enumerate(_every_shade()):
+        # Each shade runs to the end of the bar under the next, so that no seams show.
+        corner = ((left + index * step) / across, 1 - (top + 0.1) / down)
+        size = ((_BAR_LENGTH - index * step) / across, 0.1 / down)
+        canvas.add_artist(Rectangle(corner, *size, facecolor=style.diverging(shade / _SHADES), edgecolor="none"))
+    for share in (-1, -0.5, 0, 0.5, 1):
+        label = f"{share * limit:.3g}".replace("-", "−")
+        layout.write(canvas, centre + share * _BAR_LENGTH / 2, top + 0.19, label, ha="center")
+    layout.write(canvas, centre, top + 0.36, legend, ha="center")

@@ -1,0 +1,92 @@
+"""Text made to fit a chart. Widths are in inches and type sizes in points.
+
+A chart knows its size before matplotlib is imported, so widths are estimated from the metrics of DejaVu Sans.
+"""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable
+from functools import cache
+
+from hdpsych.report.charts.style import TYPE
+
+_EMS = {
+    character: width
+    for width, characters in {
+        0.30: "ijlIJ'",
+        0.34: " ,.:;/\\|",
+        0.41: "frt!()[]-",
+        0.56: 'cszL?*_"–',
+        0.64: "abdeghknopquvxyEFPSTY0123456789$",
+        0.70: "ABCKRVXZ",
+        0.79: "DGHNOQU&",
+        0.86: "wM#+<=>^~−≤≥",
+        1.00: "mW%@…—",
+    }.items()
+    for character in characters
+}
+_BOLD_STRETCH = 1.15
+
+
+def clean(text: str) -> str:
+    """``text`` on one line, without the characters that XML forbids or that no font draws."""
+    kept = (" " if unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" else c for c in text)
+    return " ".join("".join(kept).split())
+
+
+def number(value: float, decimals: int = 2) -> str:
+    """``value`` with a real minus sign, and none before a rounded zero."""
+    return f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def text_width(text: str, size: float = TYPE, *, bold: bool = False) -> float:
+    ems = max(sum(map(_ems, line)) for line in text.split("\n"))
+    return ems * size / 72 * (_BOLD_STRETCH if bold else 1)
+
+
+def widest(texts: Iterable[str], size: float = TYPE) -> float:
+    return max((text_width(text, size) for text in texts), default=0.0)
+
+
+def tallest(texts: Iterable[str], size: float = TYPE) -> float:
+    return max((text.count("\n") + 1 for text in texts if text), default=0) * 1.25 * size / 72
+
+
+def shorten(text: str, width: float, size: float = TYPE, *, bold: bool = False) -> str:
+    """``text`` cut in the middle, because labels often differ only in their endings."""
+    text = clean(text)
+    if text_width(text, size, bold=bold) <= width + 1e-9:
+        return text
+    # No character that takes room is narrower than a quarter of an em.
+    for kept in range(min(len(text) - 1, int(width * 72 / size * 4)), 0, -1):
+        tail = (kept + 1) // 3
+        cut = f"{text[: kept - tail].rstrip()}…{text[len(text) - tail :].lstrip()}"
+        if text_width(cut, size, bold=bold) <= width:
+            return cut
+    return "…"
+
+
+def wrap(text: str, width: float, size: float = TYPE, *, lines: int = 2, bold: bool = False) -> str:
+    """``text`` broken at spaces into at most ``lines`` lines, and shortened where that is not enough."""
+    words = clean(text).split(" ")
+    done: list[str] = []
+    while len(words) > 1 and len(done) < lines - 1:
+        taken = 1
+        while taken < len(words) and text_width(" ".join(words[: taken + 1]), size, bold=bold) <= width:
+            taken += 1
+        done.append(" ".join(words[:taken]))
+        words = words[taken:]
+    if words:
+        done.append(" ".join(words))
+    return "\n".join(shorten(line, width, size, bold=bold) for line in done)
+
+
+@cache
+def _ems(character: str) -> float:
+    if unicodedata.combining(character):
+        return 0.0
+    if unicodedata.east_asian_width(character) in "WF":
+        return 1.0
+    unaccented = unicodedata.normalize("NFD", character)[0]
+    return _EMS.get(unaccented, 0.8 if character.isupper() else 0.68)

@@ -1,0 +1,101 @@
+"""Turn a chart into the bytes of an SVG or PNG file, the same ones every time."""
+
+from __future__ import annotations
+
+import io
+import logging
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import TYPE_CHECKING, Literal
+
+from hdpsych.report.charts.labels import clean
+from hdpsych.report.charts.style import FONT, RC
+from hdpsych.report.document import Chart
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# In an SVG file the resolution affects only dense layers that are embedded as pictures.
+_DPI = {"png": 300, "svg": 200}
+_NO_METADATA = {"png": {"Software": None}, "svg": dict.fromkeys(("Creator", "Date", "Format", "Type"))}
+
+
+def render(chart: Chart, format: Literal["svg", "png"] = "svg") -> bytes:
+    """The chart in the house style. In SVG, text is outlines unless no installed font has one of its characters."""
+    with _quiet():
+        import matplotlib.style
+        from matplotlib.figure import Figure
+
+        with matplotlib.style.context(["default", RC]):
+            canvas = Figure(figsize=(chart.width, chart.height))
+            chart.draw(canvas)
+            if not _choose_fonts(canvas):
+                matplotlib.rcParams["svg.fonttype"] = "none"
+            file = io.BytesIO()
+            canvas.savefig(file, format=format, dpi=_DPI[format], metadata=_NO_METADATA[format])
+    return _compact(file.getvalue().decode()).encode() if format == "svg" else file.getvalue()
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """matplotlib remarks on fonts and caches through both warnings and logging; a reader can act on neither."""
+    logger = logging.getLogger("matplotlib")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        logger.setLevel(level)
+
+
+def _choose_fonts(canvas: Figure) -> bool:
+    """Clean every text and give it the fonts that it needs. False if some character is in no font."""
+    from matplotlib.text import Text
+
+    complete = True
+    for text in canvas.findobj(Text):
+        content = "\n".join(map(clean, text.get_text().split("\n")))
+        text.set_text(content)
+        if not content.isascii():
+            families = {_family_with(character) for character in content if not character.isascii()}
+            complete &= None not in families
+            fallbacks = sorted(family for family in families if family and family != FONT)
+            text.set_fontfamily([FONT, *fallbacks, *(["sans-serif"] if None in families else [])])
+    return complete
+
+
+@cache
+def _family_with(character: str) -> str | None:
+    if ord(character) in _repertoire(FONT):
+        return FONT
+    from matplotlib.font_manager import fontManager
+
+    # Last Resort has a placeholder for every character.
+    installed = {font.name for font in fontManager.ttflist if not font.name.startswith((".", "Last"))}
+    sans_first = sorted(installed, key=lambda name: ("Sans" not in name, name))
+    return next((family for family in sans_first if ord(character) in _repertoire(family)), None)
+
+
+@cache
+def _repertoire(family: str) -> frozenset[int]:
+    from matplotlib.font_manager import FontProperties, findfont, get_font
+
+    try:
+        font = get_font(findfont(FontProperties(family=[family]), fallback_to_default=False, rebuild_if_missing=False))
+    except (OSError, RuntimeError, ValueError):
+        return frozenset()
+    return frozenset(font.get_charmap() if font.scalable else ())
+
+
+def _compact(svg: str) -> str:
+    """Drop the external DTD, the indentation, and the digits below a hundredth of a point."""
+
+    def trim(coordinates: re.Match[str]) -> str:
+        return re.sub(r"(\.\d\d)\d+", r"\1", " ".join(coordinates[0].split()))
+
+    svg = re.sub(r"<(?:path|use) [^>]*>", lambda tag: re.sub(r'\b[dxy]="[^"]*"', trim, tag[0]), svg)
+    return re.sub(r">\s+<", "><", svg[svg.index("<svg") :])
