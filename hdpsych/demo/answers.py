@@ -1,0 +1,39 @@
+"""Simulated answers to ordered items, from Samejima's (1969) graded response model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from hdpsych.stats.types import Floats, Ints
+
+
+@dataclass(frozen=True)
+class GradedItems:
+    """``slopes`` (k,) in the logistic metric, and ``thresholds`` (k × (categories − 1)), rising along each row."""
+
+    slopes: Floats
+    thresholds: Floats
+
+
+def varied_items(count: int, slope: float, thresholds: tuple[float, ...]) -> GradedItems:
+    """Items spread around a typical one: slopes within ± 25%, locations within ± 0.4.
+
+    An instrument is the same in every sample, so nothing is drawn. Multiples of two irrational numbers
+    fill the ranges evenly, with slope and location unrelated.
+    """
+    position = np.arange(1, count + 1)
+    steepness, location = (2 * (position * np.sqrt(root) % 1) - 1 for root in (2, 3))
+    return GradedItems(slope * (1 + 0.25 * steepness), np.asarray(thresholds) + 0.4 * location[:, None])
+
+
+def graded_answers(items: GradedItems, trait: Floats, noise: Floats) -> Ints:
+    """Answers (n × k), from 1 upwards, with P(answer > c) = logistic(slope · (trait − threshold c)).
+
+    ``trait`` is (n,) and ``noise`` is standard normal (n × k). The caller draws the noise so that it can be
+    correlated, between two raters of one patient or between items, while each item still follows the model.
+    """
+    logistic_noise = log_ndtr(noise) - log_ndtr(-noise)
+    response = trait[:, None] + logistic_noise / items.slopes
+    answers: Ints = 1 + (response[:, :, None] > items.thresholds).sum(axis=2, dtype=np.int64)
+    return answers
