@@ -55,10 +55,17 @@ def box_plots(panels: Sequence[Boxes], axis_label: str) -> Chart:
             _draw_boxes(axes, panel.boxes, span, slot)
             layout.set_x(axes, (-0.5, max(len(names), 1) - 0.5), {})
             layout.set_y(axes, span, layout.round_ticks(*span, min(6, int(grid.plot_height / 0.18))))
-            under = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "top", "rotation": rotation}
             for index, name in enumerate(names):
-                alignment = "right" if rotation else "center"
-                axes.text(index, -0.06 / grid.plot_height, name, ma=alignment, size=min(style.TYPE, slot * 64), **under)
+                axes.text(
+                    index,
+                    -0.06 / grid.plot_height,
+                    name,
+                    transform=axes.get_xaxis_transform(),
+                    ha="center",
+                    va="top",
+                    rotation=rotation,
+                    size=min(_rotated_type(grid) if rotation else style.TYPE, slot * 64),
+                )
 
     return Chart(draw, grid.width, grid.height)
 
@@ -99,12 +106,17 @@ def _upright_labels(panel: Boxes, room: float, whole: bool) -> list[str] | None:
 
 def _rotated(panels: Sequence[Boxes], grids: Sequence[Grid], groups: int) -> tuple[Grid, list[list[str]], int]:
     grid = next((grid for grid in grids if grid.plot_width >= 0.17 * groups), grids[-1])
-    room = min(1.5, 0.4 * style.MAX_HEIGHT / grid.rows)
+    room, size = min(1.5, 0.46 * style.MAX_HEIGHT / grid.rows), _rotated_type(grid)
     labels = [
-        [f"{shorten(box.label, room - text_width(f' ({box.n})'))} ({box.n})" for box in panel.boxes] for panel in panels
+        [f"{shorten(box.label, room - text_width(f' ({box.n})', size), size)} ({box.n})" for box in panel.boxes]
+        for panel in panels
     ]
-    below = widest(label for names in labels for label in names) + 0.14
+    below = widest((label for names in labels for label in names), size) + 0.12
     return replace(grid, below=below, x_label="Group (n)"), labels, 90
+
+
+def _rotated_type(grid: Grid) -> float:
+    return style.TYPE if grid.rows <= 3 else style.SMALL_TYPE
 
 
 def _draw_boxes(axes: Axes, boxes: Sequence[Box], span: tuple[float, float], slot: float) -> None:

@@ -56,7 +56,7 @@ def heat_map(
     row_labels = [wrap(row, 1.5 if lower_triangle else 2.4, lines=2 if down <= 18 else 1) for row in rows]
     label_width = widest(row_labels) + 0.06
     room = style.MAX_WIDTH - 2 * EDGE - label_width
-    cell_width = min(room / across, 0.45 if lower_triangle else 0.95)
+    cell_width = min(room / across, 0.4 if lower_triangle else 0.95)
     column_labels, upright = _column_labels(columns, cell_width)
     if not upright:
         cell_width = min(cell_width, 0.55)
@@ -80,6 +80,7 @@ def heat_map(
             _tile(axes, cells, limit, min(0.6, 4 * min(cell_width, cell_height)))
         _print_values(axes, cells, limit, cell_width, cell_height)
         rules = _rules([row - skipped for row in breaks], down, across, lower_triangle)
+        shapes.segments(axes, rules, color="white", linewidth=min(3.0, 36 * cell_height))
         shapes.segments(axes, rules, color=style.INK, linewidth=0.7)
         axes.set(xlim=(0, across), ylim=(down, 0))
 

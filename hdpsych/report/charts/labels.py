@@ -89,4 +89,4 @@ def _ems(character: str) -> float:
     if unicodedata.east_asian_width(character) in "WF":
         return 1.0
     unaccented = unicodedata.normalize("NFD", character)[0]
-    return _EMS.get(unaccented, 0.8 if character.isupper() else 0.68)
+    return _EMS.get(unaccented, 0.8 if character.isupper() else 0.65)

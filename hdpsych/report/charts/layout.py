@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from hdpsych.report.charts.labels import number, shorten, tallest, widest, wrap
@@ -80,25 +81,25 @@ class Grid:
     aspect: float = 0.7
     wide: bool = False
 
-    @property
+    @cached_property
     def rows(self) -> int:
         return max(1, math.ceil(len(self.titles) / self.columns))
 
-    @property
+    @cached_property
     def width(self) -> float:
         return MAX_WIDTH if self.wide or self.columns > 1 else _SINGLE_PANEL_WIDTH
 
-    @property
+    @cached_property
     def height(self) -> float:
         around = self._title_room + self.above + self.below
         plot = min(max(self.aspect * self.plot_width, 1.0), 2.4)
         return min(MAX_HEIGHT, self._top + self.rows * (plot + around) + self._bottom)
 
-    @property
+    @cached_property
     def plot_width(self) -> float:
         return (self.width - self._side - EDGE) / self.columns - self.left - self.right
 
-    @property
+    @cached_property
     def plot_height(self) -> float:
         return (self.height - self._top - self._bottom) / self.rows - self._title_room - self.above - self.below
 
@@ -125,29 +126,29 @@ class Grid:
         write(canvas, EDGE, centre, y_label, rotation=90, ha="left", va="center", multialignment="center")
         return axes
 
-    @property
+    @cached_property
     def _fitted_titles(self) -> list[str]:
         room = self.plot_width + self.right
         lines = 1 if self.rows >= _MOST_ROWS else 2
         return [wrap(title, room, TITLE_TYPE, lines=lines, bold=True) for title in self.titles]
 
-    @property
+    @cached_property
     def _fitted_y_label(self) -> str:
         return wrap(self.y_label, self.height - 2 * EDGE)
 
-    @property
+    @cached_property
     def _title_room(self) -> float:
         return tallest(self._fitted_titles, TITLE_TYPE) + 0.04
 
-    @property
+    @cached_property
     def _top(self) -> float:
         return EDGE + self.header
 
-    @property
+    @cached_property
     def _bottom(self) -> float:
         return AXIS_LABEL - EDGE if self.x_label else 0.0
 
-    @property
+    @cached_property
     def _side(self) -> float:
         # The chart's height depends on this margin, so a second line is allowed for by the least height it can have.
         least_height = min(MAX_HEIGHT, self.rows * (1.0 + self.above + self.below)) - 2 * EDGE
@@ -162,15 +163,12 @@ def padded(values: Iterable[float | None], margin: float = 0.06) -> tuple[float,
     """Axis limits around ``values``, which differ even when the values do not."""
     known = finite(values) or [0.0]
     low, high = min(known), max(known)
-    if math.isclose(low, high, abs_tol=1e-9):
-        pad = max(1.0, abs(low) * 0.05)
-    else:
-        pad = (high - low) * margin
+    pad = max(1.0, abs(low) * 0.05) if math.isclose(low, high, abs_tol=1e-9) else (high - low) * margin
     return low - pad, high + pad
 
 
 def round_ticks(low: float, high: float, most: int, *, whole: bool = False) -> dict[float, str]:
-    """Round values between ``low`` and ``high``, at most ``most`` steps apart from end to end, with their labels."""
+    """Round values between ``low`` and ``high``, with their labels: about ``most`` of them, or fewer."""
     rough = (high - low) / max(most, 2)
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * (1 - 1e-9))

@@ -78,7 +78,7 @@ def diverging(value: float) -> str:
 def ink_on(background: str) -> str:
     """The colour of text that is easier to read on ``background``."""
     red, green, blue = _channels(background)
-    return "white" if 0.299 * red + 0.587 * green + 0.114 * blue < 125 else INK
+    return "white" if 0.299 * red + 0.587 * green + 0.114 * blue < 132 else INK
 
 
 def _channels(colour: str) -> bytes:

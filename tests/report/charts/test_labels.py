@@ -8,7 +8,7 @@ from hdpsych.report.charts.layout import round_ticks
 
 @pytest.mark.parametrize("text", ["Emotional dyscontrol", "UHDRS TFC", "−.42 [−.61, .18]", "Müdigkeit", "Усталость"])
 def test_estimated_widths_are_close_to_the_font(text):
-    points, _, _ = TextToPath().get_text_width_height_descent(text, FontProperties("DejaVu Sans", size=8), False)
+    points, _, _ = TextToPath().get_text_width_height_descent(text, FontProperties(family="DejaVu Sans", size=8), False)
     assert 0.98 < text_width(text) / (points / 72) < 1.15
 
 
