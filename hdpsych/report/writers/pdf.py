@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from importlib.resources import files
 from typing import assert_never
 
@@ -15,7 +15,8 @@ from hdpsych.report.writers.fonts import fonts_for
 
 _SOURCES = {"main.typ": "report.typ", "prose.typ": "prose.typ", "table.typ": "table.typ"}
 _SHORT_TITLE_LENGTH = 60
-_FLOAT_ABOVE_INCHES = 3.5
+_TALL_INCHES = 3.5
+_HALF_PAGE_INCHES = 5.0
 
 
 def render(document: Document, figures: Mapping[str, bytes]) -> bytes:
@@ -108,14 +109,16 @@ class _Encoder:
         return [vars(span) for span in self._prose.spans(text)]
 
 
-def _floating_figures(section: Section) -> list[Figure]:
-    """Tall figures that the rest of their section can flow around, instead of leaving a page half empty."""
+def _floating_figures(section: Section) -> Iterator[Figure]:
+    """Tall figures that later text may flow around, instead of leaving a page half empty.
+
+    Only the last figure may be overtaken by the next section, and only if it could leave half a page empty.
+    """
     blocks = list(walk([section]))
-    last_filler = max(position for position, block in enumerate(blocks) if not isinstance(block, Figure))
-    return [
-        block
-        for position, block in enumerate(blocks[:last_filler])
-        if isinstance(block, Figure)
-        and block.chart.height > _FLOAT_ABOVE_INCHES
-        and not isinstance(blocks[position - 1], Section)
-    ]
+    for position, block in enumerate(blocks):
+        if not isinstance(block, Figure) or isinstance(blocks[position - 1], Section):
+            continue
+        rest = blocks[position + 1 :]
+        has_filler = any(not isinstance(later, Figure) for later in rest)
+        if (has_filler and block.chart.height > _TALL_INCHES) or (not rest and block.chart.height > _HALF_PAGE_INCHES):
+            yield block

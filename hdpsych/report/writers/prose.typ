@@ -4,8 +4,14 @@
 #let muted = rgb("#565c63")
 #let hairline = rgb("#ccd1d6")
 
-// A longer run without a space, such as a hash, may break anywhere.
+// A longer run without a space, such as a hash, may break.
 #let longest-word = 24
+
+// Breaks come after separators where there are any, and otherwise every few characters.
+#let pieces(word) = word.matches(regex("[^_/]+[_/]?|[_/]")).map(found => {
+  let clusters = found.text.clusters()
+  clusters.chunks(if clusters.len() > 16 { 4 } else { 16 }).map(array.join)
+}).flatten()
 
 #let span(data) = {
   let body = [#data.text]

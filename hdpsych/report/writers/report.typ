@@ -1,6 +1,6 @@
 // The pages of a report. The document arrives as data, and none of its text is ever evaluated.
 
-#import "prose.typ": accent, anchored, hairline, longest-word, muted, prose
+#import "prose.typ": accent, anchored, hairline, longest-word, muted, pieces, prose
 #import "table.typ": journal-table
 
 #let report = json(bytes(sys.inputs.document))
@@ -21,12 +21,13 @@
 #set enum(spacing: 0.75em)
 #set sub(typographic: false)
 #set super(typographic: false)
-#show regex("\\S{" + str(longest-word + 1) + ",}"): word => word.text.clusters().join(h(0pt))
+// Unlike a zero-width space, a sliver of spacing leaves nothing in text copied from the page.
+#show regex("\\S{" + str(longest-word + 1) + ",}"): word => pieces(word.text).join(h(0.001pt))
 
 #set page(
   paper: "a4",
   margin: (x: (210mm - text-width) / 2, top: 25mm, bottom: 297mm - 25mm - text-height),
-  header-ascent: 9mm,
+  header-ascent: 10mm,
   header: context {
     set text(size: 8.5pt, fill: muted)
     set par(justify: false)
@@ -89,7 +90,6 @@
 
 #let flow(blocks, level: 1) = for data in blocks {
   if data.kind == "section" {
-    if level == 1 { place.flush() }
     anchored(heading(level: level, data.title), data.anchor)
     flow(data.blocks, level: level + 1)
   } else if data.kind == "paragraph" {

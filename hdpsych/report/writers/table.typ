@@ -147,6 +147,7 @@
       index,
       prose(row.cells.at(index, default: ())),
       shift: if index == 0 and row.indent { indent } else { 0 },
+      above: if position == 0 { 0.45em } else { 0.3em },
       below: if position == data.rows.len() - 1 { 0.5em } else { 0.3em },
     ))
   })

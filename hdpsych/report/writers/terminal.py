@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -19,8 +20,22 @@ _GAP = 2
 _INDENT = 2
 _LABEL_WIDTH = 20
 _PROSE_WIDTH = 100
+_GLUE = "\ue000"
+_UNBREAKABLE_SPACE = re.compile(r"[\xa0\u202f]|(?<=[=<>≤≥]) | (?=[=<>≤≥] )")
 _TONES = {"info": "bold cyan", "warning": "bold yellow", "failure": "bold red"}
-_ASCII = {"−": "-", "–": "-", "—": "-", "─": "-", "•": "*", "≥": ">=", "≤": "<=", "✓": "yes", "✗": "no", "²": "^2"}
+_ASCII = {
+    "\xa0": " ",
+    "−": "-",
+    "–": "-",
+    "—": "-",
+    "─": "-",
+    "•": "*",
+    "≥": ">=",
+    "≤": "<=",
+    "✓": "yes",
+    "✗": "no",
+    "²": "^2",
+}
 
 
 def show(blocks: Sequence[Block], labels: dict[str, str], console: Console) -> None:
@@ -98,8 +113,9 @@ class _Printer:
     def _wrap(self, line: Line, width: int) -> list[Line]:
         if line.cell_len <= width:
             return [line.copy()]
-        lines = list(line.wrap(self._console, max(width, 2), overflow="fold"))
+        lines = list(_glued(line).wrap(self._console, max(width, 2), overflow="fold"))
         for wrapped in lines:
+            wrapped.plain = wrapped.plain.replace(_GLUE, " ")
             wrapped.rstrip()
         return lines
 
@@ -184,8 +200,15 @@ def _padded(piece: Line, cell: _Cell) -> Line:
     return Line.assemble(" " * (cell.indent + before), piece, " " * (spare - before))
 
 
+def _glued(line: Line) -> Line:
+    """rich breaks lines even at no-break spaces, and "p < .001" should stay whole."""
+    glued = line.copy()
+    glued.plain = _UNBREAKABLE_SPACE.sub(_GLUE, line.plain)
+    return glued
+
+
 def _longest_word(line: Line) -> int:
-    return min(max(map(cell_len, line.plain.split()), default=1), _LABEL_WIDTH)
+    return min(max(map(cell_len, _glued(line).plain.split()), default=1), _LABEL_WIDTH)
 
 
 def _total(widths: Sequence[int]) -> int:
