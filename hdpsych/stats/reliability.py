@@ -34,7 +34,8 @@ def internal_consistency(x: Floats) -> Consistency:
     A constant item stays in alpha, since it is still part of the score; psych deletes it. Sparse answers can
     give pairwise covariances that no data could have: an alpha or a correlation beyond 1 is then NaN.
 
-    R: ``psych::alpha(x)``: ``raw_alpha``, ``std.alpha``, ``r.drop`` and ``alpha.drop``.
+    R: ``raw_alpha``, ``r.drop`` and ``alpha.drop`` of ``psych::alpha(x)``; ``std.alpha`` of
+    ``psych::alpha(cor(x, use = "pairwise"))``.
     """
     x = np.asarray(x, dtype=np.float64)
     n, k = int(np.isfinite(x).any(axis=1).sum()), x.shape[1]
