@@ -1,0 +1,22 @@
+"""One module per analysis. Each offers ``ANALYSIS``, and is imported only when a study or a command asks for it."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from hdpsych.analyses.base import Analysis
+
+SUMMARIES = {
+    "describe": "Sample characteristics, scores, floor and ceiling effects.",
+    "reliability": "Cronbach's alpha, inter-item and item-total correlations.",
+    "icc": "Agreement between patients and caregivers, raters or occasions.",
+    "validity": "Correlations with comparators, and hypotheses about them.",
+    "groups": "Known-groups validity.",
+}
+
+
+def analysis(kind: str) -> Analysis[Any]:
+    found: Analysis[Any] = import_module(f"{__name__}.{kind}").ANALYSIS
+    return found

@@ -1,0 +1,1 @@
+"""Seeded simulators and the study files behind `hdpsych demo`. No real person is in them."""

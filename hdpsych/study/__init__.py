@@ -1,0 +1,1 @@
+"""The study file: reading it, locating its errors, and running it."""

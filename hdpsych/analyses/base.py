@@ -1,0 +1,117 @@
+"""What every analysis is made of, and the options that they share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Generic, Self, TypeVar
+
+import numpy as np
+
+from hdpsych.data.names import expand
+from hdpsych.data.spec import Where
+from hdpsych.errors import InputError, counted, under
+from hdpsych.results.recorder import Recorder
+from hdpsych.scoring.items import Items
+from hdpsych.scoring.sample import Sample
+from hdpsych.spec import SomeWords, Spec, Word
+
+NO_SCALES = "Declare one under `scales:` or `instruments:`; on a data file, give --items and --range or --instrument."
+
+
+class Options(Spec):
+    title: Word | None = None
+    """Its heading in the report."""
+    where: Where = {}
+    """Use only these rows: per variable a value, a list, or {min: , max: }."""
+    by: Word | None = None
+    """Repeat the analysis within each level of this variable."""
+
+    def resolve(self, sample: Sample) -> Self:
+        """The options with every default filled in. Raises InputError for names that the sample lacks."""
+        return self
+
+    def check(self, sample: Sample) -> None:
+        """Raise InputError if the rows of one level of ``by`` are not laid out as the analysis needs."""
+
+
+class ItemOptions(Options):
+    """Options of an analysis of items."""
+
+    scales: SomeWords | None = None
+    """The scales to analyse. The default is every scale that the analysis applies to."""
+
+    def default_scales(self, sample: Sample) -> list[str]:
+        return [name for name, scale in sample.scales.items() if len(scale.items.names) > 1]
+
+    def resolve(self, sample: Sample) -> Self:
+        with under("scales"):
+            scales = [sample.scale(name).name for name in self.scales or self.default_scales(sample)]
+        if not scales:
+            raise InputError("there is no scale with enough items for this analysis.", NO_SCALES)
+        return self.model_copy(update={"scales": scales})
+
+
+class ScoreOptions(Options):
+    """Options of an analysis of scores."""
+
+    measures: SomeWords | None = None
+    """The scales or columns to analyse. The default is every scale."""
+
+    def resolve(self, sample: Sample) -> Self:
+        with under("measures"):
+            measures = names_in(sample, self.measures or list(sample.scales))
+            for name in measures:
+                self.check_measure(sample, name)
+        if not measures:
+            raise InputError("there is nothing to analyse.", "Name columns in `measures`, or declare a scale.")
+        return self.model_copy(update={"measures": measures})
+
+    def check_measure(self, sample: Sample, name: str) -> None:
+        sample.numbers(name)
+
+
+def names_in(sample: Sample, entries: list[str]) -> list[str]:
+    """Scales, variables and columns, with runs and patterns written out."""
+    return expand(entries, list(dict.fromkeys([*sample.scales, *sample.derived, *sample.table.names])))
+
+
+def check_number_or_groups(sample: Sample, name: str) -> None:
+    sample.refuse_id(name)
+    if sample.is_numeric(name):
+        sample.numbers(name)
+    else:
+        sample.groups(name)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One analysis on one level of ``by``."""
+
+    sample: Sample
+    out: Recorder
+
+    def items(self, scales: list[str] | None) -> Iterator[tuple[Items, Recorder]]:
+        """Per scale, the keyed answers of the rows that have any."""
+        for name in scales or []:
+            out = self.out.about(name)
+            yield answering(self.sample.scales[name].items, out), out
+
+
+def answering(items: Items, out: Recorder) -> Items:
+    rows = np.flatnonzero(items.answered())
+    if blank := len(items.answers) - len(rows):
+        out.note("rows_without_answers", f"Left out {counted(blank, 'row')} with no answer on the scale.")
+    return items.take(rows)
+
+
+OptionsT = TypeVar("OptionsT", bound=Options)
+
+
+@dataclass(frozen=True)
+class Analysis(Generic[OptionsT]):
+    """``example`` holds the flags that its command's help shows after a data file."""
+
+    options: type[OptionsT]
+    run: Callable[[OptionsT, Job], None]
+    example: str

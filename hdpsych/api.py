@@ -1,0 +1,52 @@
+"""The Python API, for notebooks and scripts."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from hdpsych.results.files import read_results
+from hdpsych.results.model import Results
+from hdpsych.study.load import Draft, load, read_draft
+from hdpsych.study.outputs import write_outputs
+from hdpsych.study.plan import Plan, plan
+from hdpsych.study.run import run
+from hdpsych.study.scores import score_columns
+
+__all__ = ["Results", "read_results", "run_study", "score", "write_report"]
+
+StudyLike: TypeAlias = str | PathLike[str] | Mapping[str, Any]
+DataLike: TypeAlias = str | PathLike[str] | pd.DataFrame | None
+
+
+def _plan(study: StudyLike, data: DataLike, only: Sequence[str] | None) -> Plan:
+    draft = Draft.of(study) if isinstance(study, Mapping) else read_draft(Path(study))
+    return plan(load(draft), Path(data) if isinstance(data, str | PathLike) else data, only)
+
+
+def run_study(study: StudyLike, data: DataLike = None, *, only: str | Sequence[str] | None = None) -> Results:
+    """Run a study, given as a path or as a dict with the keys of a study file.
+
+    ``data`` is a DataFrame or a path that stands in for the study's own file. Bad input raises ``InputError``. An
+    analysis that fails does not raise: see ``Results.failures``.
+    """
+    return run(_plan(study, data, [only] if isinstance(only, str) else only))
+
+
+def score(study: StudyLike, data: DataLike = None) -> pd.DataFrame:
+    """One row per input row, with its scores. A DataFrame's index is kept. Notices are in ``attrs["notices"]``."""
+    scored = _plan(study, data, [])
+    frame = pd.DataFrame(score_columns(scored), index=data.index if isinstance(data, pd.DataFrame) else None)
+    frame.attrs["notices"] = list(scored.out.notices)
+    return frame
+
+
+def write_report(
+    results: Results, folder: str | PathLike[str], formats: str | Sequence[str] | None = None
+) -> list[Path]:
+    """Write results.csv, results.json and the report (by default in the study's formats). Returns their paths."""
+    return write_outputs(results, Path(folder), [formats] if isinstance(formats, str) else formats)

@@ -1,0 +1,64 @@
+"""One command per analysis, with flags made from its options."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hdpsych.analyses import SUMMARIES, analysis
+from hdpsych.cli.command import debugging, subcommand
+from hdpsych.cli.flags import given_values, options_for
+from hdpsych.cli.output import chosen_formats, finish, format_option, show, show_notices, show_written
+from hdpsych.cli.source import draft_from, with_source
+from hdpsych.report.build import analysis_sections
+from hdpsych.results.files import json_records
+from hdpsych.study.load import Draft, load
+from hdpsych.study.outputs import write_outputs
+from hdpsych.study.plan import plan
+from hdpsych.study.run import run
+
+
+def _ask_for(draft: Draft, kind: str, flags: dict[str, Any]) -> list[str]:
+    """Lay the flags over the study's analyses of this kind, adding one if it has none. Returns their names."""
+    entries = draft.tree.value.get("analyses") or {}
+    if not isinstance(entries, dict) or not all(isinstance(entry or {}, dict) for entry in entries.values()):
+        return []  # loading the study says what is wrong with it
+    names = [name for name, entry in entries.items() if (entry or {}).get("type", name) == kind] or [kind]
+    for name in names:
+        own = entries.get(name) or {}
+        entries[name] = {**(own if own.get("type", name) == kind else {}), **flags}
+    draft.tree.value["analyses"] = entries
+    return names
+
+
+def analysis_command(kind: str) -> click.Command:
+    model = analysis(kind).options
+
+    @subcommand(
+        kind,
+        f"answers.csv {analysis(kind).example}",
+        "study.yaml --json",
+        help=f"{SUMMARIES[kind]}\n\nOn a study file, flags override the options of its {kind} analyses.",
+        params=options_for(model),
+    )
+    @click.option("--json", "as_json", is_flag=True, help="Print the facts as JSON instead of tables.")
+    @click.option(
+        "--out", type=click.Path(file_okay=False, path_type=Path), help="Also write results and a report here."
+    )
+    @format_option
+    def command(as_json: bool, out: Path | None, formats: tuple[str, ...], **params: Any) -> None:
+        wanted, draft = chosen_formats(formats), draft_from(params)
+        names = _ask_for(draft, kind, given_values(model, params))
+        results = run(plan(load(draft), params["data"], names), debugging())
+        written = write_outputs(results, out, wanted) if out else []
+        show_notices(results.notices)
+        if as_json:
+            click.echo(json_records(results.facts))
+        else:
+            show(analysis_sections(results))
+        show_written(written)
+        finish(results)
+
+    return with_source(command)

@@ -1,0 +1,33 @@
+"""`hdpsych demo`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from hdpsych.cli.command import debugging, split, subcommand
+from hdpsych.cli.output import chosen_formats, finish, format_option, show_notices, show_written
+from hdpsych.demo.studies import DEMOS, write_demos
+from hdpsych.errors import InputError, nearest
+from hdpsych.study.load import load, read_draft
+from hdpsych.study.outputs import write_outputs
+from hdpsych.study.plan import plan
+from hdpsych.study.run import run
+
+
+@subcommand("demo", "", "my-folder --only triad")
+@click.argument("folder", default="hdpsych-demo", type=click.Path(file_okay=False, path_type=Path), metavar="[DIR]")
+@click.option("--only", multiple=True, metavar="NAME", help=f"Only these studies: {', '.join(DEMOS)}.")
+@format_option
+def command(folder: Path, only: tuple[str, ...], formats: tuple[str, ...]) -> None:
+    """Write simulated HD studies into DIR/configs and their reports into DIR/reports. DIR defaults to hdpsych-demo."""
+    wanted, names = chosen_formats(formats), split(only) or list(DEMOS)
+    if unknown := [name for name in names if name not in DEMOS]:
+        raise InputError(f"there is no demo `{unknown[0]}`.", nearest(unknown[0], DEMOS, "demos"), place="--only")
+    for study in write_demos(folder / "configs", names):
+        results = run(plan(load(read_draft(study))), debugging())
+        show_written([study, *write_outputs(results, folder / "reports" / study.stem, wanted)])
+        show_notices(results.failures)
+        finish(results)
+    click.echo(f"Open a report under {folder / 'reports'}. All the data in them are simulated.")

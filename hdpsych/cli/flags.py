@@ -1,0 +1,94 @@
+"""Flags made from a model of the study file, so that the two never disagree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+import click
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from hdpsych.cli.command import split
+from hdpsych.errors import InputError
+from hdpsych.study.yamltree import parse
+
+
+def _forms(annotation: Any) -> Iterator[Any]:
+    """The alternatives of a type, without their annotations and without None."""
+    origin = get_origin(annotation)
+    if origin is Annotated:
+        yield from _forms(get_args(annotation)[0])
+    elif origin in {None, list, dict, tuple, Literal}:
+        yield from [] if annotation is type(None) else [annotation]
+    else:
+        for alternative in get_args(annotation):
+            yield from _forms(alternative)
+
+
+def _kinds(field: FieldInfo) -> set[Any]:
+    return {get_origin(form) or form for form in _forms(field.annotation)}
+
+
+def _option(name: str, field: FieldInfo) -> click.Option:
+    flag, kinds = f"--{(field.alias or name).replace('_', '-')}", _kinds(field)
+    text = " ".join((field.description or "").split())
+    if isinstance(field.default, str | int | float) and not isinstance(field.default, bool):
+        text += f"  [default: {field.default}]"
+    if kinds == {bool}:
+        return click.Option([f"{flag}/--no-{flag[2:]}", name], default=None, help=text)
+    if kinds == {tuple}:
+        return click.Option([flag, name], nargs=2, type=float, metavar="LOW HIGH", help=text)
+    if kinds == {Literal}:
+        choices = [str(choice) for form in _forms(field.annotation) for choice in get_args(form)]
+        return click.Option([flag, name], type=click.Choice(choices), help=text)
+    if kinds & {list, dict}:
+        return click.Option([flag, name], multiple=True, metavar="A,B" if list in kinds else "KEY=VALUE", help=text)
+    return click.Option([flag, name], metavar="NUMBER" if kinds <= {int, float} else "TEXT", help=text)
+
+
+def options_for(model: type[BaseModel], names: Iterable[str] | None = None) -> list[click.Option]:
+    return [_option(name, model.model_fields[name]) for name in names or model.model_fields]
+
+
+def _structured(text: str, flag: str) -> Any:
+    return parse(text, flag).value if text.lstrip().startswith(("{", "[")) else None
+
+
+def _collection(values: tuple[str, ...], kinds: set[Any], flag: str) -> Any:
+    """``a,b`` is a list, ``key=a,b`` an entry of a mapping, and YAML in braces or brackets is taken as written."""
+    items: list[Any] = []
+    mapping: dict[str, Any] = {}
+    for value in values:
+        structured, (key, equals, rest) = _structured(value, flag), value.partition("=")
+        if isinstance(structured, dict) and dict in kinds:
+            mapping.update(structured)
+        elif structured is not None:
+            items += structured if isinstance(structured, list) else [structured]
+        elif equals and dict in kinds:
+            parts = split([rest])
+            mapping[key.strip()] = _structured(rest, flag) or (parts[0] if len(parts) == 1 else parts)
+        else:
+            items += split([value])
+    if items and (mapping or list not in kinds):
+        raise InputError(f"`{items[0]}` is not an entry.", f"Write it as {flag} KEY=VALUE.", place=flag)
+    return mapping or items
+
+
+def given_values(
+    model: type[BaseModel], params: Mapping[str, Any], names: Iterable[str] | None = None
+) -> dict[str, Any]:
+    """The flags that were given, as the study file would hold them."""
+    values = {}
+    for name in names or model.model_fields:
+        field, value = model.model_fields[name], params.get(name)
+        if value is None or value == ():
+            continue
+        key, kinds = field.alias or name, _kinds(field)
+        flag = f"--{key.replace('_', '-')}"
+        if kinds & {list, dict}:
+            value = _collection(value, kinds, flag)
+        elif isinstance(value, str) and str not in kinds:
+            value = _structured(value, flag) or value
+        values[key] = value
+    return values

@@ -1,0 +1,66 @@
+"""The `hdpsych` command. It imports a subcommand only to run it, so that help is instant."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from hdpsych.analyses import SUMMARIES
+from hdpsych.cli.command import DEBUG, Status, debug_option
+from hdpsych.errors import InputError
+from hdpsych.version import __version__
+
+COMMANDS = {
+    "demo": "Write simulated HD studies and their reports.",
+    "check": "Check a study file and its data, and run nothing.",
+    "run": "Run a study and write its results and report.",
+    "score": "Write the scores of every row.",
+    "instruments": "List the built-in instruments, or show one.",
+    "schema": "Print the study file's JSON Schema.",
+}
+
+
+class Suite(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*COMMANDS, *SUMMARIES]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        command: click.Command | None = None
+        if cmd_name in COMMANDS:
+            command = import_module(f"hdpsych.cli.{cmd_name}").command
+        elif cmd_name in SUMMARIES:
+            command = import_module("hdpsych.cli.analysis").analysis_command(cmd_name)
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, summaries in (("Commands", COMMANDS), ("One analysis, on a study file or a data file", SUMMARIES)):
+            with formatter.section(title):
+                formatter.write_dl(list(summaries.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except Exception as error:
+            if ctx.meta.get(DEBUG):
+                raise
+            if isinstance(error, InputError):
+                click.echo(f"Error: {error}", err=True)
+                ctx.exit(Status.BAD_INPUT)
+            click.echo(f"Error: hdpsych met an internal error ({error!r}).\nRerun with --debug to see where.", err=True)
+            ctx.exit(Status.FAILED)
+
+
+@click.group(
+    cls=Suite,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog="\b\nExamples:\n  hdpsych demo\n  hdpsych run study.yaml\n"
+    "  hdpsych reliability answers.csv --items 'R1..R29' --range 1 5",
+)
+@click.version_option(__version__, prog_name="hdpsych")
+@debug_option
+def main() -> None:
+    """Validate a patient-reported or clinical scale: from a file of answers to a report fit for a journal."""

@@ -1,0 +1,56 @@
+"""What commands print: results on standard output, messages on standard error."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import click
+from rich.console import Console
+
+from hdpsych.cli.command import Status, split
+from hdpsych.report.document import Block, Document
+from hdpsych.report.notices import condense
+from hdpsych.report.render import FORMATS, check_formats
+from hdpsych.report.writers import terminal
+from hdpsych.results.model import Notice, Results
+
+_LABELS = {"note": ("Note", None), "warning": ("Warning", "yellow"), "failure": ("Failed", "red")}
+
+format_option = click.option(
+    "--format",
+    "formats",
+    multiple=True,
+    metavar="A,B",
+    help=f"Report formats: {', '.join(FORMATS)}, or none.  [default: the study's, else html,pdf]",
+)
+
+
+def chosen_formats(values: Sequence[str]) -> list[str] | None:
+    """None leaves the choice to the study."""
+    names = split(value.lower() for value in values)
+    if names == ["none"]:
+        return []
+    check_formats(names)
+    return names or None
+
+
+def show(blocks: Sequence[Block]) -> None:
+    terminal.show(blocks, Document("", "", blocks, []).labels(), Console())
+
+
+def show_notices(notices: Iterable[Notice]) -> None:
+    for level, text in condense(notices):
+        label, colour = _LABELS[level]
+        printable = "".join(char if char.isprintable() else " " for char in text)
+        click.echo(f"{click.style(label, fg=colour)}: {printable}", err=True)
+
+
+def show_written(paths: Iterable[Path]) -> None:
+    for path in paths:
+        click.echo(f"Wrote {path}", err=True)
+
+
+def finish(results: Results) -> None:
+    if results.failures:
+        click.get_current_context().exit(Status.FAILED)

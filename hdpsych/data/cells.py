@@ -1,0 +1,41 @@
+"""What the text of one cell means."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+
+from hdpsych.spec import number_text
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b"))
+BLANK = frozenset({"", "NA"})
+
+
+def tidy(text: str) -> str:
+    """Without stray or invisible spaces, and with accents in one form."""
+    return " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
+
+
+def number(text: str) -> float:
+    """The number that ``text`` spells, else NaN."""
+    text = text.replace("−", "-")
+    value = float(text) if _NUMBER.fullmatch(text) else math.nan
+    return value if math.isfinite(value) else math.nan
+
+
+def fold(text: str) -> str:
+    """A key under which spellings of one value meet: `3.0` and `3`, `Female` and `female `."""
+    text = tidy(text)
+    value = number(text)
+    # Beyond 15 digits, different codes would round to one float.
+    return number_text(value) if abs(value) < 1e15 else text.casefold()
+
+
+def natural(text: str) -> tuple[object, ...]:
+    """Sort key: numbers by value, then words with `site2` before `site10`."""
+    if not math.isnan(value := number(text)):
+        return (0, value)
+    parts = re.split(r"([0-9]{1,18})", text.casefold())
+    return (1, [int(part) if index % 2 else part for index, part in enumerate(parts)], text)

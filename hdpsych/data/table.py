@@ -1,0 +1,56 @@
+"""The neutral table that every reader returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from hdpsych.data import cells
+from hdpsych.data.column import Column, Origin
+from hdpsych.errors import InputError, nearest
+from hdpsych.stats.types import Ints
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns, each built when it is first asked for: a release has hundreds that no study uses."""
+
+    names: list[str]
+    origin: Origin
+    build: Callable[[str], Column]
+    built: dict[str, Column] = field(default_factory=dict, init=False)
+
+    def __len__(self) -> int:
+        return len(self.origin.lines)
+
+    @cached_property
+    def _spellings(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for name in self.names:
+            found.setdefault(name.casefold(), []).append(name)
+        return found
+
+    def find(self, name: str) -> str | None:
+        """The header that ``name`` means: the same, or else the only one that differs in letter case alone."""
+        name = cells.tidy(name)
+        candidates = self._spellings.get(name.casefold(), [])
+        return name if name in candidates else candidates[0] if len(candidates) == 1 else None
+
+    def column(self, name: str, also: Iterable[str] = ()) -> Column:
+        """The column, or an error that suggests the nearest header or name in ``also``."""
+        header = self.find(name)
+        if header is None:
+            raise InputError(
+                f"{self.origin.file} has no column `{name}`.", nearest(name, [*also, *self.names], "names")
+            )
+        if header not in self.built:
+            self.built[header] = self.build(header)
+        return self.built[header]
+
+    def take(self, rows: Ints) -> Table:
+        if np.array_equal(rows, np.arange(len(self))):
+            return self
+        return Table(self.names, self.origin.take(rows), lambda name: self.column(name).take(rows))

@@ -1,0 +1,21 @@
+"""What someone needs to reproduce the report: inputs, seed and versions."""
+
+from __future__ import annotations
+
+from hdpsych.report.document import Column, Paragraph, Row, Section, Table
+from hdpsych.report.text import text
+from hdpsych.results.model import Results
+
+
+def appendix_section(results: Results) -> Section:
+    rows = [Row([source.name, source.role, text("`{}`", source.sha256)]) for source in results.inputs]
+    inputs = Table("inputs", "Input files", [Column(title, "left") for title in ("File", "Role", "SHA-256")], rows)
+    versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
+    seed = text(
+        "The random seed was {}. Every number in this report is in `results.csv` at full precision, and "
+        "`results.json` also holds the study with its defaults filled in.",
+        str(results.study["seed"]),
+    )
+    return Section(
+        "appendix", "Appendix: reproducibility", [Paragraph(seed), Paragraph(f"Versions: {versions}."), inputs]
+    )

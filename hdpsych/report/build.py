@@ -1,0 +1,104 @@
+"""From results to the document."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from importlib import import_module
+
+from hdpsych.report.appendix import appendix_section
+from hdpsych.report.document import Block, Callout, Document, Paragraph, Section, Table, Text
+from hdpsych.report.flow import flow_section
+from hdpsych.report.methods import methods_sections
+from hdpsych.report.notices import alerts, condense, notes
+from hdpsych.report.references import Bibliography
+from hdpsych.report.text import joined, text
+from hdpsych.report.view import Part, View, display_name
+from hdpsych.results.model import Results
+from hdpsych.results.query import Facts
+
+SUMMARY_WARNINGS = 6
+SIMULATED = "These data are simulated. No real person gave these answers, and nothing here is evidence about a scale."
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    view: View
+    part: Part
+
+    def section(self) -> Section:
+        view = self.view
+        own = (notice for notice in view.results.notices if notice.analysis == view.record.name)
+        lines = condense(own, view.name, None)
+        scope = [Paragraph(view.scope(), small=True)] if view.scope() else []
+        lead, rest = self.part.blocks[:1], self.part.blocks[1:]
+        blocks = [*scope, *lead, *alerts(lines), *notes(lines), *rest]
+        return Section(view.anchor, self.title, blocks)
+
+
+def _chapters(results: Results, bibliography: Bibliography) -> list[Chapter]:
+    facts, chapters = Facts.of(results), []
+    kinds = Counter(record.type for record in results.analyses if "title" not in record.options)
+    with_facts = {fact.analysis for fact in results.facts}
+    for number, record in enumerate(results.analyses, 1):
+        view = View(results, record, facts.at(analysis=record.name), f"analysis-{number}", bibliography)
+        section = import_module(f"hdpsych.report.sections.{record.type}")
+        shares_title = kinds[record.type] > 1 and record.name != record.type
+        title = f"{section.TITLE}: {record.name.replace('_', ' ')}" if shares_title else section.TITLE
+        part = section.part(view) if record.name in with_facts else Part("This analysis failed.", "", [])
+        chapters.append(Chapter(record.options.get("title", title), view, part))
+    return chapters
+
+
+def _finding(chapter: Chapter) -> Text:
+    return joined([text("**{}.**", chapter.title.rstrip(".")), chapter.part.findings, chapter.view.scope()])
+
+
+def _summary(results: Results, chapters: list[Chapter]) -> Section:
+    titles = {chapter.view.record.name: chapter.title for chapter in chapters}
+    lines = condense(results.notices, lambda name: display_name(results, name), lambda name: titles.get(name, name))
+    blocks = [*(Paragraph(_finding(chapter)) for chapter in chapters), *alerts(lines, SUMMARY_WARNINGS)]
+    return Section("summary", "Summary of findings", blocks)
+
+
+def findings(results: Results) -> list[Block]:
+    """The summary without its notices, for the terminal."""
+    return [Paragraph(_finding(chapter)) for chapter in _chapters(results, Bibliography())]
+
+
+def analysis_sections(results: Results) -> list[Block]:
+    """Each analysis's findings and tables, for the terminal."""
+    return [
+        Section(
+            chapter.view.anchor,
+            chapter.title,
+            [
+                Paragraph(joined([chapter.part.findings, chapter.view.scope()])),
+                *(block for block in [*chapter.part.blocks, *chapter.part.details] if isinstance(block, Table)),
+            ],
+        )
+        for chapter in _chapters(results, Bibliography())
+    ]
+
+
+def build_document(results: Results) -> Document:
+    bibliography = Bibliography()
+    chapters = _chapters(results, bibliography)
+    details = [Section(c.view.id("details"), c.title, c.part.details) for c in chapters if c.part.details]
+    sections = [
+        _summary(results, chapters),
+        flow_section(results),
+        *(chapter.section() for chapter in chapters),
+        *methods_sections(results, [chapter.part.methods for chapter in chapters], bibliography),
+        *([Section("supplement", "Supplementary tables and figures", details)] if details else []),
+        appendix_section(results),
+    ]
+    simulated = results.study["data"]["simulated"]
+    return Document(
+        title=results.study["title"],
+        subtitle="Psychometric validation report" + (" on simulated data" if simulated else ""),
+        front=[Callout("Simulated data", [SIMULATED], "info")] if simulated else [],
+        sections=sections,
+        running_note="Simulated data" if simulated else "",
+    )

@@ -1,0 +1,44 @@
+# key: [how the text cites it, the reference, its DOI if it has one]
+bland1986:
+  - Bland and Altman 1986
+  - Bland JM, Altman DG. Statistical methods for assessing agreement between two methods of clinical measurement. Lancet. 1986;327(8476):307–310.
+bonett2000:
+  - Bonett and Wright 2000
+  - Bonett DG, Wright TA. Sample size requirements for estimating Pearson, Kendall and Spearman correlations. Psychometrika. 2000;65(1):23–28.
+cohen1968:
+  - Cohen 1968
+  - "Cohen J. Weighted kappa: nominal scale agreement with provision for scaled disagreement or partial credit. Psychological Bulletin. 1968;70(4):213–220."
+cronbach1951:
+  - Cronbach 1951
+  - Cronbach LJ. Coefficient alpha and the internal structure of tests. Psychometrika. 1951;16(3):297–334.
+devet2006:
+  - de Vet et al. 2006
+  - de Vet HCW, Terwee CB, Knol DL, Bouter LM. When to use agreement versus reliability measures. Journal of Clinical Epidemiology. 2006;59(10):1033–1039.
+feldt1965:
+  - Feldt 1965
+  - Feldt LS. The approximate sampling distribution of Kuder-Richardson reliability coefficient twenty. Psychometrika. 1965;30(3):357–370.
+hd-pro-triad:
+  - Carlozzi et al. 2014
+  - Carlozzi NE, et al. HD-PRO-TRIAD validation. 2014.
+  - 10.7916/D8PN93NZ
+hedges1981:
+  - Hedges 1981
+  - Hedges LV. Distribution theory for Glass's estimator of effect size and related estimators. Journal of Educational Statistics. 1981;6(2):107–128.
+jonckheere1954:
+  - Jonckheere 1954
+  - Jonckheere AR. A distribution-free k-sample test against ordered alternatives. Biometrika. 1954;41(1–2):133–145.
+mcgraw1996:
+  - McGraw and Wong 1996
+  - McGraw KO, Wong SP. Forming inferences about some intraclass correlation coefficients. Psychological Methods. 1996;1(1):30–46.
+shrout1979:
+  - Shrout and Fleiss 1979
+  - "Shrout PE, Fleiss JL. Intraclass correlations: uses in assessing rater reliability. Psychological Bulletin. 1979;86(2):420–428."
+steiger1980:
+  - Steiger 1980
+  - Steiger JH. Tests for comparing elements of a correlation matrix. Psychological Bulletin. 1980;87(2):245–251.
+terwee2007:
+  - Terwee et al. 2007
+  - Terwee CB, Bot SDM, de Boer MR, et al. Quality criteria were proposed for measurement properties of health status questionnaires. Journal of Clinical Epidemiology. 2007;60(1):34–42.
+vallat2018:
+  - Vallat 2018
+  - "Vallat R. Pingouin: statistics in Python. Journal of Open Source Software. 2018;3(31):1026."

@@ -1,0 +1,184 @@
+"""Agreement between raters, informants or occasions."""
+
+from __future__ import annotations
+
+from hdpsych.report import numbers as fmt
+from hdpsych.report.charts.agreement import Agreement, bland_altman
+from hdpsych.report.charts.forest import Estimate, forest
+from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.text import joined, series, text, words
+from hdpsych.report.view import Part, View, chunks, columns
+from hdpsych.results.query import Facts
+
+TITLE = "Agreement"
+ACCEPTABLE = 0.70
+FORMS = ("icc_1_1", "icc_a_1", "icc_c_1", "icc_1_k", "icc_a_k", "icc_c_k")
+MODELS = ("One-way", "Two-way, absolute agreement", "Two-way, consistency")
+
+
+def _raters(view: View) -> list[str]:
+    return view.options["raters"] or list(dict.fromkeys(rater for f in view.cells() for rater in f.terms("mean")))
+
+
+def _rater_name(view: View, rater: str) -> str:
+    return view.level(rater, view.options["rater"]) if "rater" in view.options else view.name(rater)
+
+
+def _agreement(view: View) -> Table:
+    raters = _raters(view)
+
+    def row(facts: Facts) -> list[Text]:
+        means = [fmt.paired(facts.value("mean", rater), facts.value("sd", rater)) for rater in raters]
+        icc = facts.get("icc_a_1")
+        return [view.name(facts.measure), fmt.count(icc.n), *means, fmt.with_interval(icc)]
+
+    heads = [
+        *columns("Measure", text("*n*")),
+        *(Column(_rater_name(view, rater), group="Mean (SD)") for rater in raters),
+        Column("ICC (95% CI)"),
+    ]
+    note = text(
+        "The ICC is the two-way intraclass correlation for the absolute agreement of single ratings, ICC(A,1). "
+        "*n* counts the subjects with every rating, and the means are theirs."
+    )
+    rows = view.rows([(facts, row(facts)) for facts in view.cells()])
+    return Table(view.id("icc"), "Means and intraclass correlations", heads, rows, note)
+
+
+def _direction(view: View, facts: Facts) -> str:
+    first, second = (_rater_name(view, rater) for rater in facts.terms("mean"))
+    return f"({second}) − ({first})" if "=" in first else f"{second} − {first}"
+
+
+def _error(view: View, cells: list[Facts], pairs: list[Facts]) -> Table:
+    def row(facts: Facts) -> list[Text]:
+        limits = [fmt.with_interval(facts.get("bias")), fmt.span(facts.value("loa_lower"), facts.value("loa_upper"))]
+        errors = [fmt.fixed(facts.value("sem")), fmt.fixed(facts.value("mdc95"))]
+        return [view.name(facts.measure), fmt.count(facts.get("sem").n), *errors, *(limits if pairs else [])]
+
+    heads = columns("Measure", text("*n*"), "SEM", text("MDC~95~"))
+    heads += [Column("Bias (95% CI)"), Column("Limits of agreement")] if pairs else []
+    note = text(
+        "In the units of each measure. SEM is the standard error of measurement, and MDC~95~ the minimal detectable "
+        "change, 1.96 × √2 × SEM.{}",
+        f" Bias is the mean of {_direction(view, pairs[0])}; the limits lie 1.96 SD from it." if pairs else "",
+    )
+    return Table(view.id("error"), "Measurement error", heads, view.rows([(f, row(f)) for f in cells]), note)
+
+
+def _forests(view: View, cells: list[Facts]) -> list[Figure]:
+    rows = [
+        Estimate(f"{view.label(facts)} (n = {icc.n})", icc.value, icc.lower, icc.upper, fmt.with_interval(icc))
+        for facts in cells
+        if (icc := facts.get("icc_a_1")).value is not None
+    ]
+    lowest = min((min(row.value, row.lower or 0) for row in rows), default=0)
+    return [
+        Figure(
+            view.id("forest", number),
+            f"Intraclass correlations with 95% intervals. The dashed line is the usual minimum, {ACCEPTABLE:.2f}.",
+            "Forest plot of ICCs. " + " ".join(f"{row.label}: {row.text}." for row in own),
+            forest(own, "ICC(A,1)", reference=ACCEPTABLE, limits=(-1 if lowest < 0 else 0, 1)),
+        )
+        for number, own in chunks(rows, 30)
+    ]
+
+
+def _bland_altman(view: View, pairs: list[Facts]) -> list[Figure]:
+    figures: list[Figure] = []
+    for direction in dict.fromkeys(_direction(view, facts) for facts in pairs):
+        panels = [
+            Agreement(
+                view.label(facts),
+                **points,
+                bias=facts.value("bias") or 0,
+                lower=facts.value("loa_lower"),
+                upper=facts.value("loa_upper"),
+            )
+            for facts in pairs
+            if _direction(view, facts) == direction and (points := facts.series("bland_altman"))
+        ]
+        for _, own in chunks(panels, 12):
+            described = (f"{p.title}: bias {fmt.fixed(p.bias)}, limits {fmt.span(p.lower, p.upper)}." for p in own)
+            figures.append(
+                Figure(
+                    view.id("bland-altman", len(figures) + 1),
+                    "Bland–Altman plots: each subject's difference against the mean of the two scores, with the bias "
+                    "and the 95% limits of agreement.",
+                    f"Scatter plots of {direction} against the mean. {' '.join(described)}",
+                    bland_altman(own, direction),
+                )
+            )
+    return figures
+
+
+def _details(view: View, cells: list[Facts]) -> list[Block]:
+    forms: list[Row] = []
+    kappas: list[Row] = []
+    for facts in cells:
+        heading = Row([text("{} (*n* = {})", view.label(facts), fmt.count(facts.get("icc_a_1").n))], heading=True)
+        values = [fmt.with_interval(facts.get(form)) for form in FORMS]
+        forms += [heading, *(Row([model, *values[i::3]], indent=True) for i, model in enumerate(MODELS))]
+        if items := facts.all("weighted_kappa"):
+            kappas.append(Row([view.label(facts)], heading=True))
+            kappas += [Row([k.term, fmt.count(k.n), fmt.coefficient(k.value)], indent=True) for k in items]
+    tables = [
+        Table(
+            view.id("forms"),
+            "All forms of the intraclass correlation",
+            columns("Model", "Single rating", "Mean of the ratings", group="ICC (95% CI)"),
+            forms,
+        ),
+        Table(
+            view.id("kappa"),
+            "Agreement on each item",
+            columns("Item", "Pairs", "Weighted κ"),
+            kappas,
+            "Cohen's κ with quadratic weights on the answer values.",
+        ),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def _findings(view: View, cells: list[Facts]) -> Text:
+    known = [facts for facts in cells if facts.value("icc_a_1") is not None]
+    raters = words((_rater_name(view, r) if r[:1].isdigit() else r for r in _raters(view)), 4)
+    if not known:
+        return f"Agreement between {raters or 'raters'} could not be estimated."
+    if len(known) <= 2:
+        values = series([fmt.in_prose(facts.get("icc_a_1")), f" for {view.label(facts)}"] for facts in known)
+    else:
+        sizes = fmt.extent((facts.get("icc_a_1").n for facts in known), 0)
+        values = text("{} across the measures (*n* = {})", fmt.extent(f.value("icc_a_1") for f in known), sizes)
+    low = sum((facts.value("icc_a_1") or 0) < ACCEPTABLE for facts in known)
+    share = "That is" if len(known) == 1 else "All were" if low == len(known) else f"Of these, {low} fell"
+    shortfall = f"{share} below the usual minimum of {ACCEPTABLE:.2f}." if low else ""
+    return joined([text("Agreement (ICC) between {} was {}.", raters, values), shortfall])
+
+
+def _methods(view: View, pairs: list[Facts]) -> Text:
+    has_kappa = any(facts.all("weighted_kappa") for facts in pairs)
+    return joined(
+        [
+            "Agreement was estimated by the two-way intraclass correlation for absolute agreement of single ratings, "
+            f"ICC(A,1) {view.cite('shrout1979', 'mcgraw1996')}, in subjects with every rating, as implemented in "
+            f"Pingouin {view.cite('vallat2018')}. The standard error of measurement included systematic differences "
+            f"between raters {view.cite('devet2006')}.",
+            f"Bias and 95% limits of agreement were computed {view.cite('bland1986')}." if pairs else "",
+            f"Agreement on items was estimated by quadratically weighted κ {view.cite('cohen1968')}."
+            if has_kappa
+            else "",
+        ]
+    )
+
+
+def part(view: View) -> Part:
+    cells = [facts for facts in view.cells() if facts.all("sem")]
+    pairs = [facts for facts in cells if facts.all("bias")]
+    findings = _findings(view, cells)
+    pointer = text("{} gives the means and intervals", Ref(view.id("icc")))
+    error = text(", and {} the measurement error.", Ref(view.id("error"))) if cells else "."
+    blocks: list[Block] = [Paragraph([findings, " ", pointer, error]), _agreement(view)]
+    if cells:
+        blocks += [*_forests(view, cells), _error(view, cells, pairs), *_bland_altman(view, pairs)]
+    return Part(findings, _methods(view, pairs), blocks, _details(view, cells))

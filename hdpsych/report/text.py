@@ -1,0 +1,54 @@
+"""Writing prose. Only our own templates hold markup; whatever is put into them stays text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+from hdpsych.report.document import Span, Text
+
+_TOKEN = re.compile(r"(\{\}|\*\*|\*|`|~)")
+_RELATION = re.compile(r" ([=<>≤≥]) ")
+
+
+def text(template: str, *values: Text) -> Text:
+    """Fill each ``{}``. The template may use ``*italic*``, ``**bold**``, backticks for code and ``~subscript~``."""
+    parts: list[Text] = []
+    style, remaining = Span(""), list(values)
+    for token in _TOKEN.split(_RELATION.sub("\u00a0\\1\u00a0", template)):
+        if token == "**":
+            style = replace(style, bold=not style.bold)
+        elif token == "*":
+            style = replace(style, italic=not style.italic)
+        elif token == "`":
+            style = replace(style, code=not style.code)
+        elif token == "~":
+            style = replace(style, script="" if style.script else "sub")
+        elif value := remaining.pop(0) if token == "{}" else token:
+            parts.append(replace(style, text=value) if isinstance(value, str) else value)
+    return parts
+
+
+def joined(parts: Iterable[Text], separator: str = " ") -> Text:
+    """The parts that are not empty, with ``separator`` between them."""
+    return [piece for part in parts if part for piece in (separator, part)][1:]
+
+
+def series(parts: Iterable[Text], last: str = "and") -> Text:
+    """``a, b and c``."""
+    *most, final = [*parts] or [""]
+    return [joined(most, ", "), f" {last} ", final] if most else final
+
+
+def words(names: Iterable[str], most: int = 8, last: str = "and") -> str:
+    """``a, b and c``, or ``a, b and 7 others``."""
+    names = list(names)
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} others"]
+    return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def capital(name: str) -> str:
+    """A level or a name at the head of a column. One with capitals of its own, such as `pH`, is left alone."""
+    return name[:1].upper() + name[1:] if name.islower() else name

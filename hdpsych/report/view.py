@@ -1,0 +1,123 @@
+"""What a section is given, and what it gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from hdpsych.report.document import Block, Column, Row, Text
+from hdpsych.report.numbers import short
+from hdpsych.report.references import Bibliography
+from hdpsych.report.text import capital
+from hdpsych.results.model import AnalysisRecord, Results, ScaleRecord
+from hdpsych.results.query import Facts
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Part:
+    """One analysis in the report. ``findings`` go into the summary; ``details`` into the supplement."""
+
+    findings: Text
+    methods: Text
+    blocks: Sequence[Block]
+    details: Sequence[Block] = field(default_factory=list)
+
+
+def display_name(results: Results, name: str) -> str:
+    """The title that the study gave, else a scale's name in plain words, else a column's name as it is."""
+    if name in results.titles:
+        return results.titles[name]
+    scales = {scale.name for scale in results.scales}
+    if "+" in name and scales.issuperset(name.split("+")):
+        return " + ".join(display_name(results, part) for part in name.split("+"))
+    return capital(name.replace("_", " ")) if name in scales else name
+
+
+@dataclass(frozen=True)
+class View:
+    """One analysis within the results. ``anchor`` is its section's id, and starts the ids of its tables."""
+
+    results: Results
+    record: AnalysisRecord
+    facts: Facts
+    anchor: str
+    bibliography: Bibliography
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return self.record.options
+
+    @property
+    def groups(self) -> list[str]:
+        return list(self.record.groups)
+
+    def name(self, name: str) -> str:
+        return display_name(self.results, name)
+
+    def scale(self, name: str) -> ScaleRecord | None:
+        return next((scale for scale in self.results.scales if scale.name == name), None)
+
+    def at(self, group: str, measure: str = "") -> Facts:
+        return self.facts.at(group=group, measure=measure)
+
+    def id(self, *parts: object) -> str:
+        return "-".join(map(str, [self.anchor, *parts]))
+
+    def cite(self, *keys: str) -> str:
+        return self.bibliography.cite(*keys)
+
+    def level(self, level: str, variable: str | None = None) -> str:
+        """A level as a heading. A bare code says nothing, so it gets its variable's name."""
+        is_code = level.lstrip("-").replace(".", "", 1).isdigit()
+        return f"{self.name(variable or self.options['by'])}\u00a0=\u00a0{level}" if is_code else capital(level)
+
+    def label(self, facts: Facts) -> str:
+        """``Cognition, patient``."""
+        return self.name(facts.measure) + self.suffix(facts.group)
+
+    def suffix(self, group: str) -> str:
+        return f", {self.level(group) if group[:1].isdigit() else group}" if group else ""
+
+    def cells(self, measures: Sequence[str] | None = None) -> list[Facts]:
+        """Every group and measure, groups outermost."""
+        chosen = self.facts.measures() if measures is None else measures
+        return [self.at(group, measure) for group in self.groups for measure in chosen]
+
+    def under_groups(self, rows: dict[str, list[Row]]) -> list[Row]:
+        """Each group's rows, under its heading if there are groups."""
+        return [
+            row
+            for group, own in rows.items()
+            for row in ([Row([self.level(group)], heading=True)] if group and own else [])
+            + [Row(row.cells, row.heading, indent=bool(group) or row.indent) for row in own]
+        ]
+
+    def rows(self, cells: Sequence[tuple[Facts, Sequence[Text]]]) -> list[Row]:
+        """Table rows from their facts and cells, under a heading per group."""
+        return self.under_groups({g: [Row(row) for facts, row in cells if facts.group == g] for g in self.groups})
+
+    def scope(self) -> str:
+        """``Rows: respondent is patient.``, or nothing if the analysis has no filter."""
+        conditions = []
+        for name, wanted in self.options["where"].items():
+            if isinstance(wanted, list):
+                conditions.append(f"{self.name(name)} is {' or '.join(wanted)}")
+            else:
+                bounds = [f"{'at least' if key == 'min' else 'at most'} {short(x)}" for key, x in wanted.items()]
+                conditions.append(f"{self.name(name)} is {' and '.join(bounds)}")
+        return f"Limited to rows where {' and '.join(conditions)}." if conditions else ""
+
+
+def columns(first: Text, *others: Text, group: str = "") -> list[Column]:
+    """A left-aligned first column and numeric ones after it."""
+    return [Column(first, "left"), *(Column(title, group=group) for title in others)]
+
+
+def chunks(items: Sequence[T], size: int) -> Iterator[tuple[int, Sequence[T]]]:
+    """Numbered parts of nearly equal length, none longer than ``size``: what fits one figure."""
+    parts = -(-len(items) // size)
+    for number in range(parts):
+        yield number + 1, items[number * len(items) // parts : (number + 1) * len(items) // parts]

@@ -1,0 +1,66 @@
+"""results.csv and results.json."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict, fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+from hdpsych.errors import InputError
+from hdpsych.results.csvtext import csv_bytes
+from hdpsych.results.model import Fact, Results
+
+FORMAT = "hdpsych-results"
+VERSION = 1
+
+
+def results_csv(results: Results) -> bytes:
+    return csv_bytes(Fact._fields, results.facts)
+
+
+def _record(value: Any) -> Any:
+    if isinstance(value, Fact):
+        return value._asdict()
+    return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value
+
+
+def _dump(value: Any, indent: int | None = None) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False, indent=indent)
+
+
+def json_records(records: list[Any]) -> str:
+    """A JSON array with one record a line, so that a change shows as a small diff."""
+    return "[\n" + ",\n".join(_dump(_record(record)) for record in records) + "\n]" if records else "[]"
+
+
+def results_json(results: Results) -> bytes:
+    entries = {"format": _dump(FORMAT), "version": _dump(VERSION)}
+    for field in fields(results):
+        value = getattr(results, field.name)
+        entries[field.name] = json_records(value) if isinstance(value, list) else _dump(value, indent=1)
+    return ("{\n" + ",\n".join(f'"{key}": {value}' for key, value in entries.items()) + "\n}\n").encode()
+
+
+def read_results(path: str | Path) -> Results:
+    """Read a results.json, given it or its folder."""
+    from pydantic import TypeAdapter, ValidationError
+
+    path = Path(path) / "results.json" if Path(path).is_dir() else Path(path)
+    remedy = "Give a results.json written by `hdpsych run`, or its folder."
+    try:
+        content = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}).", remedy, place=str(path)) from error
+    except (ValueError, RecursionError) as error:
+        raise InputError("is not a whole JSON file.", remedy, place=str(path)) from error
+    if not isinstance(content, dict) or content.pop("format", None) != FORMAT:
+        raise InputError("is not an hdpsych results file.", remedy, place=str(path))
+    if (version := content.pop("version", None)) != VERSION:
+        problem = f"has format version {version}, and this hdpsych reads version {VERSION}."
+        raise InputError(problem, "Upgrade hdpsych.", place=str(path))
+    try:
+        return TypeAdapter(Results).validate_python(content)
+    except ValidationError as error:
+        where = ".".join(map(str, error.errors()[0]["loc"]))
+        raise InputError(f"is damaged at `{where}`.", "Run the study again.", place=str(path)) from error

@@ -1,0 +1,59 @@
+"""Looking facts and series up by their key."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import Any
+
+from hdpsych.results.model import Fact, Results
+
+
+class _Index:
+    def __init__(self, results: Results) -> None:
+        self.by_key = {fact.key: fact for fact in results.facts}
+        self.by_statistic: dict[tuple[str, ...], list[Fact]] = defaultdict(list)
+        self.measures: dict[str, dict[str, None]] = defaultdict(dict)
+        for fact in results.facts:
+            self.by_statistic[fact.analysis, fact.group, fact.measure, fact.statistic].append(fact)
+            self.measures[fact.analysis][fact.measure] = None
+        self.series = {(s.analysis, s.group, s.measure, s.name): s.data for s in results.series}
+
+
+@dataclass(frozen=True)
+class Facts:
+    """The facts of one analysis, group and measure. Move to another with ``at``."""
+
+    index: _Index
+    analysis: str = ""
+    group: str = ""
+    measure: str = ""
+
+    @classmethod
+    def of(cls, results: Results) -> Facts:
+        return cls(_Index(results))
+
+    def at(self, **key: Any) -> Facts:
+        return replace(self, **key)
+
+    def get(self, statistic: str, term: object = "", versus: object = "") -> Fact:
+        """The fact, or an empty one if it was not recorded."""
+        key = (self.analysis, self.group, self.measure, str(term), str(versus), statistic)
+        return self.index.by_key.get(key) or Fact(*key, None)
+
+    def value(self, statistic: str, term: object = "", versus: object = "") -> float | None:
+        return self.get(statistic, term, versus).value
+
+    def all(self, statistic: str) -> list[Fact]:
+        """The statistic for every term and versus, in the order recorded."""
+        return self.index.by_statistic.get((self.analysis, self.group, self.measure, statistic), [])
+
+    def terms(self, statistic: str) -> list[str]:
+        return list(dict.fromkeys(fact.term for fact in self.all(statistic) if fact.term))
+
+    def measures(self) -> list[str]:
+        """The measures of this analysis in any group."""
+        return [measure for measure in self.index.measures.get(self.analysis, ()) if measure]
+
+    def series(self, name: str) -> dict[str, Any]:
+        return self.index.series.get((self.analysis, self.group, self.measure, name), {})

@@ -1,0 +1,89 @@
+"""The one way in which an analysis reports: facts, notices and figure series."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, SupportsFloat
+
+from hdpsych.results.model import Fact, Level, Notice, Series
+from hdpsych.stats.types import Estimate
+
+
+def finite(value: SupportsFloat | None) -> float | None:
+    """A plain float, or None for a value that could not be computed."""
+    number = math.nan if value is None else float(value)
+    return number + 0.0 if math.isfinite(number) else None  # adding 0.0 turns -0.0 into 0.0
+
+
+def jsonable(value: Any) -> Any:
+    """Arrays as lists and NaN as None, at any depth."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [jsonable(item) for item in value]
+    return finite(value) if isinstance(value, float) else value
+
+
+@dataclass(frozen=True)
+class Recorder:
+    """Collects output under one analysis, group and measure. Recorders made from it share its lists."""
+
+    analysis: str = ""
+    type: str = ""
+    by: str = ""
+    group: str = ""
+    measure: str = ""
+    facts: list[Fact] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+    series: list[Series] = field(default_factory=list)
+
+    def about(self, measure: str) -> Recorder:
+        return replace(self, measure=measure)
+
+    def fact(
+        self,
+        statistic: str,
+        value: SupportsFloat | Estimate | None,
+        *,
+        term: object = "",
+        versus: object = "",
+        n: int | None = None,
+    ) -> None:
+        lower = upper = None
+        if isinstance(value, Estimate):
+            lower, upper = finite(value.lower), finite(value.upper)
+            value = value.value
+        key = (self.analysis, self.group, self.measure, str(term), str(versus), statistic)
+        self.facts.append(Fact(*key, finite(value), lower, upper, None if n is None else int(n), self.type, self.by))
+
+    def fields(self, source: object, statistics: str, *, term: object = "", n: int | None = None) -> None:
+        """One fact for each of the space-separated attributes of ``source``."""
+        for statistic in statistics.split():
+            self.fact(statistic, getattr(source, statistic), term=term, n=n)
+
+    def each(
+        self, statistic: str, terms: Iterable[object], values: Iterable[SupportsFloat], *, versus: object = ""
+    ) -> None:
+        for term, value in zip(terms, values, strict=True):
+            self.fact(statistic, value, term=term, versus=versus)
+
+    def figure(self, name: str, **data: Any) -> None:
+        self.series.append(Series(self.analysis, self.group, self.measure, name, jsonable(data)))
+
+    def note(self, code: str, message: str) -> None:
+        self._notice("note", code, message)
+
+    def warn(self, code: str, message: str) -> None:
+        self._notice("warning", code, message)
+
+    def fail(self, code: str, message: str) -> None:
+        self._notice("failure", code, message)
+
+    def _notice(self, level: Level, code: str, message: str) -> None:
+        notice = Notice(level, code, message, self.analysis, self.group, self.measure)
+        if notice not in self.notices:
+            self.notices.append(notice)

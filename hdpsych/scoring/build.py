@@ -1,0 +1,107 @@
+"""From a table to the scored sample: filter, check ids, score, derive."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from hdpsych.data.filters import check_ids, describe_filter, select
+from hdpsych.data.source import Source
+from hdpsych.data.spec import DataSpec, Where
+from hdpsych.data.table import Table
+from hdpsych.errors import InputError, Key, counted, listing, under
+from hdpsych.results.model import FlowStep
+from hdpsych.results.recorder import Recorder
+from hdpsych.scoring.catalog import instrument_scales
+from hdpsych.scoring.sample import Sample
+from hdpsych.scoring.scales import Scale, score_scale
+from hdpsych.scoring.spec import InstrumentUse, ScaleSpec, VariableSpec
+from hdpsych.scoring.variables import derive
+
+Declared = dict[str, tuple[ScaleSpec, Key]]
+
+
+def _declared(instruments: Sequence[InstrumentUse], scales: Mapping[str, ScaleSpec], table: Table) -> Declared:
+    """Every scale, with the study-file entry that declares it."""
+    entries: list[tuple[str, ScaleSpec, Key]] = []
+    for index, use in enumerate(instruments):
+        with under("instruments", index):
+            entries += [(name, s, ("instruments", index)) for name, s in instrument_scales(use, table.names).items()]
+    declared: Declared = {}
+    for name, spec, key in [*entries, *((name, spec, ("scales", name)) for name, spec in scales.items())]:
+        if name in declared:
+            raise InputError(
+                f"an instrument already has a scale `{name}`.", "Choose another name or `prefix`.", key=key
+            )
+        declared[name] = spec, key
+    return declared
+
+
+def _score(declared: Declared, table: Table, out: Recorder) -> dict[str, Scale]:
+    try:
+        order = list(TopologicalSorter({name: s.sum_of or [] for name, (s, _) in declared.items()}).static_order())
+    except CycleError as error:
+        cycle = error.args[1]
+        problem = f"a scale is a part of itself: {' → '.join(cycle)}."
+        raise InputError(problem, "Correct `sum_of`.", key=declared[cycle[0]][1]) from None
+    scales: dict[str, Scale] = {}
+    for name in filter(declared.__contains__, order):
+        spec, key = declared[name]
+        with under(*key):
+            scales[name] = score_scale(name, spec, table, scales, out.about(name))
+        if name in table.names and spec.stored != name and name not in scales[name].items.names:
+            out.about(name).note(
+                "column_hidden", f"The data have a column {name} too. Analyses use the computed score."
+            )
+    return {name: scales[name] for name in declared}
+
+
+def _filtered(sample: Sample, where: Where, flow: list[FlowStep], out: Recorder) -> Sample:
+    if where:
+        with under("data"):
+            sample = sample.take(select(sample, where, out))
+        flow.append(FlowStep(f"Kept where {describe_filter(where)}", len(sample)))
+    return sample
+
+
+def note_coded_gaps(table: Table, out: Recorder) -> None:
+    """Count the missing codes in the columns used so far."""
+    columns: dict[str, Counter[str]] = {}
+    for name in sorted(table.built):
+        for code, count in table.built[name].coded_gaps().items():
+            columns.setdefault(code, Counter())[name] = count
+    for code, counts in sorted(columns.items()):
+        where = listing(counts) if len(counts) <= 4 else counted(len(counts), "column")
+        out.note(
+            "missing_code", f"The code {code} was read as no answer in {counted(counts.total(), 'cell')} of {where}."
+        )
+
+
+def build_sample(
+    source: Source,
+    data: DataSpec,
+    instruments: Sequence[InstrumentUse],
+    scales: Mapping[str, ScaleSpec],
+    variables: Mapping[str, VariableSpec],
+    out: Recorder,
+) -> tuple[Sample, list[FlowStep]]:
+    """Filters on plain columns come first, so that the answers in rows left out need not be valid."""
+    declared, flow = _declared(instruments, scales, source.table), list(source.flow)
+    computed = {*declared, *(name for name, v in variables.items() if v.source or v.cut or v.labels)}
+    sample = Sample(source.table, np.arange(len(source.table)), data.id)
+    sample = _filtered(sample, {k: v for k, v in data.where.items() if k not in computed}, flow, out)
+    with under("data", "id"):
+        check_ids(sample.table, data.id, out)
+    sample = replace(sample, scales=_score(declared, sample.table, out))
+    for name, spec in variables.items():
+        with under("variables", name):
+            values = derive(name, spec, sample, out)
+            if values is not None and name in sample.scales:
+                raise InputError(f"there is already a scale `{name}`.", "Give the variable another name.")
+        if values is not None:
+            sample = replace(sample, derived={**sample.derived, name: values})
+    return _filtered(sample, {k: v for k, v in data.where.items() if k in computed}, flow, out), flow

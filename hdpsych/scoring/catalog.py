@@ -1,0 +1,77 @@
+"""The built-in instruments: one YAML file each, in the syntax of a study's `scales:`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+
+from hdpsych.data.names import expand
+from hdpsych.errors import InputError, nearest, under
+from hdpsych.scoring.spec import Instrument, InstrumentUse, ScaleSpec
+
+FOLDER = Path(__file__).parent / "instruments"
+
+
+def instrument_names() -> list[str]:
+    return sorted(path.stem for path in FOLDER.glob("*.yaml"))
+
+
+def instrument_file(name: str) -> Path:
+    if name.casefold() not in instrument_names():
+        raise InputError(f"there is no built-in instrument `{name}`.", nearest(name, instrument_names(), "instruments"))
+    return FOLDER / f"{name.casefold()}.yaml"
+
+
+@cache
+def instrument(name: str) -> Instrument:
+    return Instrument.model_validate(YAML(typ="safe", pure=True).load(instrument_file(name)))
+
+
+def columns_of(scales: Iterable[ScaleSpec]) -> list[str]:
+    """Every column that the scales read."""
+    entries = [[*(scale.items or []), *scale.times, *filter(None, [scale.stored])] for scale in scales]
+    return list(dict.fromkeys(name for entry in entries for name in expand(entry, [])))
+
+
+def _column_names(use: InstrumentUse, headers: list[str]) -> dict[str, str]:
+    own = columns_of(instrument(use.name).scales.values())
+    names = {name: use.prefix + name for name in own}
+    for entry, columns in use.columns.items():
+        with under("columns", entry):
+            theirs, ours = expand(columns, headers), expand([entry], own)
+            if unknown := [name for name in ours if name not in names]:
+                raise InputError(f"{use.name} has no item `{unknown[0]}`.", nearest(unknown[0], own, "items"))
+            if len(theirs) != len(ours):
+                raise InputError(f"{len(ours)} items are mapped to {len(theirs)} columns.", "Give one column per item.")
+            names.update(zip(ours, theirs, strict=True))
+    return names
+
+
+def instrument_scales(use: InstrumentUse, headers: list[str]) -> dict[str, ScaleSpec]:
+    """The instrument's scales, on the columns that they have in a file with these headers."""
+    names = _column_names(use, headers)
+
+    def renamed(entries: Iterable[str]) -> list[str]:
+        return [names[name] for name in expand(entries, [])]
+
+    def per_item(mapping: dict[str, Any]) -> dict[str, Any]:
+        return {name: value for entry, value in mapping.items() for name in renamed([entry])}
+
+    def adapted(scale: ScaleSpec) -> ScaleSpec:
+        update = {
+            "title": f"{scale.title} ({use.prefix.strip('_. ')})" if use.prefix else scale.title,
+            "items": scale.items and renamed(scale.items),
+            "reverse": renamed(scale.reverse),
+            "times": renamed(scale.times),
+            "ranges": per_item(scale.ranges),
+            "item_labels": per_item(scale.item_labels),
+            "stored": scale.stored and names[scale.stored],
+            "sum_of": scale.sum_of and [use.prefix + part for part in scale.sum_of],
+        }
+        return scale.model_copy(update=update)
+
+    return {use.prefix + name: adapted(scale) for name, scale in instrument(use.name).scales.items()}

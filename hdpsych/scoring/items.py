@@ -1,0 +1,108 @@
+"""A scale's answers: read, checked against their range, and keyed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from hdpsych.data.column import Column
+from hdpsych.data.names import expand
+from hdpsych.data.table import Table
+from hdpsych.errors import InputError, listing, nearest, under
+from hdpsych.results.recorder import Recorder
+from hdpsych.scoring.spec import ScaleSpec
+from hdpsych.stats.types import Floats, Ints
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Items:
+    """Keyed answers (rows × items, NaN for gaps) and each item's lowest and highest possible value (items × 2)."""
+
+    names: list[str]
+    answers: Floats
+    ranges: Floats
+
+    def take(self, rows: Ints) -> Items:
+        return Items(self.names, self.answers[rows], self.ranges)
+
+    def answered(self) -> Ints:
+        return np.asarray(np.count_nonzero(~np.isnan(self.answers), axis=1))
+
+    @staticmethod
+    def join(parts: Sequence[Items]) -> Items:
+        names = [name for part in parts for name in part.names]
+        return Items(names, np.hstack([part.answers for part in parts]), np.vstack([part.ranges for part in parts]))
+
+
+def among(entries: Iterable[str], items: list[str]) -> list[str]:
+    """The items that ``entries`` name; each must be one of ``items``."""
+    folded = {item.casefold(): item for item in items}
+    names = expand(entries, items)
+    if unknown := [name for name in names if name.casefold() not in folded]:
+        raise InputError(f"`{unknown[0]}` is not an item of this scale.", nearest(unknown[0], items, "items"))
+    return [name if name in items else folded[name.casefold()] for name in names]
+
+
+def _per_item(key: str, exceptions: Mapping[str, T], default: T, items: list[str]) -> dict[str, T]:
+    values = dict.fromkeys(items, default)
+    for entry, value in exceptions.items():
+        with under(key, entry):
+            values.update(dict.fromkeys(among([entry], items), value))
+    return values
+
+
+def _columns(entries: list[str], table: Table) -> dict[str, Column]:
+    names = expand(entries, table)
+    if len(absent := [name for name in names if table.find(name) is None]) > 1:
+        remedy = nearest(absent[0], [name for name in table.names if name not in names], "other columns")
+        raise InputError(f"{table.origin.file} lacks {len(absent)} of the columns: {listing(absent)}.", remedy)
+    columns = {name: table.column(name) for name in names}
+    if len({column.name for column in columns.values()}) < len(names):
+        raise InputError("one column is listed twice, in different letter case.", "List each column once.")
+    return columns
+
+
+def _answers(column: Column, limits: tuple[float, float], labels: Mapping[str, float]) -> Floats:
+    known = f" Its labels now are: {listing(labels)}." if labels else ""
+    values = column.numbers(labels, f"If it is an answer, give its number in the scale's `labels:`.{known}")
+    if (outside := (values < limits[0]) | (values > limits[1])).any():
+        span = f"outside its range, {limits[0]:g} to {limits[1]:g}"
+        code = f"{values[outside][0]:g}"
+        remedy = f"If {code} means no answer, add `missing: [{code}]` under `data:`. Else correct the data or `range:`."
+        raise column.refusal(outside, span, span, remedy)
+    return values
+
+
+def reversed_items(spec: ScaleSpec, names: list[str]) -> list[str]:
+    with under("reverse"):
+        return among(spec.reverse, names)
+
+
+def read_items(spec: ScaleSpec, table: Table, out: Recorder) -> Items:
+    with under("items"):
+        columns = _columns(spec.items or [], table)
+    names = list(columns)
+    labels = _per_item("item_labels", spec.item_labels, spec.labels, names)
+    given = _per_item("ranges", spec.ranges, spec.range, names)
+    limits = {name: span for name, span in given.items() if span is not None}
+    if lacking := [name for name in names if name not in limits]:
+        raise InputError(f"{listing(lacking)} has no range.", "Add `range: [lowest, highest]` to the scale.")
+    ranges = np.array(list(limits.values()))
+    answers = np.column_stack([_answers(columns[name], limits[name], labels[name]) for name in names])
+    if fractional := [name for name, x in zip(names, answers.T, strict=True) if np.any(x % 1 > 0)]:
+        out.warn("fractional_answers", f"Some answers to {listing(fractional)} are not whole numbers; they were kept.")
+    answers = np.where(np.isin(names, reversed_items(spec, names)), ranges.sum(axis=1) - answers, answers)
+    if not spec.times:
+        return Items(names, answers, ranges)
+
+    with under("times"):
+        partners = list(_columns(spec.times, table).values())
+        if len(partners) != len(names) or ranges.min() < 0:
+            raise InputError("`times` needs one column per item, and a range that is not negative.")
+    factors = [_answers(partner, limits[name], labels[name]) for name, partner in zip(names, partners, strict=True)]
+    return Items(names, answers * np.column_stack(factors), ranges**2)

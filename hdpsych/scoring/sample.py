@@ -1,0 +1,103 @@
+"""The scored rows that an analysis sees."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hdpsych.data.column import Column, Levels
+from hdpsych.data.table import Table
+from hdpsych.errors import InputError, listing, nearest
+from hdpsych.results.recorder import Recorder
+from hdpsych.scoring.scales import Scale
+from hdpsych.spec import number_text
+from hdpsych.stats.types import Floats, Ints
+
+MAX_LEVELS = 60
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Scores, derived variables and columns under one set of names, looked up in that order.
+
+    ``rows`` are positions in the table as it was read. ``ids`` are the columns that identify a row.
+    """
+
+    table: Table
+    rows: Ints
+    ids: list[str] = field(default_factory=list)
+    scales: dict[str, Scale] = field(default_factory=dict)
+    derived: dict[str, Levels | Floats] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def take(self, rows: Ints) -> Sample:
+        return replace(
+            self,
+            table=self.table.take(rows),
+            rows=self.rows[rows],
+            scales={name: scale.take(rows) for name, scale in self.scales.items()},
+            derived={name: values.take(rows) for name, values in self.derived.items()},
+        )
+
+    def _lookup(self, name: str) -> Column | Levels | Floats:
+        if name in self.scales:
+            return self.scales[name].scores
+        if name in self.derived:
+            return self.derived[name]
+        return self.table.column(name, also=[*self.scales, *self.derived])
+
+    def require(self, name: str) -> None:
+        self._lookup(name)
+
+    def scale(self, name: str) -> Scale:
+        if name not in self.scales:
+            raise InputError(f"there is no scale `{name}`.", nearest(name, self.scales, "scales"))
+        return self.scales[name]
+
+    def is_numeric(self, name: str) -> bool:
+        values = self._lookup(name)
+        return values.is_numeric() if isinstance(values, Column) else not isinstance(values, Levels)
+
+    def numbers(self, name: str) -> Floats:
+        values = self._lookup(name)
+        if isinstance(values, Levels):
+            raise InputError(f"`{name}` holds categories, and a number is needed here.", "Name a scale or a number.")
+        if isinstance(values, Column):
+            remedy = f"If the column holds categories, list them as `{name}: {{levels: [...]}}` under `variables:`."
+            return values.numbers(remedy=remedy)
+        return values
+
+    def levels(self, name: str, out: Recorder | None = None) -> Levels:
+        """The variable as categories. ``out`` is told of spellings that were taken as one."""
+        values = self._lookup(name)
+        if isinstance(values, Column):
+            if out and (variants := values.variant_spellings()):
+                merged = listing(" = ".join(texts) for texts in variants)
+                out.note("levels_merged", f"Levels of {name} that differ only in letter case were merged: {merged}.")
+            return values.levels()
+        if isinstance(values, Levels):
+            return values
+        distinct = np.unique(values[~np.isnan(values)])
+        return Levels(np.where(np.isnan(values), -1, np.searchsorted(distinct, values)), [*map(number_text, distinct)])
+
+    def refuse_id(self, name: str) -> None:
+        if len(self.ids) == 1 and self.table.find(name) == self.table.find(self.ids[0]):
+            raise InputError(f"`{name}` is the id, and results hold no identifiers.", "Name another column.")
+
+    def groups(self, name: str, out: Recorder | None = None) -> Levels:
+        """Levels that may be printed in a report: few enough to be groups, and so not identifiers."""
+        levels = self.levels(name, out)
+        self.refuse_id(name)
+        if (count := np.count_nonzero(levels.counts())) > MAX_LEVELS:
+            raise InputError(
+                f"`{name}` has {count:,} different values, too many for groups (the limit is {MAX_LEVELS}).",
+                "Name another column, or make classes of it with `cut:` under `variables:`.",
+            )
+        return levels
+
+    def identifiers(self, name: str) -> Levels:
+        values = self._lookup(name)
+        return values.identifiers() if isinstance(values, Column) else self.levels(name)

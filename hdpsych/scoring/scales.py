@@ -1,0 +1,105 @@
+"""Scale scores: sums, means, proration and composites."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hdpsych.data.table import Table
+from hdpsych.errors import InputError, counted, listing, nearest
+from hdpsych.results.model import ScaleRecord
+from hdpsych.results.recorder import Recorder
+from hdpsych.scoring.items import Items, read_items, reversed_items
+from hdpsych.scoring.spec import ScaleSpec
+from hdpsych.stats.types import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A scored scale. ``limits`` are its lowest and highest possible score."""
+
+    name: str
+    spec: ScaleSpec
+    items: Items
+    scores: Floats
+    limits: tuple[float, float]
+
+    @property
+    def is_composite(self) -> bool:
+        return self.spec.sum_of is not None
+
+    def take(self, rows: Ints) -> Scale:
+        return replace(self, items=self.items.take(rows), scores=self.scores[rows])
+
+    def record(self) -> ScaleRecord:
+        names, scored = self.items.names, ~np.isnan(self.scores)
+        return ScaleRecord(
+            name=self.name,
+            items=names,
+            reversed=reversed_items(self.spec, names),
+            parts=self.spec.sum_of or [],
+            score=self.spec.score,
+            min_answered=self.spec.min_answered or len(names),
+            limits=list(self.limits),
+            scored=int(scored.sum()),
+            prorated=int((scored & (self.items.answered() < len(names))).sum()),
+        )
+
+
+def _from_items(name: str, spec: ScaleSpec, table: Table, out: Recorder) -> Scale:
+    items = read_items(spec, table, out)
+    size, answered = len(items.names), items.answered()
+    needed = spec.min_answered or size
+    if needed > size:
+        raise InputError(f"the scale has only {counted(size, 'item')}.", "Lower it.", key=("min_answered",))
+    weight = 1 if spec.score == "mean" else size
+    scores = np.where(answered >= needed, np.nansum(items.answers, axis=1) * weight / np.maximum(answered, 1), np.nan)
+    low, high = items.ranges.sum(axis=0) * weight / size
+    if beyond := int(((scores < low - 1e-9) | (scores > high + 1e-9)).sum()):
+        out.warn(
+            "prorated_beyond_range",
+            f"The items differ in range, so proration put {counted(beyond, 'score')} outside {low:g} to {high:g}.",
+        )
+    return Scale(name, spec, items, scores, (float(low), float(high)))
+
+
+def _composite(name: str, spec: ScaleSpec, scales: Mapping[str, Scale]) -> Scale:
+    for part in spec.sum_of or []:
+        if part not in scales:
+            raise InputError(f"there is no scale `{part}`.", nearest(part, scales, "scales"), key=("sum_of",))
+    parts = [scales[part] for part in spec.sum_of or []]
+    items = Items.join([part.items for part in parts])
+    if shared := sorted({item for item in items.names if items.names.count(item) > 1}):
+        raise InputError(f"its parts share {listing(shared)}.", "Sum scales that do not overlap.", key=("sum_of",))
+    # Rounded, so that equal totals of different parts tie in ranks and fall on the same side of a cut.
+    scores = np.round(np.sum([part.scores for part in parts], axis=0), 12)
+    low, high = np.sum([part.limits for part in parts], axis=0)
+    return Scale(name, spec, items, scores, (float(low), float(high)))
+
+
+def _check_stored(scale: Scale, stored: Floats, out: Recorder) -> None:
+    both = ~np.isnan(stored) & ~np.isnan(scale.scores)
+    # A stored mean is often rounded to two decimals.
+    differing = int((np.abs(stored - scale.scores) > 0.005 + 1e-9).sum())
+    message = (
+        f"The computed score differs from the stored column {scale.spec.stored} in {differing:,} of the "
+        f"{counted(int(both.sum()), 'row')} with both."
+    )
+    if differing:
+        out.warn("stored_differs", f"{message} The computed score is used.")
+    else:
+        out.note("stored_agrees", message)
+
+
+def score_scale(name: str, spec: ScaleSpec, table: Table, earlier: Mapping[str, Scale], out: Recorder) -> Scale:
+    scale = _composite(name, spec, earlier) if spec.sum_of else _from_items(name, spec, table, out)
+    if unscored := int(np.isnan(scale.scores).sum()):
+        needed = spec.min_answered or len(scale.items.names)
+        reason = "a part has no score" if spec.sum_of else f"fewer than {counted(needed, 'item')} had an answer"
+        report = out.warn if unscored > 0.1 * len(table) else out.note
+        report("unscored", f"No score in {unscored:,} of {counted(len(table), 'row')}, because {reason}.")
+    if spec.stored:
+        _check_stored(scale, table.column(spec.stored).numbers(), out)
+    return scale

@@ -1,0 +1,103 @@
+"""A study, checked as far as it can be without its data."""
+
+from __future__ import annotations
+
+import codecs
+import hashlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from hdpsych.analyses import SUMMARIES, analysis
+from hdpsych.analyses.base import Options
+from hdpsych.data.source import read_file
+from hdpsych.errors import InputError, nearest, under
+from hdpsych.results.model import InputFile
+from hdpsych.study.spec import VERSION, StudySpec
+from hdpsych.study.validation import validate
+from hdpsych.study.yamltree import Tree, parse
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A study as written, before it is checked. Its paths are relative to ``folder``."""
+
+    tree: Tree
+    folder: Path = Path()
+    inputs: list[InputFile] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, study: Mapping[str, Any], name: str = "the study") -> Draft:
+        return cls(Tree(name, dict(study)))
+
+    @contextmanager
+    def located(self) -> Iterator[None]:
+        """Give the input errors raised in the block their line in the study file."""
+        try:
+            yield
+        except InputError as error:
+            if not error.place:
+                path = ".".join(str(step) for step in error.key if isinstance(step, str))
+                error.place = self.tree.place(error.key) + (f" ({path})" if path else "")
+            raise
+
+
+@dataclass(frozen=True)
+class Request:
+    """One entry under `analyses:`."""
+
+    name: str
+    kind: str
+    options: Options
+
+
+@dataclass(frozen=True)
+class Study:
+    draft: Draft
+    spec: StudySpec
+    requests: list[Request]
+
+
+def read_draft(path: Path) -> Draft:
+    content = read_file(path)
+    try:
+        text = content.decode(
+            "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+        )
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError("the text is not UTF-8.", "Save it as UTF-8.", place=f"{path}, line {line}") from error
+    tree = parse(text, str(path))
+    if not isinstance(tree.value, dict):
+        problem = "the study file is empty." if tree.value is None else "this is not a study file."
+        raise InputError(
+            problem, "A study file has entries such as `data:`, `scales:` and `analyses:`.", place=str(path)
+        )
+    return Draft(tree, path.parent, [InputFile(path.name, hashlib.sha256(content).hexdigest(), "study")])
+
+
+def _request(name: str, entry: dict[str, Any] | None) -> Request:
+    options = dict(entry or {})
+    kind = str(options.pop("type", name))
+    if kind not in SUMMARIES:
+        advice = "" if "type" in (entry or {}) else " An analysis with a name of your own needs a `type:`."
+        raise InputError(
+            f"there is no analysis `{kind}`.", nearest(kind, SUMMARIES, "analyses") + advice, key=("type",)
+        )
+    return Request(name, kind, validate(analysis(kind).options, options))
+
+
+def load(draft: Draft) -> Study:
+    with draft.located():
+        version = draft.tree.value.get("version")
+        if isinstance(version, int | float) and version > VERSION:
+            problem = f"the study file has version {version}, and this hdpsych reads up to version {VERSION}."
+            raise InputError(problem, "Upgrade hdpsych.", key=("version",))
+        spec = validate(StudySpec, draft.tree.value)
+        requests = []
+        for name, entry in spec.analyses.items():
+            with under("analyses", name):
+                requests.append(_request(name, entry))
+    return Study(draft, spec, requests)

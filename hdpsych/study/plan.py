@@ -1,0 +1,95 @@
+"""Everything that comes before the first statistic: reading, scoring and every check on the input."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hdpsych.analyses import analysis
+from hdpsych.data.filters import select
+from hdpsych.data.source import Source, read_source
+from hdpsych.errors import InputError, counted, nearest, under
+from hdpsych.results.model import FlowStep
+from hdpsych.results.recorder import Recorder
+from hdpsych.scoring.build import build_sample, note_coded_gaps
+from hdpsych.scoring.sample import Sample
+from hdpsych.study.load import Request, Study
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Step:
+    """An analysis with resolved options, and its rows per level of ``by`` ("" without one)."""
+
+    request: Request
+    groups: dict[str, Sample]
+    out: Recorder
+
+
+@dataclass(frozen=True)
+class Plan:
+    study: Study
+    source: Source
+    sample: Sample
+    flow: list[FlowStep]
+    steps: list[Step]
+    out: Recorder
+
+
+def _split(sample: Sample, by: str | None, out: Recorder) -> dict[str, Sample]:
+    if by is None:
+        return {"": sample}
+    levels = sample.groups(by, out)
+    unknown = int((levels.codes < 0).sum())
+    if unknown == len(sample):
+        raise InputError(f"no row has a value for `{by}`.", "Name another variable.")
+    if unknown:
+        out.note("no_group", f"Left out {counted(unknown, 'row')} with no {by}.")
+    return {name: sample.take(np.flatnonzero(rows)) for name, rows in levels.present().items()}
+
+
+def _step(request: Request, sample: Sample) -> Step:
+    out = Recorder(request.name, request.kind, request.options.by or "")
+    sample = sample.take(select(sample, request.options.where, out))
+    options = request.options.resolve(sample)
+    with under("by"):
+        groups = _split(sample, options.by, out)
+    for group in groups.values():
+        options.check(group)
+    return Step(replace(request, options=options), groups, out)
+
+
+def _requests(study: Study, sample: Sample, only: Sequence[str] | None) -> list[Request]:
+    """A study that names no analysis gets those that need no options."""
+    requests = study.requests
+    if not requests and sample.scales:
+        has_items = any(len(scale.items.names) > 1 for scale in sample.scales.values())
+        requests = [
+            Request(kind, kind, analysis(kind).options()) for kind in ["describe", "reliability"][: 1 + has_items]
+        ]
+    names = [request.name for request in requests]
+    for name in only or []:
+        if name not in names:
+            raise InputError(f"there is no analysis `{name}`.", nearest(name, names, "analyses"), place="--only")
+    return [request for request in requests if only is None or request.name in only]
+
+
+def plan(study: Study, data: Path | pd.DataFrame | None = None, only: Sequence[str] | None = None) -> Plan:
+    """``data`` stands in for the study's own file. ``only`` names the analyses to keep; None keeps all."""
+    spec, out = study.spec, Recorder()
+    with study.draft.located():
+        with under("data"):
+            source = read_source(spec.data, study.draft.folder, out, data)
+        sample, flow = build_sample(source, spec.data, spec.instruments, spec.scales, spec.variables, out)
+        steps = []
+        for request in _requests(study, sample, only):
+            with under("analyses", request.name):
+                steps.append(_step(request, sample))
+    note_coded_gaps(sample.table, out)
+    return Plan(study, source, sample, flow, steps, out)

@@ -1,0 +1,93 @@
+"""Running a plan. An analysis that fails is recorded as failed, and the others go on."""
+
+from __future__ import annotations
+
+import platform
+import re
+from dataclasses import replace
+from importlib import metadata
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from hdpsych.analyses import analysis
+from hdpsych.analyses.base import Job
+from hdpsych.errors import AnalysisError, InputError, listing
+from hdpsych.results.model import AnalysisRecord, Results
+from hdpsych.results.recorder import Recorder
+from hdpsych.spec import Spec
+from hdpsych.study.plan import Plan, Step
+from hdpsych.version import __version__
+
+_NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "pingouin", "statsmodels")
+
+
+def versions() -> dict[str, str]:
+    """hdpsych, Python and the libraries that a number may depend on."""
+    own = {"hdpsych": __version__, "python": platform.python_version()}
+    return own | {name: metadata.version(name) for name in _NUMERICAL_LIBRARIES}
+
+
+def _explain_empty_values(out: Recorder) -> None:
+    """The safety net behind the rule that an empty value has a notice; analyses give the specific reasons."""
+    explained = {(notice.group, notice.measure) for notice in out.notices if notice.level != "note"}
+    empty: dict[tuple[str, str], dict[str, None]] = {}
+    for fact in out.facts:
+        if fact.value is None and (fact.group, fact.measure) not in explained:
+            empty.setdefault((fact.group, fact.measure), {})[fact.statistic] = None
+    for (group, measure), statistics in empty.items():
+        message = f"Too few rows or too little variation to compute {listing(statistics)}."
+        replace(out, group=group, measure=measure).warn("undefined", message)
+
+
+def _run_step(step: Step, debug: bool) -> Recorder:
+    request, out = step.request, replace(step.out, facts=[], notices=list(step.out.notices), series=[])
+    for group, sample in step.groups.items():
+        job = Job(sample, replace(out, group=group))
+        try:
+            analysis(request.kind).run(request.options, job)
+        except (AnalysisError, InputError) as error:
+            job.out.fail("failed", re.sub(r"\s+", " ", str(error)))
+        except Exception as error:
+            if debug:
+                raise
+            job.out.fail("crashed", f"hdpsych met an internal error ({type(error).__name__}). Rerun with --debug.")
+    _explain_empty_values(out)
+    return out
+
+
+def _dump(spec: Spec) -> dict[str, Any]:
+    return spec.model_dump(mode="json", by_alias=True, exclude_none=True)
+
+
+def _titles(plan: Plan) -> dict[str, str]:
+    scales = {name: scale.spec.title for name, scale in plan.sample.scales.items()}
+    variables = {name: variable.title for name, variable in plan.study.spec.variables.items()}
+    return {name: title for name, title in [*scales.items(), *variables.items()] if title}
+
+
+def run(plan: Plan, debug: bool = False) -> Results:
+    # One BLAS thread is faster on matrices of this size, and keeps sums in one order on every machine.
+    with threadpool_limits(1):
+        outputs = [plan.out, *(_run_step(step, debug) for step in plan.steps)]
+    records = [
+        AnalysisRecord(
+            s.request.name, s.request.kind, _dump(s.request.options), {g: len(x) for g, x in s.groups.items()}
+        )
+        for s in plan.steps
+    ]
+    study = _dump(plan.study.spec)
+    study["data"]["path"] = plan.source.inputs[0].name
+    study["analyses"] = {record.name: {"type": record.type, **record.options} for record in records}
+    return Results(
+        study=study,
+        inputs=[*plan.study.draft.inputs, *plan.source.inputs],
+        versions=versions(),
+        titles=_titles(plan),
+        flow=plan.flow,
+        scales=[scale.record() for scale in plan.sample.scales.values()],
+        analyses=records,
+        notices=[notice for out in outputs for notice in out.notices],
+        facts=[fact for out in outputs for fact in out.facts],
+        series=[series for out in outputs for series in out.series],
+    )

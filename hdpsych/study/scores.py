@@ -1,0 +1,56 @@
+"""The table of scores: the only output with a row per person."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from hdpsych.data.column import Levels
+from hdpsych.data.source import read_file
+from hdpsych.errors import InputError, counted
+from hdpsych.study.plan import Plan
+
+Cell = str | float | None
+
+
+def score_columns(plan: Plan, keep: Sequence[str] = ()) -> dict[str, list[Cell]]:
+    """One cell per input row: its id (else its number), the ``keep`` columns, scores and derived variables."""
+    table, sample = plan.source.table, plan.sample
+    if not sample.scales and not sample.derived:
+        raise InputError("the study has no scale to score.", "Declare one, or give --items and --range.")
+    columns: dict[str, list[Cell]] = {} if sample.ids else {"row": list(range(1, len(table) + 1))}
+    for name in [*sample.ids, *keep]:
+        column = table.column(name)
+        columns[name] = [column.texts[code] for code in column.codes]
+
+    def add(name: str, values: Sequence[Cell]) -> None:
+        cells = np.full(len(table), None)
+        cells[sample.rows] = values
+        while name in columns:
+            name += "_computed"
+        columns[name] = cells.tolist()
+
+    for name, scale in sample.scales.items():
+        add(name, scale.scores.tolist())
+    for name, scale in sample.scales.items():
+        add(f"{name}_answered", scale.items.answered().tolist())
+    for name, values in sample.derived.items():
+        add(
+            name,
+            [[*values.names, None][code] for code in values.codes] if isinstance(values, Levels) else values.tolist(),
+        )
+    if left_out := len(table) - len(sample):
+        plan.out.warn("filtered", f"The filter left {counted(left_out, 'row')} out: they are listed without scores.")
+    return columns
+
+
+def is_scores_file(path: Path, plan: Plan) -> bool:
+    """Whether ``path`` may be replaced: it is empty, or has the header of a scores file and is not an input."""
+    content = read_file(path)
+    if hashlib.sha256(content).hexdigest() in {source.sha256 for source in plan.source.inputs}:
+        return False
+    header = content.partition(b"\n")[0].decode(errors="replace").split(",")
+    return not content or any(f"{name}_answered" in header for name in header)

@@ -1,0 +1,49 @@
+"""The top level of a study file."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, model_validator
+
+from hdpsych.data.spec import DataSpec
+from hdpsych.scoring.spec import InstrumentUse, ScaleSpec, VariableSpec
+from hdpsych.spec import Many, Name, Spec, Word
+
+VERSION = 1
+Format = Literal["html", "pdf"]
+
+
+class ReportSpec(Spec):
+    """What to write besides the results."""
+
+    formats: Many[Format] = ["html", "pdf"]
+    """The report's file formats."""
+
+
+class StudySpec(Spec):
+    """An hdpsych study."""
+
+    version: Literal[1] = 1
+    """The format version of this file."""
+    title: Word = "Psychometric validation"
+    """The report's title."""
+    seed: Annotated[int, Field(ge=0)] = 2014
+    """Every random step derives from it."""
+    data: DataSpec = Field(default_factory=DataSpec)
+    instruments: Many[InstrumentUse] = []
+    """Built-in instruments, whose scales join those below."""
+    scales: dict[Name, ScaleSpec] = {}
+    variables: dict[Name, VariableSpec] = {}
+    analyses: dict[Name, dict[str, Any] | None] = {}
+    """Each analysis by a name of your choice. Its `type` defaults to that name."""
+    report: ReportSpec = Field(default_factory=ReportSpec)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _shorthands(cls, value: Any) -> Any:
+        """An empty block is left out, and `data: FILE` is its path."""
+        if not isinstance(value, dict):
+            return value
+        given = {key: item for key, item in value.items() if item is not None or key not in cls.model_fields}
+        return {**given, "data": {"path": given["data"]}} if isinstance(given.get("data"), str) else given
