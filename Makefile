@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint
+.PHONY: demo test lint reports
 
 demo: $(INSTALLED)
 	$(BIN)/hdpsych demo
@@ -14,6 +14,10 @@ lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+reports: $(INSTALLED)
+	rm -rf configs
+	$(BIN)/hdpsych demo . --format html
 
 $(INSTALLED): setup.cfg pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("hdpsych needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

@@ -1,0 +1,37 @@
+"""Timing whole processes and single calls."""
+
+from __future__ import annotations
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+HDPSYCH = str(Path(sys.executable).with_name("hdpsych"))
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
+
+
+def process(command: Sequence[object], repeats: int = 3) -> Cost:
+    """The median wall time of a command, and the peak memory of its largest process."""
+    times, peaks = [], []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        child = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(child.pid, 0)
+        times.append(time.perf_counter() - start)
+        if status:
+            raise SystemExit(f"This failed: {' '.join(map(str, command))}")
+        peaks.append(usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+    return Cost(statistics.median(times), max(peaks))

@@ -1,0 +1,53 @@
+"""Expected values are worked by hand."""
+
+import pytest
+
+A, B = [1, 2, 3, 4], [1, 3, 2, 4]  # variances 5/3, covariance 4/3, so alpha is 8/9
+
+
+def scale(*items, **more):
+    return {"s": {"items": list(items), "range": [1, 5], "min_answered": 1, **more}}
+
+
+def test_rows_without_any_answer_are_left_out_and_counted(analyse):
+    found = analyse({"a": [*A, None], "b": [*B, None]}, "reliability", scales=scale("a", "b"))
+    assert found("s").get("alpha").n == 4
+    assert found("s").value("alpha") == pytest.approx(8 / 9)
+    assert found("s").value("inter_item", "a", "b") == pytest.approx(0.8)
+    assert "1 row" in found.message("rows_without_answers")
+
+
+def test_listwise_drops_what_pairwise_keeps(analyse):
+    columns = {"a": [*A, 5], "b": [*B, None]}
+    assert analyse(columns, "reliability", scales=scale("a", "b"))("s").get("alpha").n == 5
+    listwise = analyse(columns, "reliability", {"deletion": "listwise"}, scales=scale("a", "b"))
+    assert listwise("s").value("alpha") == pytest.approx(8 / 9)
+    assert "listwise" in listwise.codes
+
+
+def test_an_unreversed_item_is_named_and_not_reversed(analyse):
+    found = analyse({"a": A, "b": B, "c": A, "d": A[::-1]}, "reliability", scales=scale(*"abcd"))
+    assert found("s").value("item_total", "d") < 0
+    assert "negative for d." in found.message("negative_item_total")
+
+
+def test_a_constant_item_has_empty_values_and_a_notice(analyse):
+    found = analyse({"a": A, "b": B, "c": [2] * 4}, "reliability", scales=scale(*"abc"))
+    assert found("s").value("item_total", "c") is None
+    assert found("s").value("alpha") == pytest.approx(2 / 3)
+    assert "same answer to c" in found.message("constant_item")
+
+
+@pytest.mark.parametrize(
+    ("columns", "code"),
+    [
+        ({"a": [1, 2], "b": [2, 3]}, "too_few_rows"),
+        ({"a": [1, 2, None, None], "b": [None, None, 1, 2]}, "pair_undefined"),
+        ({"a": A, "b": [None] * 4}, "too_few_answers"),
+        ({"a": A, "b": A[::-1]}, "alpha_undefined"),
+    ],
+)
+def test_no_alpha_is_made_up(analyse, columns, code):
+    found = analyse(columns, "reliability", scales=scale("a", "b"))
+    assert found("s").value("alpha") is None
+    assert code in found.codes

@@ -1,0 +1,52 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+import hdpsych
+from hdpsych.cli.main import main
+from hdpsych.results.query import Facts
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Run a command in an empty folder. The result has exit_code, stdout and stderr."""
+    monkeypatch.chdir(tmp_path)
+    return lambda *args: CliRunner().invoke(main, [str(arg) for arg in args], prog_name="hdpsych")
+
+
+class Outcome:
+    """The results of a study with one analysis."""
+
+    def __init__(self, results):
+        self.results = results
+        self.codes = {notice.code for notice in results.notices}
+        self._facts = Facts.of(results).at(analysis=results.analyses[-1].name)
+
+    def __call__(self, measure="", group=""):
+        return self._facts.at(measure=measure, group=group)
+
+    def message(self, code):
+        return " ".join(notice.message for notice in self.results.notices if notice.code == code)
+
+
+@pytest.fixture(scope="session")
+def analyse():
+    """analyse(columns, kind, options, **other study keys) runs one analysis, which must not crash."""
+
+    def run(columns, kind, options=None, **study):
+        analyses = {**study.pop("analyses", {}), kind: options or {}}
+        outcome = Outcome(hdpsych.run_study({**study, "analyses": analyses}, pd.DataFrame(columns)))
+        assert "crashed" not in outcome.codes, outcome.message("crashed")
+        return outcome
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "reference" / "cases").is_dir():
+        pytest.skip("the reference cases in ../shared are not here")
+    return folder
