@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from hdpsych.errors import InputError
 from hdpsych.results.files import read_results
 from hdpsych.results.model import Results
 from hdpsych.study.load import Draft, load, read_draft
@@ -24,6 +25,8 @@ DataLike: TypeAlias = str | PathLike[str] | pd.DataFrame | None
 
 
 def _plan(study: StudyLike, data: DataLike, only: Sequence[str] | None) -> Plan:
+    if not isinstance(data, str | PathLike | pd.DataFrame | None):
+        raise InputError(f"`data` cannot be of type {type(data).__name__}.", "Give a pandas DataFrame or a path.")
     draft = Draft.of(study) if isinstance(study, Mapping) else read_draft(Path(study))
     return plan(load(draft), Path(data) if isinstance(data, str | PathLike) else data, only)
 

@@ -9,7 +9,7 @@ import click
 
 from hdpsych.analyses import SUMMARIES, analysis
 from hdpsych.cli.command import debugging, subcommand
-from hdpsych.cli.flags import given_values, options_for
+from hdpsych.cli.flags import flag_for, given_values, options_for
 from hdpsych.cli.output import chosen_formats, finish, format_option, show, show_notices, show_written
 from hdpsych.cli.source import draft_from, with_source
 from hdpsych.report.build import analysis_sections
@@ -29,6 +29,7 @@ def _ask_for(draft: Draft, kind: str, flags: dict[str, Any]) -> list[str]:
     for name in names:
         own = entries.get(name) or {}
         entries[name] = {**(own if own.get("type", name) == kind else {}), **flags}
+        draft.flags.update({("analyses", name, key): flag_for(key) for key in flags})
     draft.tree.value["analyses"] = entries
     return names
 

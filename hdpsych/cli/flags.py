@@ -30,8 +30,12 @@ def _kinds(field: FieldInfo) -> set[Any]:
     return {get_origin(form) or form for form in _forms(field.annotation)}
 
 
+def flag_for(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
+
+
 def _option(name: str, field: FieldInfo) -> click.Option:
-    flag, kinds = f"--{(field.alias or name).replace('_', '-')}", _kinds(field)
+    flag, kinds = flag_for(field.alias or name), _kinds(field)
     text = " ".join((field.description or "").split())
     if isinstance(field.default, str | int | float) and not isinstance(field.default, bool):
         text += f"  [default: {field.default}]"
@@ -85,7 +89,7 @@ def given_values(
         if value is None or value == ():
             continue
         key, kinds = field.alias or name, _kinds(field)
-        flag = f"--{key.replace('_', '-')}"
+        flag = flag_for(key)
         if kinds & {list, dict}:
             value = _collection(value, kinds, flag)
         elif isinstance(value, str) and str not in kinds:

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from hdpsych.analyses.base import NO_SCALES
 from hdpsych.cli.command import split, subcommand
 from hdpsych.cli.output import show_notices, show_written
 from hdpsych.cli.source import draft_from, with_source
@@ -27,11 +28,13 @@ from hdpsych.study.scores import is_scores_file, score_columns
 def command(out: Path | None, keep: tuple[str, ...], **source: Any) -> None:
     """Write one row per input row, with its scores. This is the only output that holds identifiers."""
     planned = plan(load(draft_from(source)), source["data"], only=[])
+    if not planned.sample.scales and not planned.sample.derived:
+        raise InputError("there is nothing to score.", NO_SCALES, place=str(source["source"]))
     columns = score_columns(planned, split(keep))
     content = csv_bytes(list(columns), zip(*columns.values(), strict=True))
     if out and out.suffix.lower() not in {".csv", ".txt", ""}:
         raise InputError("scores are written as CSV.", "Give a name that ends in .csv.", place=str(out))
-    if out and out.exists() and not is_scores_file(out, planned):
+    if out and out.exists() and not is_scores_file(out, planned, content):
         raise InputError("exists, and is not a scores file from hdpsych.", "Choose another --out.", place=str(out))
     show_notices(planned.out.notices)
     if out:

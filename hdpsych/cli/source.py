@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from hdpsych.cli.command import split
-from hdpsych.cli.flags import given_values, options_for
+from hdpsych.cli.flags import flag_for, given_values, options_for
 from hdpsych.data.spec import DataSpec
 from hdpsych.errors import InputError
 from hdpsych.scoring.spec import ScaleSpec
@@ -46,17 +46,25 @@ def draft_from(params: Mapping[str, Any]) -> Draft:
     instruments = split(params["instrument"])
     if is_study_file(source):
         if misplaced := [*scale, *data, *(name for name in ("instrument", "name") if params[name])]:
-            flag = f"--{misplaced[0].replace('_', '-')}"
+            flag = flag_for(misplaced[0])
             raise InputError(
                 f"{flag} describes a data file, and {source} is a study file.", "Set it in the study file."
             )
         return read_draft(source)
+    if params["data"]:
+        problem = f"--data replaces the data of a study file, and {source} is not one."
+        raise InputError(problem, "Leave --data out, or give a study file (*.yaml).")
     if scale and not {"items", "range"} <= set(scale):
         raise InputError("a scale needs both --items and --range.", "For example: --items 'R1..R29' --range 1 5")
+    name = params["name"] or "scale"
     study = {
         "title": f"Psychometric analysis of {source.name}",
         "data": {"path": str(source), **data},
         "instruments": instruments,
-        "scales": {params["name"] or "scale": scale} if scale else {},
+        "scales": {name: scale} if scale else {},
     }
-    return Draft.of(study, "the command")
+    draft = Draft.of(study, "the command")
+    draft.flags.update({("data", "path"): "the command", ("instruments",): "--instrument"})
+    draft.flags.update({("data", key): flag_for(key) for key in data})
+    draft.flags.update({("scales", name, key): flag_for(key) for key in scale})
+    return draft

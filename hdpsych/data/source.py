@@ -29,16 +29,16 @@ class Source:
     flow: list[FlowStep]
 
 
-def read_file(path: Path) -> bytes:
+def read_file(path: Path, place: str = "") -> bytes:
     try:
         return path.read_bytes()
     except FileNotFoundError as error:
         others = sorted(other.name for other in path.parent.iterdir()) if path.parent.is_dir() else []
         remedy = nearest(path.name, others, "files there") if others else "Check the folder."
-        raise InputError(f"there is no file {path}.", remedy) from error
+        raise InputError(f"there is no file {path}.", remedy, place=place) from error
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
-        raise InputError(f"{path} cannot be read ({reason}).", "Give the path of a file.") from error
+        raise InputError(f"{path} cannot be read ({reason}).", "Give the path of a file.", place=place) from error
 
 
 def _with_missing(table: Table, spec: DataSpec) -> Table:
@@ -67,9 +67,7 @@ def read_source(spec: DataSpec, folder: Path, out: Recorder, data: Path | pd.Dat
     else:
         path = data or folder / (spec.path or "")
         with under("path"):
-            content = read_file(path)
-        table, source = (
-            read_delimited(content, path.name, out),
-            InputFile(path.name, hashlib.sha256(content).hexdigest()),
-        )
+            content = read_file(path, place="the data given" if data else "")
+        table = read_delimited(content, path.name, out)
+        source = InputFile(path.name, hashlib.sha256(content).hexdigest())
     return Source(_with_missing(table, spec), [source], [FlowStep("Rows read", len(table))])

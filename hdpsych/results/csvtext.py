@@ -20,9 +20,12 @@ def _cell(value: object) -> str:
     return f"'{text}" if formula and not _NUMBER.fullmatch(text) else text
 
 
-def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+def _line(row: Sequence[object]) -> str:
+    # In Python 3.11, a cell with a carriage return is quoted only if the line terminator holds one.
     buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(map(_cell, header))
-    writer.writerows(map(_cell, row) for row in rows)
-    return buffer.getvalue().encode()
+    csv.writer(buffer, lineterminator="\r\n").writerow(map(_cell, row))
+    return buffer.getvalue().removesuffix("\r\n") + "\n"
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    return (_line(header) + "".join(map(_line, rows))).encode()

@@ -17,7 +17,7 @@ _SIGNATURES = {
     "results.csv": b"analysis,group,measure,term,versus,statistic,",
     "results.json": b'"format": "hdpsych-results"',
     "report.html": b'<meta name="generator" content="hdpsych"',
-    "report.pdf": b"hdpsych",
+    "report.pdf": b"<pdf:Keywords>hdpsych</pdf:Keywords>",
 }
 
 
@@ -65,7 +65,8 @@ def write_file(path: Path, content: bytes) -> None:
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
     """Write ``files`` (by relative name). If the results changed, remove what hdpsych made from the earlier ones."""
     with _writing(folder):
-        ours = _ledger(folder) | {name for name in _SIGNATURES if _signed(folder / name)}
+        # The signature outranks the ledger: the user may have put a file of their own in the place of ours.
+        ours = (_ledger(folder) - set(_SIGNATURES)) | {name for name in _SIGNATURES if _signed(folder / name)}
         ours = {name for name in ours if (folder / name).is_file()}
         same = {name for name in files if (folder / name).is_file() and (folder / name).read_bytes() == files[name]}
         if foreign := [name for name in files if (folder / name).exists() and name not in ours | same]:

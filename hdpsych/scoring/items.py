@@ -8,12 +8,14 @@ from typing import TypeVar
 
 import numpy as np
 
+from hdpsych.data import cells
 from hdpsych.data.column import Column
 from hdpsych.data.names import expand
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError, listing, nearest, under
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.spec import ScaleSpec
+from hdpsych.spec import number_text
 from hdpsych.stats.types import Floats, Ints
 
 T = TypeVar("T")
@@ -72,8 +74,10 @@ def _answers(column: Column, limits: tuple[float, float], labels: Mapping[str, f
     values = column.numbers(labels, f"If it is an answer, give its number in the scale's `labels:`.{known}")
     if (outside := (values < limits[0]) | (values > limits[1])).any():
         span = f"outside its range, {limits[0]:g} to {limits[1]:g}"
-        code = f"{values[outside][0]:g}"
+        code = number_text(values[outside][0])
         remedy = f"If {code} means no answer, add `missing: [{code}]` under `data:`. Else correct the data or `range:`."
+        if labels and np.isnan(cells.number(column.texts[column.codes[outside.argmax()]])):
+            remedy = f"`labels:` gives it the number {code}. Correct that or `range:`, or list the word in `missing:`."
         raise column.refusal(outside, span, span, remedy)
     return values
 
@@ -103,6 +107,7 @@ def read_items(spec: ScaleSpec, table: Table, out: Recorder) -> Items:
     with under("times"):
         partners = list(_columns(spec.times, table).values())
         if len(partners) != len(names) or ranges.min() < 0:
-            raise InputError("`times` needs one column per item, and a range that is not negative.")
+            problem = "`times` needs one column per item, and a range that is not negative."
+            raise InputError(problem, "List the partner columns in the order of `items`.")
     factors = [_answers(partner, limits[name], labels[name]) for name, partner in zip(names, partners, strict=True)]
     return Items(names, answers * np.column_stack(factors), ranges**2)

@@ -13,7 +13,7 @@ from typing import Any
 from hdpsych.analyses import SUMMARIES, analysis
 from hdpsych.analyses.base import Options
 from hdpsych.data.source import read_file
-from hdpsych.errors import InputError, nearest, under
+from hdpsych.errors import InputError, Key, nearest, under
 from hdpsych.results.model import InputFile
 from hdpsych.study.spec import VERSION, StudySpec
 from hdpsych.study.validation import validate
@@ -22,11 +22,15 @@ from hdpsych.study.yamltree import Tree, parse
 
 @dataclass(frozen=True)
 class Draft:
-    """A study as written, before it is checked. Its paths are relative to ``folder``."""
+    """A study as written, before it is checked. Its paths are relative to ``folder``.
+
+    ``flags`` names the command-line flag behind each entry that came from one, for errors to point at.
+    """
 
     tree: Tree
     folder: Path = Path()
     inputs: list[InputFile] = field(default_factory=list)
+    flags: dict[Key, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, study: Mapping[str, Any], name: str = "the study") -> Draft:
@@ -38,10 +42,15 @@ class Draft:
         try:
             yield
         except InputError as error:
-            if not error.place:
-                path = ".".join(str(step) for step in error.key if isinstance(step, str))
-                error.place = self.tree.place(error.key) + (f" ({path})" if path else "")
+            error.place = error.place or self._place(error.key)
             raise
+
+    def _place(self, key: Key) -> str:
+        for length in range(len(key), 0, -1):
+            if key[:length] in self.flags:
+                return self.flags[key[:length]]
+        path = ".".join(step for step in key if isinstance(step, str))
+        return self.tree.place(key) + (f" ({path})" if path else "")
 
 
 @dataclass(frozen=True)

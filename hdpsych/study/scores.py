@@ -47,10 +47,13 @@ def score_columns(plan: Plan, keep: Sequence[str] = ()) -> dict[str, list[Cell]]
     return columns
 
 
-def is_scores_file(path: Path, plan: Plan) -> bool:
-    """Whether ``path`` may be replaced: it is empty, or has the header of a scores file and is not an input."""
+def is_scores_file(path: Path, plan: Plan, scores: bytes) -> bool:
+    """Whether ``path`` may be replaced by ``scores``: it is no input, and is empty or has a scores header."""
     content = read_file(path)
     if hashlib.sha256(content).hexdigest() in {source.sha256 for source in plan.source.inputs}:
         return False
-    header = content.partition(b"\n")[0].decode(errors="replace").split(",")
-    return not content or any(f"{name}_answered" in header for name in header)
+    first = content.partition(b"\n")[0]
+    if not content or first == scores.partition(b"\n")[0]:
+        return True
+    header = first.decode(errors="replace").split(",")
+    return any(f"{name}_answered" in header for name in header)

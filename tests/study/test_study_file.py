@@ -1,0 +1,37 @@
+import json
+
+import pytest
+from jsonschema import Draft202012Validator
+
+from hdpsych.demo.studies import DEMOS, demo_files
+from hdpsych.errors import InputError
+from hdpsych.study.yamltree import parse
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("[No, Yes, None, 007, 2014-01-01]", ["No", "Yes", "None", "007", "2014-01-01"]),
+        ("[1, 0.5, true, null]", [1, 0.5, True, None]),
+        ("[&a {x: 1, y: 2}, {<<: *a, y: 3}]", [{"x": 1, "y": 2}, {"x": 1, "y": 3}]),
+    ],
+)
+def test_yaml_values(text, value):
+    assert parse(text, "s.yaml").value == value
+
+
+@pytest.mark.parametrize("text", ["&a [*a]", "&a {<<: *a}", "[" * 40 + "]" * 40, "a: !x 1", "a: [1", "a: *b"])
+def test_yaml_that_is_refused(text):
+    with pytest.raises(InputError, match=r"s\.yaml, line 1"):
+        parse(text, "s.yaml")
+
+
+def test_the_schema_accepts_the_demo_studies_and_rejects_mistakes(cli):
+    schema = json.loads(cli("schema").stdout)
+    Draft202012Validator.check_schema(schema)
+    validator = Draft202012Validator(schema)
+    for name in DEMOS:
+        validator.validate(parse(demo_files(name)[f"{name}.yaml"].decode(), name).value)
+    validator.validate({"data": "a.csv", "instruments": "hd-pro-triad", "analyses": {"describe": None}})
+    for mistake in ({"titel": "x"}, {"version": 2}, {"analyses": {"mine": {}}}, {"analyses": {"icc": {"ratr": "x"}}}):
+        assert not validator.is_valid(mistake)
