@@ -30,10 +30,10 @@ class Chapter:
     def section(self) -> Section:
         view = self.view
         own = (notice for notice in view.results.notices if notice.analysis == view.record.name)
-        lines = condense(own, view.name, None)
+        lines = condense(own, view.name, None, view.results)
         scope = [Paragraph(view.scope(), small=True)] if view.scope() else []
         lead, rest = self.part.blocks[:1], self.part.blocks[1:]
-        blocks = [*scope, *lead, *alerts(lines), *notes(lines), *rest]
+        blocks = [*lead, *scope, *alerts(lines), *notes(lines), *rest]
         return Section(view.anchor, self.title, blocks)
 
 
@@ -57,7 +57,9 @@ def _finding(chapter: Chapter) -> Text:
 
 def _summary(results: Results, chapters: list[Chapter]) -> Section:
     titles = {chapter.view.record.name: chapter.title for chapter in chapters}
-    lines = condense(results.notices, lambda name: display_name(results, name), lambda name: titles.get(name, name))
+    lines = condense(
+        results.notices, lambda name: display_name(results, name), lambda name: titles.get(name, name), results
+    )
     blocks = [*(Paragraph(_finding(chapter)) for chapter in chapters), *alerts(lines, SUMMARY_WARNINGS)]
     return Section("summary", "Summary of findings", blocks)
 

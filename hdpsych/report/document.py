@@ -43,9 +43,12 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Bullets:
+    """``hanging`` items have no marker, as in a list of references."""
+
     items: Sequence[Text]
     numbered: bool = False
     small: bool = False
+    hanging: bool = False
 
 
 @dataclass(frozen=True)
@@ -68,11 +71,15 @@ class Row:
 
 @dataclass(frozen=True)
 class Column:
-    """Neighbouring columns with the same ``group`` share a header above their own."""
+    """Neighbouring columns with the same ``group`` share a header above their own.
+
+    An ``attached`` column holds marks, and is set close to the numbers on its left.
+    """
 
     title: Text
     align: Literal["left", "center", "right"] = "right"
     group: str = ""
+    attached: bool = False
 
 
 @dataclass(frozen=True)

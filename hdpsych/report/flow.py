@@ -22,11 +22,11 @@ def flow_section(results: Results) -> Section:
         counts = (scale.scored, kept - scale.scored, scale.prorated)
         rows.append(Row([display_name(results, scale.name), *map(fmt.count, counts)], indent=True))
     heads = [*columns("Step", "Rows", "Left out"), Column("Scored with gaps")]
-    note = "A row is left out of a scale if it has too few answers. One with enough is scored on those that it has."
+    note = "A row with too few answers is left out of a scale; one with enough is scored on the answers it has."
     table = Table("flow", "Flow of rows", heads, rows, note if results.scales else "")
     read = counted(results.flow[0].rows, "row")
     opening = f"All {read} were kept" if kept == results.flow[0].rows else f"Of {read}, {kept:,} were kept"
     own = (notice for notice in results.notices if not notice.analysis)
-    lines = condense(own, lambda name: display_name(results, name))
+    lines = condense(own, lambda name: display_name(results, name), results=results)
     lead = Paragraph(text("{} for analysis ({}).", opening, Ref(table.id)))
     return Section("data", "Data", [lead, table, *alerts(lines), *notes(lines)])

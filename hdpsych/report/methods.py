@@ -41,7 +41,7 @@ def methods_sections(results: Results, statements: Sequence[Text], bibliography:
     software = f"Analyses were run with hdpsych {results.versions['hdpsych']} in Python {results.versions['python']}."
     simulated = "All data were simulated." if results.study["data"]["simulated"] else ""
     distinct = {plain(statement): statement for statement in statements}
-    paragraphs = [joined([simulated, _scoring(results, bibliography)]), joined([*distinct.values(), software])]
+    paragraphs = [joined([simulated, _scoring(results, bibliography)]), *distinct.values(), software]
     blocks: list[Block] = [Paragraph(paragraph) for paragraph in paragraphs if paragraph]
-    references = Section("references", "References", [Bullets(bibliography.entries(), numbered=True, small=True)])
+    references = Section("references", "References", [Bullets(bibliography.entries(), small=True, hanging=True)])
     return [Section("methods", "Methods", blocks), *([references] if bibliography.cited else [])]

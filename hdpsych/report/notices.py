@@ -6,30 +6,58 @@ from collections.abc import Callable, Iterable, Sequence
 
 from hdpsych.report.document import Block, Bullets, Callout, Text
 from hdpsych.report.text import capital, words
-from hdpsych.results.model import Level, Notice
+from hdpsych.report.view import level_name
+from hdpsych.results.model import Level, Notice, Results
 
 _ORDER: list[Level] = ["failure", "warning", "note"]
 Namer = Callable[[str], str]
 
 
-def condense(notices: Iterable[Notice], measure: Namer = str, analysis: Namer | None = str) -> list[tuple[Level, str]]:
-    """Gravest first. ``measure`` and ``analysis`` give the names to show; without the latter, none is shown."""
+def condense(
+    notices: Iterable[Notice], measure: Namer = str, analysis: Namer | None = str, results: Results | None = None
+) -> list[tuple[Level, str]]:
+    """Gravest first. ``measure`` and ``analysis`` give the names to show; without the latter, none is shown.
+
+    With ``results``, a full list of measures or groups is shortened, and coded groups are named.
+    """
     scopes: dict[tuple[Level, str, str], dict[str, list[str]]] = {}
     for notice in notices:
         groups = scopes.setdefault((notice.level, notice.analysis, notice.message), {})
-        groups.setdefault(notice.group, []).append(measure(notice.measure) if notice.measure else "")
+        groups.setdefault(notice.group, []).append(notice.measure)
     lines: list[tuple[Level, str]] = []
     for (level, name, message), measures_by_group in scopes.items():
         groups_by_measures: dict[str, list[str]] = {}
         for group, measures in measures_by_group.items():
-            groups_by_measures.setdefault(words(filter(None, measures), 6), []).append(group)
+            groups_by_measures.setdefault(_measures(measures, measure, results, name), []).append(group)
         places = [
-            f"{measures} ({words(groups, 6)})".strip() if any(groups) else measures
+            f"{measures} ({_groups(groups, results, name)})".strip() if any(groups) else measures
             for measures, groups in groups_by_measures.items()
         ]
         scope = ", ".join(filter(None, [analysis(name) if analysis and name else "", "; ".join(filter(None, places))]))
+        if scope.startswith("all ") and not (analysis and name):
+            scope = f"A{scope[1:]}"
         lines.append((level, f"{scope.replace(', (', ' (')}: {message}" if scope else message))
     return sorted(lines, key=lambda line: _ORDER.index(line[0]))
+
+
+def _measures(measures: Sequence[str], name: Namer, results: Results | None, analysis: str) -> str:
+    named = dict.fromkeys(filter(None, measures))
+    if results and len(named) > 2:
+        scales = {scale.name for scale in results.scales}
+        analysed = {fact.measure for fact in results.facts if fact.analysis == analysis and fact.measure}
+        if set(named) == (analysed if analysis else scales):
+            return "all scales" if scales.issuperset(named) else "all measures"
+    return words(map(name, named), 6)
+
+
+def _groups(groups: Sequence[str], results: Results | None, analysis: str) -> str:
+    records = results.analyses if results else []
+    record = next((record for record in records if record.name == analysis and "by" in record.options), None)
+    if not (results and record):
+        return words(filter(None, groups), 6)
+    if len(groups) > 1 and set(groups) == set(record.groups):
+        return "both groups" if len(groups) == 2 else "all groups"
+    return words((level_name(results, record.options["by"], group) for group in groups if group), 6)
 
 
 def _at(lines: Sequence[tuple[Level, str]], level: Level) -> list[Text]:

@@ -46,30 +46,36 @@ def percent(value: float | None) -> str:
     return EMPTY if value is None else f"{fixed(value, 1)}%"
 
 
-def span(low: float | None, high: float | None, places: int = 2) -> str:
+def span(low: float | None, high: float | None, places: int = 2, *, coefficients: bool = False) -> str:
     """With "to", since a dash is misread beside a minus sign."""
     if low is None and high is None:
         return EMPTY
-    return f"{fixed(low, places, beside=[1] * (places == 2))} to {fixed(high, places, beside=[1] * (places == 2))}"
+    return " to ".join(fixed(end, places, beside=[1] * coefficients) for end in (low, high))
 
 
-def extent(values: Iterable[float | None], places: int = 2) -> str:
+def extent(values: Iterable[float | None], places: int = 2, *, coefficients: bool = False) -> str:
     """The range of some values in a sentence; one value if they all round to it."""
     known = [value for value in values if value is not None]
-    low, high = min(known, default=None), max(known, default=None)
-    return fixed(low, places) if fixed(low, places) == fixed(high, places) else span(low, high, places)
+    ends = (min(known, default=None), max(known, default=None))
+    return " to ".join(dict.fromkeys(fixed(end, places, beside=[1] * coefficients) for end in ends))
 
 
-def with_interval(fact: Fact, places: int = 2, beside: Iterable[float | None] = ()) -> str:
+def with_interval(
+    fact: Fact, places: int = 2, beside: Iterable[float | None] = (), *, coefficients: bool = False
+) -> str:
     """``0.92 (0.83 to 0.96)``."""
-    value = fixed(fact.value, places, beside=[*beside, *[1] * (places == 2)])
+    value = fixed(fact.value, places, beside=[*beside, *[1] * coefficients])
     bare = fact.value is None or (fact.lower is None and fact.upper is None)
-    return value if bare else f"{value} ({span(fact.lower, fact.upper, places)})"
+    return value if bare else f"{value} ({span(fact.lower, fact.upper, places, coefficients=coefficients)})"
 
 
 def in_prose(fact: Fact) -> Text:
-    """``0.92 (95% CI 0.83 to 0.96; n = 29)``."""
-    interval = "" if fact.lower is None or fact.upper is None else f"95% CI {span(fact.lower, fact.upper)}; "
+    """A coefficient: ``0.92 (95% CI 0.83 to 0.96; n = 29)``."""
+    interval = (
+        ""
+        if fact.lower is None or fact.upper is None
+        else f"95% CI {span(fact.lower, fact.upper, coefficients=True)}; "
+    )
     return text("{} ({}*n* = {})", coefficient(fact.value), interval, count(fact.n))
 
 

@@ -14,12 +14,14 @@ cronbach1951:
 devet2006:
   - de Vet et al. 2006
   - de Vet HCW, Terwee CB, Knol DL, Bouter LM. When to use agreement versus reliability measures. Journal of Clinical Epidemiology. 2006;59(10):1033–1039.
+  - 10.1016/j.jclinepi.2005.10.015
 feldt1965:
   - Feldt 1965
   - Feldt LS. The approximate sampling distribution of Kuder-Richardson reliability coefficient twenty. Psychometrika. 1965;30(3):357–370.
+  - 10.1007/BF02289499
 hd-pro-triad:
   - Carlozzi et al. 2014
-  - Carlozzi NE, et al. HD-PRO-TRIAD validation. 2014.
+  - "Carlozzi NE, Victorson D, Sung V, et al. HD-PRO-TRIAD™ validation: a patient-reported instrument for the symptom triad of Huntington's disease. Tremor and Other Hyperkinetic Movements. 2014;4:223."
   - 10.7916/D8PN93NZ
 hedges1981:
   - Hedges 1981
@@ -39,6 +41,7 @@ steiger1980:
 terwee2007:
   - Terwee et al. 2007
   - Terwee CB, Bot SDM, de Boer MR, et al. Quality criteria were proposed for measurement properties of health status questionnaires. Journal of Clinical Epidemiology. 2007;60(1):34–42.
+  - 10.1016/j.jclinepi.2006.03.012
 vallat2018:
   - Vallat 2018
   - "Vallat R. Pingouin: statistics in Python. Journal of Open Source Software. 2018;3(31):1026."

@@ -36,6 +36,12 @@ def display_name(results: Results, name: str) -> str:
     return capital(name.replace("_", " ")) if name in scales else name
 
 
+def level_name(results: Results, variable: str, level: str) -> str:
+    """A bare code or a yes or no says nothing, so it gets its variable's name: ``Male = 0``."""
+    is_code = level.lstrip("-").replace(".", "", 1).isdigit() or level.casefold() in ("yes", "no", "true", "false")
+    return f"{display_name(results, variable)}\u00a0=\u00a0{level}" if is_code else level
+
+
 @dataclass(frozen=True)
 class View:
     """One analysis within the results. ``anchor`` is its section's id, and starts the ids of its tables."""
@@ -70,16 +76,19 @@ class View:
         return self.bibliography.cite(*keys)
 
     def level(self, level: str, variable: str | None = None) -> str:
-        """A level as a heading. A bare code says nothing, so it gets its variable's name."""
-        is_code = level.lstrip("-").replace(".", "", 1).isdigit()
-        return f"{self.name(variable or self.options['by'])}\u00a0=\u00a0{level}" if is_code else capital(level)
+        """A level as a heading."""
+        return capital(level) if (named := self.mention(level, variable)) == level else named
+
+    def mention(self, level: str, variable: str | None = None) -> str:
+        """A level within a sentence."""
+        return level_name(self.results, variable or self.options["by"], level)
 
     def label(self, facts: Facts) -> str:
-        """``Cognition, patient``."""
-        return self.name(facts.measure) + self.suffix(facts.group)
+        """``Cognition (patient)``."""
+        return self.name(facts.measure) + (f" ({self.mention(facts.group)})" if facts.group else "")
 
     def suffix(self, group: str) -> str:
-        return f", {self.level(group) if group[:1].isdigit() else group}" if group else ""
+        return f", {self.mention(group)}" if group else ""
 
     def cells(self, measures: Sequence[str] | None = None) -> list[Facts]:
         """Every group and measure, groups outermost."""

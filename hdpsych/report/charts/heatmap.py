@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
 from hdpsych.report.charts import layout, shapes, style
-from hdpsych.report.charts.labels import clean, number, shorten, tallest, widest, wrap
+from hdpsych.report.charts.labels import clean, number, shorten, tallest, widest, wrap, wrap_title
 from hdpsych.report.charts.layout import EDGE
 from hdpsych.report.document import Chart
 
@@ -22,6 +21,7 @@ _Cells: TypeAlias = dict[tuple[int, int], float]
 _SHADES = 25  # on each side of zero
 _MOST_VECTOR_CELLS = 2500
 _LABEL_PITCH = 0.125
+_TIGHTEST_PITCH = 0.1
 _BAR_LENGTH = 2.2
 _KEY_HEIGHT = 0.58
 
@@ -56,12 +56,14 @@ def heat_map(
     row_labels = [wrap(row, 1.5 if lower_triangle else 2.4, lines=2 if down <= 18 else 1) for row in rows]
     label_width = widest(row_labels) + 0.06
     room = style.MAX_WIDTH - 2 * EDGE - label_width
-    cell_width = min(room / across, 0.4 if lower_triangle else 0.95)
+    cell_width = min(room / across, 0.42 if lower_triangle else 0.95)
     column_labels, upright = _column_labels(columns, cell_width)
     if not upright:
         cell_width = min(cell_width, 0.55)
     label_height = (tallest if upright else widest)(column_labels) + 0.06
-    wanted = max(cell_width if lower_triangle else min(cell_width, 0.26), tallest(row_labels) if down <= 45 else 0)
+    wanted = max(min(cell_width, 0.24), tallest(row_labels) if down <= 45 else 0)
+    if lower_triangle and down > 30:
+        wanted = min(wanted, _TIGHTEST_PITCH)
     cell_height = min(wanted, (style.MAX_HEIGHT - 2 * EDGE - label_height - _KEY_HEIGHT) / down)
 
     plot_width, plot_height = across * cell_width, down * cell_height
@@ -100,15 +102,19 @@ def heat_map(
 
 def _column_labels(columns: Sequence[str], cell_width: float) -> tuple[list[str], bool]:
     """The labels, and whether they can stand upright without losing a letter."""
-    upright = [wrap(column, cell_width - 0.06, lines=3) for column in columns]
-    if all(label.split() == clean(column).split() for label, column in zip(upright, columns, strict=True)):
+    upright = [wrap_title(column, cell_width - 0.06, lines=3) for column in columns]
+    if all(_words(label) == _words(clean(column)) for label, column in zip(upright, columns, strict=True)):
         return upright, True
     return [wrap(column, 1.4, lines=2 if cell_width >= 0.3 else 1) for column in columns], False
 
 
+def _words(label: str) -> list[str]:
+    return label.replace("/", "/ ").split()
+
+
 def _thinned(labels: Sequence[str], pitch: float) -> tuple[list[str], float]:
     """Every label that there is room for, and their type size."""
-    step = math.ceil(0.1 / pitch)
+    step = math.ceil(_TIGHTEST_PITCH / pitch)
     size = style.TYPE if step * pitch >= _LABEL_PITCH else style.SMALL_TYPE
     return [label if index % step == 0 else "" for index, label in enumerate(labels)], size
 
@@ -158,10 +164,7 @@ def _every_shade() -> range:
 
 
 def _print_values(axes: Axes, cells: _Cells, limit: float, cell_width: float, cell_height: float) -> None:
-    # Journals drop the leading zero of a statistic that cannot exceed 1.
     texts = {position: number(value) for position, value in cells.items()}
-    if limit <= 1:
-        texts = {position: re.sub(r"^(−?)0", r"\1", text) for position, text in texts.items()}
     size = min(style.TYPE, cell_height * 54, (cell_width - 0.04) / (widest(set(texts.values()), 1) or 1))
     if size < 6.5:
         return

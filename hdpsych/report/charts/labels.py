@@ -5,6 +5,7 @@ A chart knows its size before matplotlib is imported, so widths are estimated fr
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from functools import cache
@@ -90,3 +91,10 @@ def _ems(character: str) -> float:
         return 1.0
     unaccented = unicodedata.normalize("NFD", character)[0]
     return _EMS.get(unaccented, 0.8 if character.isupper() else 0.65)
+
+
+def wrap_title(text: str, width: float, size: float = TYPE, *, lines: int = 2, bold: bool = False) -> str:
+    """As ``wrap``, but a line may also end at the slash in ``Emotional/behavioural``."""
+    loose = re.sub(r"(?<=\w)/(?=\w)", "/ ", text)
+    wrapped = wrap(loose, width, size, lines=lines, bold=bold)
+    return wrapped if loose == text else re.sub(r"(?<=\w)/ (?=\w)", "/", wrapped)

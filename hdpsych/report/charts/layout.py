@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from hdpsych.report.charts.labels import number, shorten, tallest, widest, wrap
+from hdpsych.report.charts.labels import number, shorten, tallest, widest, wrap, wrap_title
 from hdpsych.report.charts.style import MAX_HEIGHT, MAX_WIDTH, TITLE_TYPE
 
 if TYPE_CHECKING:
@@ -22,6 +22,9 @@ EDGE = 0.05
 AXIS_LABEL = 0.2
 _SINGLE_PANEL_WIDTH = 4.2
 _MOST_ROWS = 6
+# A tall figure often misses the end of a page, and leaves it half empty.
+_TALLEST_PLOT = 1.7
+_ALL_PLOTS_HEIGHT = 2.2
 
 
 def add_axes(canvas: Figure, left: float, top: float, width: float, height: float) -> Axes:
@@ -92,7 +95,7 @@ class Grid:
     @cached_property
     def height(self) -> float:
         around = self._title_room + self.above + self.below
-        plot = min(max(self.aspect * self.plot_width, 1.0), 2.4)
+        plot = max(min(self.aspect * self.plot_width, _TALLEST_PLOT, _ALL_PLOTS_HEIGHT / self.rows), 1.0)
         return min(MAX_HEIGHT, self._top + self.rows * (plot + around) + self._bottom)
 
     @cached_property
@@ -129,8 +132,8 @@ class Grid:
     @cached_property
     def _fitted_titles(self) -> list[str]:
         room = self.plot_width + self.right
-        lines = 1 if self.rows >= _MOST_ROWS else 2
-        return [wrap(title, room, TITLE_TYPE, lines=lines, bold=True) for title in self.titles]
+        lines = 1 if self.rows >= _MOST_ROWS else 3 if self.columns > 3 and self.rows < 3 else 2
+        return [wrap_title(title, room, TITLE_TYPE, lines=lines, bold=True) for title in self.titles]
 
     @cached_property
     def _fitted_y_label(self) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.distributions import AnswerPanel, Histogram, answer_bars, histograms
@@ -35,7 +36,7 @@ def _characteristics(view: View) -> Table:
             rows += [
                 Row([view.name(name)], heading=True),
                 row("Mean (SD)", name, _mean_sd),
-                row("Median (range)", name, _median_range),
+                row("Median (range)", name, partial(_median_range, places=_places(cells))),
             ]
         if any(facts.value("missing") for facts in cells):
             rows.append(row(text("Unknown, *n*"), name, lambda facts: fmt.count(facts.value("missing"))))
@@ -47,12 +48,15 @@ def _characteristics(view: View) -> Table:
     return Table(view.id("sample"), "Sample characteristics", columns("Characteristic", *headers), rows, note)
 
 
-def _median_range(facts: Facts) -> str:
-    values = [facts.value(statistic) for statistic in ("median", "min", "max")]
-    places = 0 if all(value is None or value % 1 == 0 for value in values) else 2
-    return (
-        fmt.EMPTY if values[0] is None else f"{fmt.fixed(values[0], places)} ({fmt.span(values[1], values[2], places)})"
-    )
+def _places(cells: list[Facts]) -> int:
+    """The fewest decimals, up to two, that show every median and range among ``cells``."""
+    values = [facts.value(statistic) or 0 for facts in cells for statistic in ("median", "min", "max")]
+    return next((places for places in (0, 1) if all(abs(round(x, places) - x) < 1e-9 for x in values)), 2)
+
+
+def _median_range(facts: Facts, places: int) -> str:
+    median, extremes = facts.value("median"), fmt.span(facts.value("min"), facts.value("max"), places)
+    return fmt.EMPTY if median is None else f"{fmt.fixed(median, places)} ({extremes})"
 
 
 def _scores(view: View, cells: list[Facts]) -> Table:
@@ -67,7 +71,7 @@ def _scores(view: View, cells: list[Facts]) -> Table:
             fmt.count(facts.get("mean").n),
             fmt.count(facts.value("unscored")),
             _mean_sd(facts),
-            _median_range(facts),
+            _median_range(facts, _places(cells)),
             extreme(facts.value("floor_pct")),
             extreme(facts.value("ceiling_pct")),
         ]
@@ -96,10 +100,10 @@ def _distributions(view: View) -> list[Figure]:
             facts.value("floor_pct") or 0,
             facts.value("ceiling_pct") or 0,
         )
-        for scale in view.options["scales"]
-        for facts in view.cells([scale])
+        for facts in view.cells(view.options["scales"])
         if (bins := facts.series("histogram"))
     ]
+    across = len(view.options["scales"])
     caption = (
         "Score distributions. The lines mark the lowest and highest possible score, with the share of respondents "
         "at each (floor and ceiling)."
@@ -110,7 +114,7 @@ def _distributions(view: View) -> list[Figure]:
             caption,
             "Histograms of scores. "
             + " ".join(f"{p.title}: {p.floor_pct:.0f}% at floor, {p.ceiling_pct:.0f}% at ceiling." for p in own),
-            histograms(own, 2 if len(view.groups) == 2 and len(own) <= 8 else None),
+            histograms(own, across if len(view.groups) > 1 and 2 <= across <= 4 else None),
         )
         for number, own in chunks(panels, 12)
     ]
@@ -160,8 +164,10 @@ def _answer_figures(view: View, number: int, scale: str, items: list[str]) -> li
 def _findings(view: View, cells: list[Facts]) -> Text:
     sizes = [(group, view.at(group).value("rows") or 0) for group in view.groups]
     total = fmt.count(sum(size for _, size in sizes))
-    parts = ", ".join(f"{view.suffix(group)[2:]}: {fmt.count(size)}" for group, size in sizes if group)
-    sample = f"The sample had {total} respondents" + (f" ({parts})." if parts and len(sizes) <= 6 else ".")
+    parts = "; ".join(f"{view.mention(group)}: {fmt.count(size)}" for group, size in sizes if group)
+    sample = f"The sample had {total} respondent{'' if total == '1' else 's'}" + (
+        f" ({parts})." if parts and len(sizes) <= 6 else "."
+    )
     effects = [
         f"a {effect} effect in {words(found, 4)}"
         for effect in ("floor", "ceiling")

@@ -55,7 +55,7 @@ def _contrasts(view: View, cells: list[Facts]) -> Table:
         rows += [Row([view.label(facts)], heading=True)] if pairs else []
         for pair in pairs:
             p, g = (facts.value(statistic, pair.term, pair.versus) for statistic in ("tukey_p", "hedges_g"))
-            name = f"{_level(view, pair.term)} vs {pair.versus}"
+            name = f"{_level(view, pair.term)} vs {view.mention(pair.versus, view.options['between'])}"
             rows.append(
                 Row([name, fmt.count(pair.n), fmt.with_interval(pair), fmt.p_value(p), fmt.fixed(g)], indent=True)
             )
@@ -112,7 +112,18 @@ def _categories(view: View, cells: list[Facts], between: str) -> Table:
 def _box(view: View, facts: Facts, level: str) -> Box:
     mean = facts.get("mean", level)
     low, q1, median, q3, high = (facts.value(s, level) or 0 for s in ("min", "q1", "median", "q3", "max"))
-    return Box(capital(level), mean.n or 0, low, q1, median, q3, high, mean.value or 0, mean.lower, mean.upper)
+    return Box(
+        _level(view, level).replace("\u00a0", " "),
+        mean.n or 0,
+        low,
+        q1,
+        median,
+        q3,
+        high,
+        mean.value or 0,
+        mean.lower,
+        mean.upper,
+    )
 
 
 def _plots(view: View, cells: list[Facts], between: str) -> list[Figure]:
@@ -128,7 +139,7 @@ def _plots(view: View, cells: list[Facts], between: str) -> list[Figure]:
             "with its 95% interval.",
             "Box plots. Means: "
             + " ".join(f"{p.title}: {', '.join(f'{b.label} {fmt.fixed(b.mean)}' for b in p.boxes)}." for p in own),
-            box_plots(own, between),
+            box_plots(own, "Score"),
         )
         for number, own in chunks(panels, 9)
     ]
@@ -153,10 +164,15 @@ def _findings(view: View, between: str) -> Text:
     else:
         differing = sum((facts.value("p") or 0) < SIGNIFICANCE for facts in tested)
         amount = "all" if differing == len(tested) else f"{differing or 'none'} of"
-        sizes = fmt.extent(facts.value("eta_squared") for facts in tested)
+        sizes = fmt.extent((facts.value("eta_squared") for facts in tested), coefficients=True)
         effect = text("; η² = {}", sizes) if sizes != fmt.EMPTY else ""
         results = text("{} {} measures differed (*p* < .05{})", amount, str(len(tested)), effect)
-    return joined([text("Across the groups of {}, {}.", between, results), share_met(view, "about their order")])
+    return joined(
+        [
+            text("Between the {} groups, {}.", between, results),
+            share_met(view, "about their order", lambda fact: view.label(view.at(fact.group, fact.measure))),
+        ]
+    )
 
 
 def part(view: View) -> Part:

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Text
-from hdpsych.report.text import joined, text, words
+from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import View
+from hdpsych.results.model import Fact
+
+MOST_NAMED = 3
 
 
 def expectation(hypothesis: dict[str, Any], symbol: Text) -> Text:
@@ -24,14 +28,34 @@ def expectation(hypothesis: dict[str, Any], symbol: Text) -> Text:
     return joined([hypothesis.get("sign", ""), size], ", ")
 
 
-def share_met(view: View, subject: str) -> str:
-    """``8 of 9 hypotheses about correlations were met (89%).``, or nothing if none was stated."""
-    shares = [view.at(group).get("hypotheses_met_pct") for group in view.groups]
-    stated = [(share.group, share.value, share.n) for share in shares if share.n]
-    if not stated:
+def against_minimum(low: Sequence[str], total: int, minimum: float) -> str:
+    """The end of a sentence about ``total`` coefficients, of which those named in ``low`` fall short."""
+    usual = f"the usual minimum of {minimum:.2f}"
+    if len(low) in (0, total):
+        return f", {({1: '', 2: 'both '}).get(total, 'all ')}{'below' if low else 'meeting'} {usual}"
+    return f"; it was below {usual} for {words(low, 4)}"
+
+
+def share_met(view: View, subject: str, name: Callable[[Fact], Text] | None = None) -> Text:
+    """How many hypotheses held and, by ``name``, which did not. Nothing if none was stated."""
+    tested = [fact for facts in view.cells() for fact in facts.all("hypothesis_met")]
+    failed = [fact for fact in tested if fact.value == 0]
+    met, total = sum(fact.value == 1 for fact in tested), len(tested)
+    if not total:
         return ""
-    if len(stated) == 1 and stated[0][2] == 1:
-        outcome = {None: "could not be tested", 0: "was not met", 100: "was met"}[fmt.flag(stated[0][1])]
-        return f"The hypothesis {subject} {outcome}."
-    counts = [f"{round((pct or 0) * n / 100)} ({fmt.count(pct or 0)}%{view.suffix(group)})" for group, pct, n in stated]
-    return f"Of {stated[0][2]} hypotheses {subject}, {words(counts)} held."
+    if total == 1:
+        return f"The hypothesis {subject} {'was met' if met else 'was not met' if failed else 'could not be tested'}."
+    if met == total:
+        return f"{'Both' if total == 2 else f'All {total}'} hypotheses {subject} were met."
+    untested = total - met - len(failed)
+    counts = f"{met} ({fmt.count(100 * met / total)}%) {'was' if met == 1 else 'were'}" if met else "none was"
+    opening = f"Of {total} hypotheses {subject}, {counts} met"
+    opening += f" and {untested} could not be tested" if untested else ""
+    if not (name and 0 < len(failed) <= MOST_NAMED):
+        return f"{opening}."
+    return text(
+        "{}; {} failed concerned {}.",
+        opening,
+        "the one that" if len(failed) == 1 else "those that",
+        series(map(name, failed)),
+    )

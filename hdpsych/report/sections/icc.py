@@ -6,6 +6,7 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.agreement import Agreement, bland_altman
 from hdpsych.report.charts.forest import Estimate, forest
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.sections.hypotheses import against_minimum
 from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import Part, View, chunks, columns
 from hdpsych.results.query import Facts
@@ -30,7 +31,7 @@ def _agreement(view: View) -> Table:
     def row(facts: Facts) -> list[Text]:
         means = [fmt.paired(facts.value("mean", rater), facts.value("sd", rater)) for rater in raters]
         icc = facts.get("icc_a_1")
-        return [view.name(facts.measure), fmt.count(icc.n), *means, fmt.with_interval(icc)]
+        return [view.name(facts.measure), fmt.count(icc.n), *means, fmt.with_interval(icc, coefficients=True)]
 
     heads = [
         *columns("Measure", text("*n*")),
@@ -68,7 +69,13 @@ def _error(view: View, cells: list[Facts], pairs: list[Facts]) -> Table:
 
 def _forests(view: View, cells: list[Facts]) -> list[Figure]:
     rows = [
-        Estimate(f"{view.label(facts)} (n = {icc.n})", icc.value, icc.lower, icc.upper, fmt.with_interval(icc))
+        Estimate(
+            f"{view.label(facts)}, n = {icc.n}",
+            icc.value,
+            icc.lower,
+            icc.upper,
+            fmt.with_interval(icc, coefficients=True),
+        )
         for facts in cells
         if (icc := facts.get("icc_a_1")).value is not None
     ]
@@ -116,8 +123,8 @@ def _details(view: View, cells: list[Facts]) -> list[Block]:
     forms: list[Row] = []
     kappas: list[Row] = []
     for facts in cells:
-        heading = Row([text("{} (*n* = {})", view.label(facts), fmt.count(facts.get("icc_a_1").n))], heading=True)
-        values = [fmt.with_interval(facts.get(form)) for form in FORMS]
+        heading = Row([text("{}, *n* = {}", view.label(facts), fmt.count(facts.get("icc_a_1").n))], heading=True)
+        values = [fmt.with_interval(facts.get(form), coefficients=True) for form in FORMS]
         forms += [heading, *(Row([model, *values[i::3]], indent=True) for i, model in enumerate(MODELS))]
         if items := facts.all("weighted_kappa"):
             kappas.append(Row([view.label(facts)], heading=True))
@@ -142,18 +149,24 @@ def _details(view: View, cells: list[Facts]) -> list[Block]:
 
 def _findings(view: View, cells: list[Facts]) -> Text:
     known = [facts for facts in cells if facts.value("icc_a_1") is not None]
-    raters = words((_rater_name(view, r) if r[:1].isdigit() else r for r in _raters(view)), 4)
+    raters = words(
+        (view.mention(r, view.options["rater"]) if "rater" in view.options else view.name(r) for r in _raters(view)), 4
+    )
     if not known:
         return f"Agreement between {raters or 'raters'} could not be estimated."
     if len(known) <= 2:
         values = series([fmt.in_prose(facts.get("icc_a_1")), f" for {view.label(facts)}"] for facts in known)
     else:
         sizes = fmt.extent((facts.get("icc_a_1").n for facts in known), 0)
-        values = text("{} across the measures (*n* = {})", fmt.extent(f.value("icc_a_1") for f in known), sizes)
-    low = sum((facts.value("icc_a_1") or 0) < ACCEPTABLE for facts in known)
-    share = "That is" if len(known) == 1 else "All were" if low == len(known) else f"Of these, {low} fell"
-    shortfall = f"{share} below the usual minimum of {ACCEPTABLE:.2f}." if low else ""
-    return joined([text("Agreement (ICC) between {} was {}.", raters, values), shortfall])
+        values = text(
+            "{} across the {} measures (*n* = {})",
+            fmt.extent((f.value("icc_a_1") for f in known), coefficients=True),
+            str(len(view.facts.measures())),
+            sizes,
+        )
+    low = [facts for facts in known if (facts.value("icc_a_1") or 0) < ACCEPTABLE]
+    verdict = against_minimum([*map(view.label, low)], len(known), ACCEPTABLE)
+    return text("The ICC between {} was {}{}.", raters, values, verdict)
 
 
 def _methods(view: View, pairs: list[Facts]) -> Text:
@@ -180,5 +193,5 @@ def part(view: View) -> Part:
     error = text(", and {} the measurement error.", Ref(view.id("error"))) if cells else "."
     blocks: list[Block] = [Paragraph([findings, " ", pointer, error]), _agreement(view)]
     if cells:
-        blocks += [*_forests(view, cells), _error(view, cells, pairs), *_bland_altman(view, pairs)]
+        blocks += [_error(view, cells, pairs), *_forests(view, cells), *_bland_altman(view, pairs)]
     return Part(findings, _methods(view, pairs), blocks, _details(view, cells))

@@ -5,7 +5,8 @@ from __future__ import annotations
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.heatmap import heat_map
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
-from hdpsych.report.text import joined, series, text, words
+from hdpsych.report.sections.hypotheses import against_minimum
+from hdpsych.report.text import series, text, words
 from hdpsych.report.view import Part, View, columns
 from hdpsych.results.query import Facts
 
@@ -19,10 +20,10 @@ def _summary(view: View) -> Table:
             view.name(facts.measure),
             fmt.count(facts.value("items")),
             fmt.count(facts.get("alpha").n),
-            fmt.with_interval(facts.get("alpha")),
+            fmt.with_interval(facts.get("alpha"), coefficients=True),
             fmt.coefficient(facts.value("inter_item_mean")),
-            fmt.span(facts.value("inter_item_min"), facts.value("inter_item_max")),
-            fmt.span(facts.value("item_total_min"), facts.value("item_total_max")),
+            fmt.span(facts.value("inter_item_min"), facts.value("inter_item_max"), coefficients=True),
+            fmt.span(facts.value("item_total_min"), facts.value("item_total_max"), coefficients=True),
         ]
 
     heads = [
@@ -61,10 +62,10 @@ def _item_table(view: View, scales: list[str]) -> list[Block]:
 def _heat_map(view: View, number: int, facts: Facts) -> Figure:
     items = facts.terms("item_total")
     values = [[facts.value("inter_item", column, row) for column in items] for row in items]
-    extent = fmt.span(facts.value("inter_item_min"), facts.value("inter_item_max"))
+    extent = fmt.span(facts.value("inter_item_min"), facts.value("inter_item_max"), coefficients=True)
     return Figure(
         view.id("inter-item", number),
-        text("Inter-item correlations: {} (*n* = {}).", view.label(facts), fmt.count(facts.get("alpha").n)),
+        text("Inter-item correlations: {}; *n* = {}.", view.label(facts), fmt.count(facts.get("alpha").n)),
         f"Heat map of the correlations between {len(items)} items, which run from {extent}.",
         heat_map(items, items, values, "Pearson r", lower_triangle=True),
     )
@@ -79,12 +80,11 @@ def _findings(view: View) -> Text:
     else:
         sizes = fmt.extent((facts.get("alpha").n for facts in known), 0)
         over = "scales and groups" if len(view.groups) > 1 else "scales"
-        values = text("{} across the {} (*n* = {})", fmt.extent(f.value("alpha") for f in known), over, sizes)
+        values = text(
+            "{} across the {} (*n* = {})", fmt.extent((f.value("alpha") for f in known), coefficients=True), over, sizes
+        )
     low = [view.label(facts) for facts in known if (facts.value("alpha") or 0) < ACCEPTABLE]
-    shortfall = f"It was below the usual minimum of {ACCEPTABLE:.2f} for {'; '.join(low[:6])}." if low else ""
-    return joined(
-        [text("Cronbach's α was {}.", values), shortfall if len(low) <= 6 else f"{len(low)} were below 0.70."]
-    )
+    return text("Cronbach's α was {}{}.", values, against_minimum(low, len(known), ACCEPTABLE))
 
 
 def part(view: View) -> Part:
@@ -101,6 +101,10 @@ def part(view: View) -> Part:
         f"{view.cite('cronbach1951')} with Feldt's 95% confidence interval {view.cite('feldt1965')}, and by inter-item "
         f"and corrected item-total correlations, with {view.options['deletion']} deletion of missing answers{by}."
     )
-    lead = Paragraph(joined([findings, text("{} also gives the correlations between items.", Ref(view.id("alpha")))]))
-    details = [*_item_table(view, [name for name in scales if not parts.get(name)] or scales), *maps]
-    return Part(findings, methods, [lead, _summary(view)], details)
+    # Another run on the same scales would only repeat the picture.
+    is_first = view.record is next(record for record in view.results.analyses if record.type == view.record.type)
+    shown = maps[:1] if is_first else []
+    pointer = text("{} also summarises the correlations between items", Ref(view.id("alpha")))
+    pictured = text(", and {} shows them for {}.", Ref(shown[0].id), view.label(cells[0])) if shown else "."
+    details = [*_item_table(view, [name for name in scales if not parts.get(name)] or scales), *maps[len(shown) :]]
+    return Part(findings, methods, [Paragraph([findings, " ", pointer, pictured]), _summary(view), *shown], details)

@@ -53,7 +53,9 @@ def _matrix(view: View) -> Table:
                 cells = [cell for m in measures for cell in _cell(view, group, m, name, not one_n)[: 1 + marked]]
                 own.append(Row([view.name(name), *(n if one_n else []), *cells], indent=bool(heading)))
     heads = columns("Comparator", *([text("*n*")] if one_n else []))
-    heads += [head for m in measures for head in [Column(view.name(m)), Column("", "left")][: 1 + marked]]
+    heads += [
+        head for m in measures for head in [Column(view.name(m)), Column("", "left", attached=True)][: 1 + marked]
+    ]
     note = joined(
         [
             f"{METHODS[view.options['method']]} correlations in the rows that have both values",
@@ -81,7 +83,7 @@ def _hypothesis_row(view: View, group: str, hypothesis: dict[str, Any]) -> Row:
                 fmt.p_in_prose(facts.value("williams_p", name, against)),
             )
         )
-    observed = fmt.with_interval(r, beside=[hypothesis.get("min"), hypothesis.get("max")])
+    observed = fmt.with_interval(r, beside=[hypothesis.get("min"), hypothesis.get("max")], coefficients=True)
     verdict = fmt.VERDICT[fmt.flag(facts.value("hypothesis_met", name, against))]
     title = f"{view.name(measure)} with {view.name(against)}" + (f" ({name})" if name else "")
     return Row([title, joined(expected, ", "), fmt.count(r.n), observed, verdict])
@@ -108,7 +110,7 @@ def _all_pairs(view: View) -> Table:
                 view.name(facts.measure),
                 view.name(r.versus),
                 fmt.count(r.n),
-                fmt.with_interval(r),
+                fmt.with_interval(r, coefficients=True),
                 fmt.p_value(facts.value("p", versus=r.versus)),
             ],
         )
@@ -140,6 +142,23 @@ def _heat_maps(view: View) -> list[Figure]:
     return figures
 
 
+def _failure(view: View, verdict: Fact) -> Text:
+    """``Motor with Anxiety (r = 0.41; expected positive, |r| ≥ 0.70)``."""
+    key = (verdict.measure, verdict.versus, verdict.term)
+    stated = next(h for h in view.options["hypotheses"] if (h["measure"], h["against"], h.get("name", "")) == key)
+    r = view.at(verdict.group, verdict.measure).value("r", versus=verdict.versus)
+    rival = "stronger than its rival" if stated.get("exceeds") else ""
+    return text(
+        "{} with {}{} ({} = {}; expected {})",
+        view.name(verdict.measure),
+        view.name(verdict.versus),
+        view.suffix(verdict.group),
+        _symbol(view),
+        fmt.fixed(r, beside=[1, stated.get("min"), stated.get("max")]),
+        joined([expectation(stated, _symbol(view)), rival], ", "),
+    )
+
+
 def _findings(view: View) -> Text:
     known = [fact for fact in _correlations(view) if fact.value is not None]
     if not known:
@@ -149,7 +168,7 @@ def _findings(view: View) -> Text:
     method = METHODS[view.options["method"]]
     opening = f"The strongest {method} correlation was that of" if len(known) > 1 else f"The {method} correlation of"
     strongest = text("{} {}{} {}.", opening, pair, "," if len(known) > 1 else " was", fmt.in_prose(top))
-    return joined([share_met(view, "about correlations"), strongest])
+    return joined([share_met(view, "about correlations", lambda fact: _failure(view, fact)), strongest])
 
 
 def part(view: View) -> Part:

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from typing import assert_never
 
 import typst
 
-from hdpsych.report.document import Block, Bullets, Callout, Document, Figure, Paragraph, Section, Table, Text, walk
+from hdpsych.report.document import Block, Bullets, Callout, Document, Figure, Paragraph, Section, Table, Text
 from hdpsych.report.writers.common import Prose, column_groups, printable
 from hdpsych.report.writers.fonts import fonts_for
 
 _SOURCES = {"main.typ": "report.typ", "prose.typ": "prose.typ", "table.typ": "table.typ"}
 _SHORT_TITLE_LENGTH = 60
-_TALL_INCHES = 3.5
-_HALF_PAGE_INCHES = 5.0
 
 
 def render(document: Document, figures: Mapping[str, bytes]) -> bytes:
@@ -38,7 +36,6 @@ class _Encoder:
         self._document = document
         self._figures = figures
         self._prose = Prose(document)
-        self._floating = {figure.id for section in document.sections for figure in _floating_figures(section)}
         self._anchored: set[str] = set()
 
     def document(self) -> dict[str, object]:
@@ -60,7 +57,12 @@ class _Encoder:
             case Paragraph():
                 return {"text": self._text(block.text), "small": block.small}
             case Bullets():
-                return {"items": self._texts(block.items), "numbered": block.numbered, "small": block.small}
+                return {
+                    "items": self._texts(block.items),
+                    "numbered": block.numbered,
+                    "hanging": block.hanging,
+                    "small": block.small,
+                }
             case Callout():
                 return {"title": printable(block.title), "items": self._texts(block.items), "tone": block.tone}
             case Section():
@@ -77,7 +79,6 @@ class _Encoder:
                     "svg": self._figures[block.id].decode(),
                     "width": block.chart.width,
                     "height": block.chart.height,
-                    "floats": block.id in self._floating,
                 }
             case _:
                 assert_never(block)
@@ -88,7 +89,10 @@ class _Encoder:
             "label": self._prose.labels[table.id],
             "title": self._text(table.title),
             "note": self._text(table.note),
-            "columns": [{"title": self._text(column.title), "align": column.align} for column in table.columns],
+            "columns": [
+                {"title": self._text(column.title), "align": column.align, "attached": column.attached}
+                for column in table.columns
+            ],
             "groups": [{"name": name, "columns": list(positions)} for name, positions in column_groups(table.columns)],
             "rows": [
                 {"cells": self._texts(row.cells), "heading": row.heading, "indent": row.indent} for row in table.rows
@@ -107,18 +111,3 @@ class _Encoder:
 
     def _text(self, text: Text) -> list[dict[str, object]]:
         return [vars(span) for span in self._prose.spans(text)]
-
-
-def _floating_figures(section: Section) -> Iterator[Figure]:
-    """Tall figures that later text may flow around, instead of leaving a page half empty.
-
-    Only the last figure may be overtaken by the next section, and only if it could leave half a page empty.
-    """
-    blocks = list(walk([section]))
-    for position, block in enumerate(blocks):
-        if not isinstance(block, Figure) or isinstance(blocks[position - 1], Section):
-            continue
-        rest = blocks[position + 1 :]
-        has_filler = any(not isinstance(later, Figure) for later in rest)
-        if (has_filler and block.chart.height > _TALL_INCHES) or (not rest and block.chart.height > _HALF_PAGE_INCHES):
-            yield block

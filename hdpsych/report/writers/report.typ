@@ -73,7 +73,8 @@
   // The margin leaves room for a heading above the tallest figure.
   let room = text-height - 25mm - measure(caption, width: text-width).height
   let scale = calc.min(1, text-width / (data.width * 1in), calc.max(0.5, room / (data.height * 1in)))
-  let body = block(width: 100%, breakable: false, spacing: 16pt, {
+  // Not a float, which could leave its section or land between the pages of a table.
+  block(width: 100%, breakable: false, spacing: 16pt, {
     anchored(metadata(none), data.anchor)
     align(center, image(
       bytes(data.svg),
@@ -85,7 +86,6 @@
     ))
     caption
   })
-  if data.floats { place(bottom, float: true, clearance: 16pt, body) } else { place.flush() + body }
 }
 
 #let flow(blocks, level: 1) = for data in blocks {
@@ -96,7 +96,10 @@
     sized(data, par(prose(data.text)))
   } else if data.kind == "bullets" {
     set par(justify: false)
-    sized(data, block((if data.numbered { enum } else { list })(..data.items.map(prose))))
+    let items = data.items.map(prose)
+    sized(data, block(if data.hanging {
+      for item in items { block(spacing: 0.75em, breakable: false, par(hanging-indent: 1.5em, item)) }
+    } else if data.numbered { enum(..items) } else { list(..items) }))
   } else if data.kind == "callout" {
     callout(data)
   } else if data.kind == "table" {

@@ -6,6 +6,7 @@
 #let sizes = (9.5pt, 9pt, 8.5pt, 8pt, 7.5pt)
 #let split-size = 8.5pt
 #let gap = 0.9
+#let attached-gap = 0.25
 #let indent = 1.0
 #let label-width = 12.0
 #let widest-column = 22.0
@@ -59,6 +60,9 @@
   let width(part) = total(least-widths(data, needs, part))
   let units = data.groups.map(group => group.columns.filter(index => index > 0)).filter(unit => unit != ())
   units = units.map(unit => if width((0, ..unit)) <= room { (unit,) } else { unit.chunks(1) }).sum(default: ())
+  units = units.fold((), (all, unit) => if all != () and data.columns.at(unit.first()).attached {
+    (..all.slice(0, -1), all.last() + unit)
+  } else { (..all, unit) })
   let pack(limit) = units.fold(((0,),), (parts, unit) => {
     if parts.last().len() > 1 and width(parts.last() + unit) > limit { (..parts, (0, ..unit)) } else {
       (..parts.slice(0, -1), parts.last() + unit)
@@ -129,8 +133,9 @@
   // A table of few columns is not stretched across the page, where the eye would lose the row.
   let wanted = calc.max(total(widths) + 4 * (part.len() - 1), 0.6 * room)
   let width = if wanted > 0.8 * room { room } else { wanted }
-  let space = gap + (width - total(widths)) / calc.max(1, part.len() - 1)
-  let lead(index) = if index == 0 { 0 } else { space }
+  let attached = part.filter(index => data.columns.at(index).attached)
+  let space = (width - widths.sum() - attached-gap * attached.len()) / calc.max(1, part.len() - 1 - attached.len())
+  let lead(index) = if index == 0 { 0 } else if index in attached { attached-gap } else { space }
   let cell(index, body, vertical: top, above: 0.3em, below: 0.3em, shift: 0, ..options) = table.cell(
     align: (left: left, center: center, right: right).at(data.columns.at(index).align) + vertical,
     inset: (left: (lead(index) + shift) * 1em, right: 0pt, top: above, bottom: below),

@@ -164,7 +164,7 @@ def test_answers_are_stacked_as_shares_of_their_item():
 def test_a_triangle_shows_each_pair_once_and_leaves_gaps_blank():
     values = [[1, 0.31, -0.42], [0.31, 1, None], [-0.42, None, 1]]
     axes = drawn(heat_map(*[["a", "b", "c"]] * 2, values, "r", lower_triangle=True))[0].axes[0]
-    assert {text.get_text(): text.get_position() for text in axes.texts} == {".31": (0.5, 0.5), "−.42": (0.5, 1.5)}
+    assert {text.get_text(): text.get_position() for text in axes.texts} == {"0.31": (0.5, 0.5), "−0.42": (0.5, 1.5)}
     assert len(axes.patches) == 2
 
 
