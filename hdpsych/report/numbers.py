@@ -71,11 +71,8 @@ def with_interval(
 
 def in_prose(fact: Fact) -> Text:
     """A coefficient: ``0.92 (95% CI 0.83 to 0.96; n = 29)``."""
-    interval = (
-        ""
-        if fact.lower is None or fact.upper is None
-        else f"95% CI {span(fact.lower, fact.upper, coefficients=True)}; "
-    )
+    ends = span(fact.lower, fact.upper, coefficients=True)
+    interval = "" if fact.lower is None or fact.upper is None else f"95% CI {ends}; "
     return text("{} ({}*n* = {})", coefficient(fact.value), interval, count(fact.n))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
+from hdpsych.errors import counted
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.distributions import AnswerPanel, Histogram, answer_bars, histograms
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
@@ -163,11 +164,9 @@ def _answer_figures(view: View, number: int, scale: str, items: list[str]) -> li
 
 def _findings(view: View, cells: list[Facts]) -> Text:
     sizes = [(group, view.at(group).value("rows") or 0) for group in view.groups]
-    total = fmt.count(sum(size for _, size in sizes))
+    total = counted(int(sum(size for _, size in sizes)), "respondent")
     parts = "; ".join(f"{view.mention(group)}: {fmt.count(size)}" for group, size in sizes if group)
-    sample = f"The sample had {total} respondent{'' if total == '1' else 's'}" + (
-        f" ({parts})." if parts and len(sizes) <= 6 else "."
-    )
+    sample = f"The sample had {total}" + (f" ({parts})." if parts and len(sizes) <= 6 else ".")
     effects = [
         f"a {effect} effect in {words(found, 4)}"
         for effect in ("floor", "ceiling")

@@ -147,11 +147,18 @@ def _details(view: View, cells: list[Facts]) -> list[Block]:
     return [table for table in tables if table.rows]
 
 
+def _raters_in_prose(view: View) -> str:
+    """``patient and caregiver``, or for codes ``time 1 and 2``."""
+    raters, variable = _raters(view), view.options.get("rater")
+    if not variable:
+        return words(map(view.name, raters), 4)
+    coded = raters and all(view.mention(rater, variable) != rater for rater in raters)
+    return f"{view.name(variable)} {words(raters, 4)}" if coded else words(raters, 4)
+
+
 def _findings(view: View, cells: list[Facts]) -> Text:
     known = [facts for facts in cells if facts.value("icc_a_1") is not None]
-    raters = words(
-        (view.mention(r, view.options["rater"]) if "rater" in view.options else view.name(r) for r in _raters(view)), 4
-    )
+    raters = _raters_in_prose(view)
     if not known:
         return f"Agreement between {raters or 'raters'} could not be estimated."
     if len(known) <= 2:
@@ -159,9 +166,9 @@ def _findings(view: View, cells: list[Facts]) -> Text:
     else:
         sizes = fmt.extent((facts.get("icc_a_1").n for facts in known), 0)
         values = text(
-            "{} across the {} measures (*n* = {})",
+            "{} across the {} (*n* = {})",
             fmt.extent((f.value("icc_a_1") for f in known), coefficients=True),
-            str(len(view.facts.measures())),
+            "measures and groups" if len(view.groups) > 1 else "measures",
             sizes,
         )
     low = [facts for facts in known if (facts.value("icc_a_1") or 0) < ACCEPTABLE]

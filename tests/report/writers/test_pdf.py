@@ -105,10 +105,10 @@ def test_hash_that_fits_stays_on_one_line():
     assert digest in pages(table)[0]
 
 
-def test_text_fills_the_page_that_a_tall_figure_does_not_fit(figures):
+def test_later_text_never_overtakes_a_figure(figures):
     tall = Figure("plot", "Tall", "alt", Chart(lambda canvas: None, 6.5, 8.2))
     first, second = pages(*[Paragraph("Before")] * 12, tall, Paragraph("After"), figures=figures)
-    assert "After" in first
+    assert "After" not in first
     assert "Figure 1" in second
 
 
