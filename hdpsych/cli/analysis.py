@@ -12,6 +12,7 @@ from hdpsych.cli.command import debugging, subcommand
 from hdpsych.cli.flags import flag_for, given_values, options_for
 from hdpsych.cli.output import chosen_formats, finish, format_option, show, show_notices, show_written
 from hdpsych.cli.source import draft_from, with_source
+from hdpsych.errors import InputError
 from hdpsych.report.build import analysis_sections
 from hdpsych.results.files import json_records
 from hdpsych.study.load import Draft, load
@@ -51,10 +52,12 @@ def analysis_command(kind: str) -> click.Command:
     @format_option
     def command(as_json: bool, out: Path | None, formats: tuple[str, ...], **params: Any) -> None:
         wanted, draft = chosen_formats(formats), draft_from(params)
+        if wanted and not out:
+            raise InputError("a report needs a folder.", "Add --out DIR, or leave --format out.", place="--format")
         names = _ask_for(draft, kind, given_values(model, params))
         results = run(plan(load(draft), params["data"], names), debugging())
         written = write_outputs(results, out, wanted) if out else []
-        show_notices(results.notices)
+        show_notices(results.notices, results)
         if as_json:
             click.echo(json_records(results.facts))
         else:

@@ -39,8 +39,8 @@ def show(blocks: Sequence[Block]) -> None:
     terminal.show(blocks, Document("", "", blocks, []).labels(), Console())
 
 
-def show_notices(notices: Iterable[Notice]) -> None:
-    for level, text in condense(notices):
+def show_notices(notices: Iterable[Notice], results: Results | None = None) -> None:
+    for level, text in condense(notices, results=results):
         label, colour = _LABELS[level]
         printable = "".join(char if char.isprintable() else " " for char in text)
         click.echo(f"{click.style(label, fg=colour)}: {printable}", err=True)

@@ -34,7 +34,7 @@ def command(out: Path | None, formats: tuple[str, ...], only: tuple[str, ...], *
         raise InputError("there is nothing to run.", remedy, place=str(source["source"]))
     results = run(planned, debugging())
     written = write_outputs(results, out or Path("reports", source["source"].stem), wanted)
-    show_notices(results.notices)
+    show_notices(results.notices, results)
     show(findings(results))
     show_written(written)
     finish(results)
