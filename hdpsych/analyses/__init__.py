@@ -14,6 +14,8 @@ SUMMARIES = {
     "icc": "Agreement between patients and caregivers, raters or occasions.",
     "validity": "Correlations with comparators, and hypotheses about them.",
     "groups": "Known-groups validity.",
+    "efa": "Exploratory factor analysis of ordinal items.",
+    "cfa": "Confirmatory factor analysis, by WLSMV or maximum likelihood.",
 }
 
 

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Generic, Self, TypeVar
 
-import numpy as np
-
+from hdpsych.analyses.job import Job
 from hdpsych.data.names import expand
 from hdpsych.data.spec import Where
-from hdpsych.errors import InputError, counted, under
-from hdpsych.results.recorder import Recorder
-from hdpsych.scoring.items import Items
+from hdpsych.errors import InputError, under
 from hdpsych.scoring.sample import Sample
 from hdpsych.spec import SomeWords, Spec, Word
 
@@ -26,6 +23,14 @@ class Options(Spec):
     """Use only these rows: per variable a value, a list, or {min: , max: }."""
     by: Word | None = None
     """Repeat the analysis within each level of this variable."""
+
+    def needs(self) -> dict[str, str]:
+        """The earlier analyses that this one reads, by the option that names them."""
+        return {}
+
+    def following(self, earlier: Mapping[str, Options]) -> Self:
+        """The options with what they inherit from the analyses that they need."""
+        return self
 
     def resolve(self, sample: Sample) -> Self:
         """The options with every default filled in. Raises InputError for names that the sample lacks."""
@@ -82,27 +87,6 @@ def check_number_or_groups(sample: Sample, name: str) -> None:
         sample.numbers(name)
     else:
         sample.groups(name)
-
-
-@dataclass(frozen=True)
-class Job:
-    """One analysis on one level of ``by``."""
-
-    sample: Sample
-    out: Recorder
-
-    def items(self, scales: list[str] | None) -> Iterator[tuple[Items, Recorder]]:
-        """Per scale, the keyed answers of the rows that have any."""
-        for name in scales or []:
-            out = self.out.about(name)
-            yield answering(self.sample.scales[name].items, out), out
-
-
-def answering(items: Items, out: Recorder) -> Items:
-    rows = np.flatnonzero(items.answered())
-    if blank := len(items.answers) - len(rows):
-        out.note("rows_without_answers", f"Left out {counted(blank, 'row')} with no answer on the scale.")
-    return items.take(rows)
 
 
 OptionsT = TypeVar("OptionsT", bound=Options)

@@ -6,7 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from hdpsych.analyses.base import NO_SCALES, Analysis, Job, Options, check_number_or_groups, names_in
+from hdpsych.analyses.base import NO_SCALES, Analysis, Options, check_number_or_groups, names_in
+from hdpsych.analyses.job import Job
 from hdpsych.data.column import Levels
 from hdpsych.errors import InputError, listing, under
 from hdpsych.results.recorder import Recorder

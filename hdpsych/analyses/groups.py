@@ -7,8 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from hdpsych.analyses.base import Analysis, Job, ScoreOptions, check_number_or_groups
+from hdpsych.analyses.base import Analysis, ScoreOptions, check_number_or_groups
 from hdpsych.analyses.hypotheses import record_share
+from hdpsych.analyses.job import Job
 from hdpsych.data.column import Levels
 from hdpsych.data.spec import WordsByName
 from hdpsych.errors import InputError, counted, listing, nearest, under

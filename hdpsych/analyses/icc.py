@@ -9,7 +9,8 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Discriminator, Tag, model_validator
 
-from hdpsych.analyses.base import Analysis, Job, ScoreOptions
+from hdpsych.analyses.base import Analysis, ScoreOptions
+from hdpsych.analyses.job import Job
 from hdpsych.analyses.pairing import Pairing, complete, pair_rows
 from hdpsych.data.filters import check_ids
 from hdpsych.data.spec import shape

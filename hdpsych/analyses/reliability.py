@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from hdpsych.analyses.base import Analysis, ItemOptions, Job
+from hdpsych.analyses.base import Analysis, ItemOptions
+from hdpsych.analyses.job import Job
 from hdpsych.errors import counted, listing
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
@@ -20,13 +21,6 @@ SMALL_SAMPLE = 30
 class ReliabilityOptions(ItemOptions):
     deletion: Literal["pairwise", "listwise"] = "pairwise"
     """pairwise uses every answer; listwise only the rows that answer every item."""
-
-
-def _complete(items: Items, out: Recorder) -> Items:
-    rows = np.flatnonzero(items.answered() == len(items.names))
-    if dropped := len(items.answers) - len(rows):
-        out.note("listwise", f"Listwise deletion left out {counted(dropped, 'row')} with an unanswered item.")
-    return items.take(rows)
 
 
 def _explain_gaps(items: Items, result: Consistency, out: Recorder) -> None:
@@ -97,7 +91,7 @@ def consistency(items: Items, out: Recorder) -> None:
 
 def run(options: ReliabilityOptions, job: Job) -> None:
     for items, out in job.items(options.scales):
-        consistency(_complete(items, out) if options.deletion == "listwise" else items, out)
+        consistency(items.complete(out) if options.deletion == "listwise" else items, out)
 
 
 ANALYSIS = Analysis(ReliabilityOptions, run, "--items 'R1..R29' --range 1 5")

@@ -7,8 +7,9 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from hdpsych.analyses.base import Analysis, Job, ScoreOptions, names_in
+from hdpsych.analyses.base import Analysis, ScoreOptions, names_in
 from hdpsych.analyses.hypotheses import Expectation, record_share, require_distinct
+from hdpsych.analyses.job import Job
 from hdpsych.data.spec import WordsByName
 from hdpsych.errors import InputError, counted, under
 from hdpsych.results.recorder import Recorder

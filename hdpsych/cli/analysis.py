@@ -11,6 +11,7 @@ from hdpsych.analyses import SUMMARIES, analysis
 from hdpsych.cli.command import debugging, subcommand
 from hdpsych.cli.flags import flag_for, given_values, options_for
 from hdpsych.cli.output import chosen_formats, finish, format_option, show, show_notices, show_written
+from hdpsych.cli.progress import progress_bar
 from hdpsych.cli.source import draft_from, with_source
 from hdpsych.errors import InputError
 from hdpsych.report.build import analysis_sections
@@ -55,7 +56,7 @@ def analysis_command(kind: str) -> click.Command:
         if wanted and not out:
             raise InputError("a report needs a folder.", "Add --out DIR, or leave --format out.", place="--format")
         names = _ask_for(draft, kind, given_values(model, params))
-        results = run(plan(load(draft), params["data"], names), debugging())
+        results = run(plan(load(draft), params["data"], names), debugging(), progress_bar)
         written = write_outputs(results, out, wanted) if out else []
         show_notices(results.notices, results)
         if as_json:

@@ -8,6 +8,7 @@ import click
 
 from hdpsych.cli.command import debugging, split, subcommand
 from hdpsych.cli.output import chosen_formats, finish, format_option, show_notices, show_written
+from hdpsych.cli.progress import progress_bar
 from hdpsych.demo.studies import DEMOS, write_demos
 from hdpsych.errors import InputError, nearest
 from hdpsych.study.load import load, read_draft
@@ -26,7 +27,7 @@ def command(folder: Path, only: tuple[str, ...], formats: tuple[str, ...]) -> No
     if unknown := [name for name in names if name not in DEMOS]:
         raise InputError(f"there is no demo `{unknown[0]}`.", nearest(unknown[0], DEMOS, "demos"), place="--only")
     for study in write_demos(folder / "configs", names):
-        results = run(plan(load(read_draft(study))), debugging())
+        results = run(plan(load(read_draft(study))), debugging(), progress_bar)
         show_written([study, *write_outputs(results, folder / "reports" / study.stem, wanted)])
         show_notices(results.failures)
         finish(results)

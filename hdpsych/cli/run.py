@@ -9,6 +9,7 @@ import click
 
 from hdpsych.cli.command import debugging, split, subcommand
 from hdpsych.cli.output import chosen_formats, finish, format_option, show, show_notices, show_written
+from hdpsych.cli.progress import progress_bar
 from hdpsych.cli.source import draft_from, with_source
 from hdpsych.errors import InputError
 from hdpsych.report.build import findings
@@ -32,7 +33,7 @@ def command(out: Path | None, formats: tuple[str, ...], only: tuple[str, ...], *
     if not planned.steps:
         remedy = "Add `scales:` or `analyses:` to a study file (*.yaml); on a data file, give --items and --range."
         raise InputError("there is nothing to run.", remedy, place=str(source["source"]))
-    results = run(planned, debugging())
+    results = run(planned, debugging(), progress_bar)
     written = write_outputs(results, out or Path("reports", source["source"].stem), wanted)
     show_notices(results.notices, results)
     show(findings(results))

@@ -45,6 +45,8 @@ class DataSpec(Spec):
     """The data file, relative to the study file."""
     id: Words = []
     """The column or columns that identify a row. They must be unique."""
+    person: Words = []
+    """The column that names the person, if one has several rows. The default is `id`, if that is one column."""
     missing: WordsByName = []
     """Codes that mean no answer, besides empty cells and NA: a list, or a list per column or pattern."""
     where: Where = {}

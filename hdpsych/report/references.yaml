@@ -45,3 +45,24 @@ terwee2007:
 vallat2018:
   - Vallat 2018
   - "Vallat R. Pingouin: statistics in Python. Journal of Open Source Software. 2018;3(31):1026."
+asparouhov2010:
+  - Asparouhov and Muthén 2010
+  - Asparouhov T, Muthén B. Simple second order chi-square correction. Mplus technical appendix; 2010.
+green2009:
+  - Green and Yang 2009
+  - "Green SB, Yang Y. Reliability of summed item scores using structural equation modeling: an alternative to coefficient alpha. Psychometrika. 2009;74(1):155–167."
+horn1965:
+  - Horn 1965
+  - Horn JL. A rationale and test for the number of factors in factor analysis. Psychometrika. 1965;30(2):179–185.
+hu1999:
+  - Hu and Bentler 1999
+  - "Hu L, Bentler PM. Cutoff criteria for fit indexes in covariance structure analysis: conventional criteria versus new alternatives. Structural Equation Modeling. 1999;6(1):1–55."
+igolkina2020:
+  - Igolkina and Meshcheryakov 2020
+  - "Igolkina AA, Meshcheryakov G. semopy: a Python package for structural equation modeling. Structural Equation Modeling. 2020;27(6):952–963."
+muthen1984:
+  - Muthén 1984
+  - Muthén B. A general structural equation model with dichotomous, ordered categorical, and continuous latent variable indicators. Psychometrika. 1984;49(1):115–132.
+olsson1979:
+  - Olsson 1979
+  - Olsson U. Maximum likelihood estimation of the polychoric correlation coefficient. Psychometrika. 1979;44(4):443–460.

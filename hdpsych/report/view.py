@@ -27,13 +27,14 @@ class Part:
 
 
 def display_name(results: Results, name: str) -> str:
-    """The title that the study gave, else a scale's name in plain words, else a column's name as it is."""
+    """The title that the study gave, else a scale's or variable's name in plain words, else a column's name as
+    it is."""
     if name in results.titles:
         return results.titles[name]
     scales = {scale.name for scale in results.scales}
     if "+" in name and scales.issuperset(name.split("+")):
         return " + ".join(display_name(results, part) for part in name.split("+"))
-    return capital(name.replace("_", " ")) if name in scales else name
+    return capital(name.replace("_", " ")) if name in scales or name in results.study["variables"] else name
 
 
 def level_name(results: Results, variable: str, level: str) -> str:

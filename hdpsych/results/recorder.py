@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from typing import Any, SupportsFloat
 
 from hdpsych.results.model import Fact, Level, Notice, Series
-from hdpsych.stats.types import Estimate
+from hdpsych.stats.types import Estimate, Floats
 
 
 def finite(value: SupportsFloat | None) -> float | None:
@@ -70,6 +71,11 @@ class Recorder:
     ) -> None:
         for term, value in zip(terms, values, strict=True):
             self.fact(statistic, value, term=term, versus=versus)
+
+    def pairs(self, statistic: str, names: Sequence[str], matrix: Floats) -> None:
+        """One fact per pair of a symmetric matrix."""
+        for (i, first), (j, second) in combinations(enumerate(names), 2):
+            self.fact(statistic, matrix[i, j], term=first, versus=second)
 
     def figure(self, name: str, **data: Any) -> None:
         self.series.append(Series(self.analysis, self.group, self.measure, name, jsonable(data)))

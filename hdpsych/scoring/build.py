@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
@@ -17,6 +18,7 @@ from hdpsych.errors import InputError, Key, counted, listing, under
 from hdpsych.results.model import FlowStep
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.catalog import instrument_scales
+from hdpsych.scoring.halves import first_half
 from hdpsych.scoring.sample import Sample
 from hdpsych.scoring.scales import Scale, score_scale
 from hdpsych.scoring.spec import InstrumentUse, ScaleSpec, VariableSpec
@@ -87,12 +89,17 @@ def build_sample(
     instruments: Sequence[InstrumentUse],
     scales: Mapping[str, ScaleSpec],
     variables: Mapping[str, VariableSpec],
+    seed: int,
     out: Recorder,
 ) -> tuple[Sample, list[FlowStep]]:
     """Filters on plain columns come first, so that the answers in rows left out need not be valid."""
     declared, flow = _declared(instruments, scales, source.table), list(source.flow)
     computed = {*declared, *(name for name, v in variables.items() if v.source or v.cut or v.labels)}
-    sample = Sample(source.table, np.arange(len(source.table)), data.id)
+    person = data.person or (data.id if len(data.id) == 1 else [])
+    sample = Sample(source.table, np.arange(len(source.table)), data.id, person)
+    for name in data.person:
+        with under("data", "person"):
+            sample.require(name)
     sample = _filtered(sample, {k: v for k, v in data.where.items() if k not in computed}, flow, out)
     with under("data", "id"):
         check_ids(sample.table, data.id, out)
@@ -104,4 +111,6 @@ def build_sample(
                 raise InputError(f"there is already a scale `{name}`.", "Give the variable another name.")
         if values is not None:
             sample = replace(sample, derived={**sample.derived, name: values})
-    return _filtered(sample, {k: v for k, v in data.where.items() if k in computed}, flow, out), flow
+    sample = _filtered(sample, {k: v for k, v in data.where.items() if k in computed}, flow, out)
+    halves = cache(partial(first_half, sample, seed)) if person or not data.id else None
+    return replace(sample, halves=halves), flow

@@ -12,7 +12,7 @@ from hdpsych.data import cells
 from hdpsych.data.column import Column
 from hdpsych.data.names import expand
 from hdpsych.data.table import Table
-from hdpsych.errors import InputError, listing, nearest, under
+from hdpsych.errors import InputError, counted, listing, nearest, under
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.spec import ScaleSpec
 from hdpsych.spec import number_text
@@ -34,6 +34,16 @@ class Items:
 
     def answered(self) -> Ints:
         return np.asarray(np.count_nonzero(~np.isnan(self.answers), axis=1))
+
+    def select(self, names: Sequence[str]) -> Items:
+        columns = [self.names.index(name) for name in names]
+        return Items(list(names), self.answers[:, columns], self.ranges[columns])
+
+    def complete(self, out: Recorder) -> Items:
+        rows = np.flatnonzero(self.answered() == len(self.names))
+        if dropped := len(self.answers) - len(rows):
+            out.note("listwise", f"Listwise deletion left out {counted(dropped, 'row')} with an unanswered item.")
+        return self.take(rows)
 
     @staticmethod
     def join(parts: Sequence[Items]) -> Items:

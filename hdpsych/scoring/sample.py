@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from hdpsych.errors import InputError, listing, nearest
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.scales import Scale
 from hdpsych.spec import number_text
-from hdpsych.stats.types import Floats, Ints
+from hdpsych.stats.types import Bools, Floats, Ints
 
 MAX_LEVELS = 60
 
@@ -21,12 +22,16 @@ MAX_LEVELS = 60
 class Sample:
     """Scores, derived variables and columns under one set of names, looked up in that order.
 
-    ``rows`` are positions in the table as it was read. ``ids`` are the columns that identify a row.
+    ``rows`` are positions in the table as it was read. ``ids`` are the columns that identify a row, and ``person``
+    those that identify a person. ``halves`` marks the first half of the study's random split by position in that table;
+    it is drawn once, on all scored rows, so that analyses with different filters agree on it.
     """
 
     table: Table
     rows: Ints
     ids: list[str] = field(default_factory=list)
+    person: list[str] = field(default_factory=list)
+    halves: Callable[[], Bools] | None = None
     scales: dict[str, Scale] = field(default_factory=dict)
     derived: dict[str, Levels | Floats] = field(default_factory=dict)
 
@@ -84,7 +89,7 @@ class Sample:
         return Levels(np.where(np.isnan(values), -1, np.searchsorted(distinct, values)), [*map(number_text, distinct)])
 
     def refuse_id(self, name: str) -> None:
-        if len(self.ids) == 1 and self.table.find(name) == self.table.find(self.ids[0]):
+        if any(len(key) == 1 and self.table.find(name) == self.table.find(key[0]) for key in (self.ids, self.person)):
             raise InputError(f"`{name}` is the id, and results hold no identifiers.", "Name another column.")
 
     def groups(self, name: str, out: Recorder | None = None) -> Levels:
@@ -97,6 +102,14 @@ class Sample:
                 "Name another column, or make classes of it with `cut:` under `variables:`.",
             )
         return levels
+
+    def first_half(self) -> Bools:
+        if self.halves is None:
+            raise InputError(
+                "a split must keep each person's rows together, and `id` does not say which column is the person.",
+                "Add `person:` with that column under `data:`.",
+            )
+        return self.halves()[self.rows]
 
     def identifiers(self, name: str) -> Levels:
         values = self._lookup(name)

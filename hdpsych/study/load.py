@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import hashlib
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from typing import Any
 
 from hdpsych.analyses import SUMMARIES, analysis
 from hdpsych.analyses.base import Options
+from hdpsych.data import cells
 from hdpsych.data.source import read_file
 from hdpsych.errors import InputError, Key, nearest, under
 from hdpsych.results.model import InputFile
@@ -78,7 +80,8 @@ def read_draft(path: Path) -> Draft:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError("the text is not UTF-8.", "Save it as UTF-8.", place=f"{path}, line {line}") from error
-    tree = parse(text, str(path))
+    # Text pasted from a web page or a chat brings no-break spaces and code fences.
+    tree = parse(re.sub(r"(?m)^```.*", "", text.replace("\u00a0", " ")), str(path))
     if not isinstance(tree.value, dict):
         problem = "the study file is empty." if tree.value is None else "this is not a study file."
         raise InputError(
@@ -101,12 +104,17 @@ def _request(name: str, entry: dict[str, Any] | None) -> Request:
 def load(draft: Draft) -> Study:
     with draft.located():
         version = draft.tree.value.get("version")
-        if isinstance(version, int | float) and version > VERSION:
+        if cells.number(str(version)) > VERSION:
             problem = f"the study file has version {version}, and this hdpsych reads up to version {VERSION}."
             raise InputError(problem, "Upgrade hdpsych.", key=("version",))
         spec = validate(StudySpec, draft.tree.value)
-        requests = []
+        requests: list[Request] = []
         for name, entry in spec.analyses.items():
             with under("analyses", name):
-                requests.append(_request(name, entry))
+                request, earlier = _request(name, entry), [request.name for request in requests]
+                for key, needed in request.options.needs().items():
+                    if needed not in earlier:
+                        remedy = nearest(needed, earlier, "analyses above it")
+                        raise InputError(f"there is no analysis `{needed}` above this one.", remedy, key=(key,))
+                requests.append(request)
     return Study(draft, spec, requests)

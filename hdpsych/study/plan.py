@@ -54,7 +54,8 @@ def _split(sample: Sample, by: str | None, out: Recorder) -> dict[str, Sample]:
     return {name: sample.take(np.flatnonzero(rows)) for name, rows in levels.present().items()}
 
 
-def _step(request: Request, sample: Sample) -> Step:
+def _step(request: Request, sample: Sample, earlier: list[Step]) -> Step:
+    request = replace(request, options=request.options.following({s.request.name: s.request.options for s in earlier}))
     out = Recorder(request.name, request.kind, request.options.by or "")
     sample = sample.take(select(sample, request.options.where, out))
     options = request.options.resolve(sample)
@@ -77,7 +78,11 @@ def _requests(study: Study, sample: Sample, only: Sequence[str] | None) -> list[
     for name in only or []:
         if name not in names:
             raise InputError(f"there is no analysis `{name}`.", nearest(name, names, "analyses"), place="--only")
-    return [request for request in requests if only is None or request.name in only]
+    wanted = set(names if only is None else only)
+    for request in reversed(requests):
+        if request.name in wanted:
+            wanted.update(request.options.needs().values())
+    return [request for request in requests if request.name in wanted]
 
 
 def plan(study: Study, data: Path | pd.DataFrame | None = None, only: Sequence[str] | None = None) -> Plan:
@@ -86,10 +91,10 @@ def plan(study: Study, data: Path | pd.DataFrame | None = None, only: Sequence[s
     with study.draft.located():
         with under("data"):
             source = read_source(spec.data, study.draft.folder, out, data)
-        sample, flow = build_sample(source, spec.data, spec.instruments, spec.scales, spec.variables, out)
-        steps = []
+        sample, flow = build_sample(source, spec.data, spec.instruments, spec.scales, spec.variables, spec.seed, out)
+        steps: list[Step] = []
         for request in _requests(study, sample, only):
             with under("analyses", request.name):
-                steps.append(_step(request, sample))
+                steps.append(_step(request, sample, steps))
     note_coded_gaps(sample.table, out)
     return Plan(study, source, sample, flow, steps, out)

@@ -11,7 +11,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from hdpsych.analyses import analysis
-from hdpsych.analyses.base import Job
+from hdpsych.analyses.job import Context, Job, Progress, no_progress
 from hdpsych.errors import AnalysisError, InputError, listing
 from hdpsych.results.model import AnalysisRecord, Results
 from hdpsych.results.recorder import Recorder
@@ -19,7 +19,7 @@ from hdpsych.spec import Spec
 from hdpsych.study.plan import Plan, Step
 from hdpsych.version import __version__
 
-_NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "pingouin", "statsmodels")
+_NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "pingouin", "statsmodels", "factor_analyzer", "semopy")
 
 
 def versions() -> dict[str, str]:
@@ -40,10 +40,10 @@ def _explain_empty_values(out: Recorder) -> None:
         replace(out, group=group, measure=measure).warn("undefined", message)
 
 
-def _run_step(step: Step, debug: bool) -> Recorder:
+def _run_step(step: Step, context: Context, debug: bool) -> Recorder:
     request, out = step.request, replace(step.out, facts=[], notices=list(step.out.notices), series=[])
     for group, sample in step.groups.items():
-        job = Job(sample, replace(out, group=group))
+        job = Job(sample, replace(out, group=group), context)
         try:
             analysis(request.kind).run(request.options, job)
         except (AnalysisError, InputError) as error:
@@ -51,8 +51,12 @@ def _run_step(step: Step, debug: bool) -> Recorder:
         except Exception as error:
             if debug:
                 raise
+            # What it had recorded so far may be half of something.
+            out.facts[:] = [fact for fact in out.facts if fact.group != group]
+            out.series[:] = [series for series in out.series if series.group != group]
             job.out.fail("crashed", f"hdpsych met an internal error ({type(error).__name__}). Rerun with --debug.")
     _explain_empty_values(out)
+    context.earlier[request.name] = out
     return out
 
 
@@ -66,10 +70,11 @@ def _titles(plan: Plan) -> dict[str, str]:
     return {name: title for name, title in [*scales.items(), *variables.items()] if title}
 
 
-def run(plan: Plan, debug: bool = False) -> Results:
+def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Results:
+    context = Context(plan.study.spec.seed, progress)
     # One BLAS thread is faster on matrices of this size, and keeps sums in one order on every machine.
     with threadpool_limits(1):
-        outputs = [plan.out, *(_run_step(step, debug) for step in plan.steps)]
+        outputs = [plan.out, *(_run_step(step, context, debug) for step in plan.steps)]
     records = [
         AnalysisRecord(
             s.request.name, s.request.kind, _dump(s.request.options), {g: len(x) for g, x in s.groups.items()}

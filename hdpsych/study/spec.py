@@ -24,7 +24,7 @@ class ReportSpec(Spec):
 class StudySpec(Spec):
     """An hdpsych study."""
 
-    version: Literal[1] = 1
+    version: Annotated[int, Field(ge=1, le=VERSION)] = VERSION
     """The format version of this file."""
     title: Word = "Psychometric validation"
     """The report's title."""

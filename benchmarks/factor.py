@@ -1,0 +1,35 @@
+"""WLSMV against lavaan, and EFA with parallel analysis plus CFA on a simulated pool of 156 items and 536 people."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from measure import HDPSYCH, process
+from peers import analysis_seconds, anxiety_file, r_seconds, show_ratio
+
+from hdpsych.demo.answers import graded_answers, varied_items
+
+LAVAAN = """fitMeasures(cfa(paste("f =~", paste(names(x), collapse = "+")), x, ordered = names(x), std.lv = TRUE,
+                           missing = "pairwise"))"""
+
+
+def large_pool(folder: Path) -> Path:
+    rng, items = np.random.default_rng(1), varied_items(52, 2.5, (-0.5, 0.3, 1.0, 1.7))
+    general, answers = rng.normal(size=536), {}
+    for scale in "abc":
+        trait = 0.7 * general + 0.71 * rng.normal(size=536)
+        drawn = graded_answers(items, trait, rng.normal(size=(536, 52)))
+        answers |= {f"{scale}{number}": column for number, column in enumerate(drawn.T, 1)}
+    pd.DataFrame(answers).to_csv(folder / "pool.csv", index=False)
+    scales = ", ".join(f"{scale}: {{items: {scale}1..{scale}52, range: [1, 5]}}" for scale in "abc")
+    (folder / "pool.yaml").write_text(f"data: pool.csv\nscales: {{{scales}}}\nanalyses: {{efa: {{}}, cfa: {{}}}}\n")
+    return folder / "pool.yaml"
+
+
+if __name__ == "__main__":
+    data = anxiety_file(__doc__)
+    show_ratio("One-factor WLSMV", analysis_seconds(data, "cfa"), "lavaan", r_seconds("lavaan", data, LAVAAN))
+    with tempfile.TemporaryDirectory() as folder:
+        command = [HDPSYCH, "run", large_pool(Path(folder)), "--out", Path(folder, "out"), "--format", "none"]
+        print("156 items, 536 people:", process(command, 1))

@@ -1,0 +1,85 @@
+"""What an analysis is given to work with."""
+
+from __future__ import annotations
+
+import hashlib
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from hdpsych.errors import AnalysisError, counted
+from hdpsych.results.recorder import Recorder
+from hdpsych.scoring.items import Items
+from hdpsych.scoring.sample import Sample
+from hdpsych.stats.types import Floats
+
+T = TypeVar("T")
+Progress: TypeAlias = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
+"""Given a description and a number of steps, a context that yields the function to call after each step."""
+
+
+@contextmanager
+def no_progress(description: str, steps: int) -> Iterator[Callable[[], None]]:
+    yield lambda: None
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the analyses of one run share. ``earlier`` holds the output of those that have run, by name, and
+    ``explored`` the rows on which each exploratory model was found."""
+
+    seed: int
+    progress: Progress = no_progress
+    earlier: dict[str, Recorder] = field(default_factory=dict)
+    explored: dict[str, set[int]] = field(default_factory=dict)
+    _computed: dict[tuple[object, ...], Any] = field(default_factory=dict)
+
+    def rng(self, purpose: str) -> np.random.Generator:
+        """A stream that depends on the seed and the purpose alone, not on what else the study runs."""
+        return np.random.default_rng([self.seed, zlib.crc32(purpose.encode())])
+
+    def once(self, estimator: Callable[[Floats], T], answers: Floats) -> T:
+        """``estimator(answers)``, computed once for all analyses that ask for the same answers."""
+        key = (estimator, answers.shape, hashlib.sha256(answers.tobytes()).digest())
+        if key not in self._computed:
+            self._computed[key] = estimator(answers)
+        result: T = self._computed[key]
+        return result
+
+
+@dataclass(frozen=True)
+class Job:
+    """One analysis on one level of ``by``."""
+
+    sample: Sample
+    out: Recorder
+    context: Context
+
+    def about(self, measure: str) -> Job:
+        return replace(self, out=self.out.about(measure))
+
+    def items(self, scales: list[str] | None) -> Iterator[tuple[Items, Recorder]]:
+        """Per scale, the keyed answers of the rows that have any."""
+        for name in scales or []:
+            out = self.out.about(name)
+            yield answering(self.sample.scales[name].items, out), out
+
+
+def answering(items: Items, out: Recorder) -> Items:
+    rows = np.flatnonzero(items.answered())
+    if blank := len(items.answers) - len(rows):
+        out.note("rows_without_answers", f"Left out {counted(blank, 'row')} with no answer on the scale.")
+    return items.take(rows)
+
+
+@contextmanager
+def isolated(out: Recorder) -> Iterator[None]:
+    """A model that fails in the block is recorded as failed, and the analysis goes on to the next."""
+    try:
+        yield
+    except AnalysisError as error:
+        out.fail("failed", str(error))

@@ -1,0 +1,18 @@
+"""Wording shared by the sections that report fitted models."""
+
+from __future__ import annotations
+
+from hdpsych.report.view import View
+from hdpsych.results.query import Facts
+
+
+def soundness(facts: Facts) -> str:
+    """A sentence to follow a model's findings, if they cannot be trusted."""
+    if facts.value("converged") == 0:
+        return " The model did not converge."
+    return " The solution was inadmissible." if facts.value("admissible") == 0 else ""
+
+
+def half_sentence(view: View) -> str:
+    half = view.options.get("half")
+    return f"It used the {half} half of a random split of the sample by person." if half else ""

@@ -1,0 +1,30 @@
+"""The seeded split of a sample into two halves, for cross-validation."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hdpsych.data.filters import combine
+from hdpsych.scoring.sample import Sample
+from hdpsych.stats.types import Bools
+
+
+def first_half(sample: Sample, seed: int) -> Bools:
+    """Which rows fall in the first half, by position in the table as it was read. A person's rows stay together.
+
+    People are put in order of their identifier, and those without one in order of their answers, before the draw.
+    So the order of the file's rows and columns does not matter.
+    """
+    keys = [sample.identifiers(name) for name in sample.person]
+    people = combine(keys) if keys else np.full(len(sample), -1)
+    answers = {
+        name: x for s in sample.scales.values() for name, x in zip(s.items.names, s.items.answers.T, strict=True)
+    }
+    unknown = np.flatnonzero(people < 0)
+    order = np.lexsort([answers[name][unknown] for name in sorted(answers)]) if answers else np.arange(len(unknown))
+    people[unknown[order]] = people.max(initial=-1) + 1 + np.arange(len(unknown))
+    distinct, position = np.unique(people, return_inverse=True)
+    drawn = np.random.default_rng([seed, 2]).permutation(len(distinct)) < (len(distinct) + 1) // 2
+    first = np.zeros(sample.rows.max() + 1, dtype=bool)
+    first[sample.rows] = drawn[position]
+    return first
