@@ -16,6 +16,8 @@ SUMMARIES = {
     "groups": "Known-groups validity.",
     "efa": "Exploratory factor analysis of ordinal items.",
     "cfa": "Confirmatory factor analysis, by WLSMV or maximum likelihood.",
+    "irt": "The graded response model: calibration, information and item fit.",
+    "dif": "Differential item functioning between groups.",
 }
 
 

@@ -86,8 +86,8 @@ def _scale(scale: Scale, out: Recorder) -> None:
     scores = scale.scores[~np.isnan(scale.scores)]
     _number(scores, out)
     out.fact("unscored", len(scale.scores) - len(scores), n=len(scale.scores))
-    for effect, end, limit in zip(("floor", "ceiling"), ("lowest", "highest"), scale.limits, strict=True):
-        share = 100 * np.mean(np.abs(scores - limit) < 1e-9) if len(scores) else np.nan
+    for side, (effect, end) in enumerate([("floor", "lowest"), ("ceiling", "highest")]):
+        share = 100 * scale.at_limit(side).sum() / len(scores) if len(scores) else np.nan
         out.fact(f"{effect}_pct", share, n=len(scores))
         if share > EXTREME_PCT:
             message = f"A {effect} effect: {share:.1f}% have the {end} possible score, more than {EXTREME_PCT}%."

@@ -15,7 +15,7 @@ from hdpsych.errors import InputError
 from hdpsych.scoring.spec import ScaleSpec
 from hdpsych.study.load import Draft, read_draft
 
-_SCALE_FLAGS = ("items", "range", "reverse", "labels", "score", "min_answered")
+_SCALE_FLAGS = ("items", "range", "reverse", "labels", "score", "min_answered", "bank")
 _DATA_FLAGS = ("id", "missing")
 
 

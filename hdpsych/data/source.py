@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -39,6 +39,21 @@ def read_file(path: Path, place: str = "") -> bytes:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise InputError(f"{path} cannot be read ({reason}).", "Give the path of a file.", place=place) from error
+
+
+@dataclass(frozen=True)
+class SideFiles:
+    """The small files that a study names besides its data, such as banks. ``inputs`` lists those read."""
+
+    folder: Path
+    inputs: list[InputFile] = field(default_factory=list)
+
+    def read(self, name: str, role: str) -> Table:
+        path = self.folder / name
+        content = read_file(path)
+        if (source := InputFile(path.name, hashlib.sha256(content).hexdigest(), role)) not in self.inputs:
+            self.inputs.append(source)
+        return read_delimited(content, path.name, Recorder())
 
 
 def _with_missing(table: Table, spec: DataSpec) -> Table:

@@ -22,6 +22,9 @@ def _scoring_rule(results: Results, scale: ScaleRecord) -> str:
     size = len(scale.items)
     turned = "all" if len(scale.reversed) == size else len(scale.reversed)
     items = counted(size, "item") + (f", {turned} reversed" if scale.reversed else "")
+    if scale.score == "t":
+        rule = f"an expected a posteriori T-score (50 + 10θ) from the item parameters of {items}"
+        return f"{name} was {rule}, and needed at least {counted(scale.min_answered, 'answer')}."
     if scale.min_answered == size:
         needs = "every answer"
     else:

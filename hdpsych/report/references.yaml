@@ -66,3 +66,24 @@ muthen1984:
 olsson1979:
   - Olsson 1979
   - Olsson U. Maximum likelihood estimation of the polychoric correlation coefficient. Psychometrika. 1979;44(4):443–460.
+bock1982:
+  - Bock and Mislevy 1982
+  - Bock RD, Mislevy RJ. Adaptive EAP estimation of ability in a microcomputer environment. Applied Psychological Measurement. 1982;6(4):431–444.
+choi2011:
+  - Choi et al. 2011
+  - "Choi SW, Gibbons LE, Crane PK. lordif: an R package for detecting differential item functioning using iterative hybrid ordinal logistic regression/item response theory and Monte Carlo simulations. Journal of Statistical Software. 2011;39(8):1–30."
+kang2008:
+  - Kang and Chen 2008
+  - Kang T, Chen TT. Performance of the generalized S-X² item fit index for polytomous IRT models. Journal of Educational Measurement. 2008;45(4):391–406.
+mokken1971:
+  - Mokken 1971
+  - "Mokken RJ. A Theory and Procedure of Scale Analysis. The Hague: Mouton; 1971."
+orlando2000:
+  - Orlando and Thissen 2000
+  - Orlando M, Thissen D. Likelihood-based item-fit indices for dichotomous item response theory models. Applied Psychological Measurement. 2000;24(1):50–64.
+samejima1969:
+  - Samejima 1969
+  - Samejima F. Estimation of latent ability using a response pattern of graded scores. Psychometrika Monograph Supplement 17; 1969.
+yen1984:
+  - Yen 1984
+  - Yen WM. Effects of local item dependence on the fit and equating performance of the three-parameter logistic model. Applied Psychological Measurement. 1984;8(2):125–145.

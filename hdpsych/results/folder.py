@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import re
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import chain, count
 from pathlib import Path
 
 from hdpsych.errors import InputError, listing
@@ -55,6 +57,14 @@ def _place(folder: Path, files: Mapping[str, bytes]) -> None:
                 os.fsync(file.fileno())
         for number, name in enumerate(files):
             Path(scratch, str(number)).replace(folder / name)
+
+
+def unused_name(stem: str, taken: Iterable[str], ending: str = "", qualifier: str = "") -> str:
+    """A file name that is safe on every system, and unlike those ``taken`` even where letter case is ignored."""
+    used = {name.casefold() for name in taken}
+    stems = chain([stem], [f"{qualifier}_{stem}"] if qualifier else [], (f"{stem[:70]}_{n}" for n in count(2)))
+    safe = (re.sub(r"[^\w.-]+", "_", each).strip("._-")[:80] or "unnamed" for each in stems)
+    return next(name + ending for name in safe if (name + ending).casefold() not in used)
 
 
 def write_file(path: Path, content: bytes) -> None:

@@ -80,6 +80,10 @@ class Recorder:
     def figure(self, name: str, **data: Any) -> None:
         self.series.append(Series(self.analysis, self.group, self.measure, name, jsonable(data)))
 
+    def file(self, kind: str, **table: object) -> None:
+        """A ``header`` and ``rows`` for the run to write as `<measure>_<kind>.csv`."""
+        self.figure(f"file/{kind}", **table)
+
     def note(self, code: str, message: str) -> None:
         self._notice("note", code, message)
 

@@ -11,7 +11,7 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from hdpsych.data.filters import check_ids, describe_filter, select
-from hdpsych.data.source import Source
+from hdpsych.data.source import SideFiles, Source
 from hdpsych.data.spec import DataSpec, Where
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError, Key, counted, listing, under
@@ -43,7 +43,7 @@ def _declared(instruments: Sequence[InstrumentUse], scales: Mapping[str, ScaleSp
     return declared
 
 
-def _score(declared: Declared, table: Table, out: Recorder) -> dict[str, Scale]:
+def _score(declared: Declared, table: Table, files: SideFiles, out: Recorder) -> dict[str, Scale]:
     try:
         order = list(TopologicalSorter({name: s.sum_of or [] for name, (s, _) in declared.items()}).static_order())
     except CycleError as error:
@@ -54,7 +54,7 @@ def _score(declared: Declared, table: Table, out: Recorder) -> dict[str, Scale]:
     for name in filter(declared.__contains__, order):
         spec, key = declared[name]
         with under(*key):
-            scales[name] = score_scale(name, spec, table, scales, out.about(name))
+            scales[name] = score_scale(name, spec, table, scales, files, out.about(name))
         if name in table.names and spec.stored != name and name not in scales[name].items.names:
             out.about(name).note(
                 "column_hidden", f"The data have a column {name} too. Analyses use the computed score."
@@ -90,6 +90,7 @@ def build_sample(
     scales: Mapping[str, ScaleSpec],
     variables: Mapping[str, VariableSpec],
     seed: int,
+    files: SideFiles,
     out: Recorder,
 ) -> tuple[Sample, list[FlowStep]]:
     """Filters on plain columns come first, so that the answers in rows left out need not be valid."""
@@ -103,7 +104,7 @@ def build_sample(
     sample = _filtered(sample, {k: v for k, v in data.where.items() if k not in computed}, flow, out)
     with under("data", "id"):
         check_ids(sample.table, data.id, out)
-    sample = replace(sample, scales=_score(declared, sample.table, out))
+    sample = replace(sample, scales=_score(declared, sample.table, files, out))
     for name, spec in variables.items():
         with under("variables", name):
             values = derive(name, spec, sample, out)

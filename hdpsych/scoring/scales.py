@@ -7,31 +7,46 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hdpsych.data.source import SideFiles
 from hdpsych.data.table import Table
-from hdpsych.errors import InputError, counted, listing, nearest
+from hdpsych.errors import InputError, counted, listing, nearest, under
 from hdpsych.results.model import ScaleRecord
 from hdpsych.results.recorder import Recorder
+from hdpsych.scoring.banks import Bank, fitted_to, read_bank
 from hdpsych.scoring.items import Items, read_items, reversed_items
 from hdpsych.scoring.spec import ScaleSpec
-from hdpsych.stats.types import Floats, Ints
+from hdpsych.stats.irt.scores import eap
+from hdpsych.stats.types import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
 class Scale:
-    """A scored scale. ``limits`` are its lowest and highest possible score."""
+    """A scored scale. ``limits`` are its lowest and highest possible score, and ``errors`` the standard errors of
+    T-scores."""
 
     name: str
     spec: ScaleSpec
     items: Items
     scores: Floats
     limits: tuple[float, float]
+    bank: Bank | None = None
+    errors: Floats | None = None
 
     @property
     def is_composite(self) -> bool:
         return self.spec.sum_of is not None
 
     def take(self, rows: Ints) -> Scale:
-        return replace(self, items=self.items.take(rows), scores=self.scores[rows])
+        errors = None if self.errors is None else self.errors[rows]
+        return replace(self, items=self.items.take(rows), scores=self.scores[rows], errors=errors)
+
+    def at_limit(self, end: int) -> Bools:
+        """The rows at the floor (0) or the ceiling (1). Gaps move a T-score's limits, so there the answers decide."""
+        if self.bank is None or self.spec.score != "t":
+            return np.abs(self.scores - self.limits[end]) < 1e-9
+        extreme = np.where(self.bank.parameters.slopes > 0, self.items.ranges[:, end], self.items.ranges[:, 1 - end])
+        at_end = (self.items.answers == extreme) | np.isnan(self.items.answers)
+        return np.asarray(at_end.all(axis=1) & ~np.isnan(self.scores))
 
     def record(self) -> ScaleRecord:
         names, scored = self.items.names, ~np.isnan(self.scores)
@@ -48,12 +63,24 @@ class Scale:
         )
 
 
-def _from_items(name: str, spec: ScaleSpec, table: Table, out: Recorder) -> Scale:
+def _t_scores(name: str, spec: ScaleSpec, items: Items, bank: Bank, enough: Bools) -> Scale:
+    scores, top = eap(bank.parameters, bank.codes(items.answers)), bank.parameters.categories - 1
+    rising = bank.parameters.slopes > 0
+    low, high = eap(bank.parameters, np.array([top * ~rising, top * rising])).t.tolist()
+    t, errors = (np.where(enough, values, np.nan) for values in (scores.t, 10 * scores.se))
+    return Scale(name, spec, items, t, (low, high), bank, errors)
+
+
+def _from_items(name: str, spec: ScaleSpec, table: Table, files: SideFiles, out: Recorder) -> Scale:
     items = read_items(spec, table, out)
     size, answered = len(items.names), items.answered()
     needed = spec.min_answered or size
     if needed > size:
         raise InputError(f"the scale has only {counted(size, 'item')}.", "Lower it.", key=("min_answered",))
+    with under("bank"):
+        bank = fitted_to(read_bank(files.read(spec.bank, "bank")), items, out) if spec.bank else None
+    if bank and spec.score == "t":
+        return _t_scores(name, spec, items, bank, answered >= needed)
     weight = 1 if spec.score == "mean" else size
     scores = np.where(answered >= needed, np.nansum(items.answers, axis=1) * weight / np.maximum(answered, 1), np.nan)
     low, high = items.ranges.sum(axis=0) * weight / size
@@ -62,7 +89,7 @@ def _from_items(name: str, spec: ScaleSpec, table: Table, out: Recorder) -> Scal
             "prorated_beyond_range",
             f"The items differ in range, so proration put {counted(beyond, 'score')} outside {low:g} to {high:g}.",
         )
-    return Scale(name, spec, items, scores, (float(low), float(high)))
+    return Scale(name, spec, items, scores, (float(low), float(high)), bank)
 
 
 def _composite(name: str, spec: ScaleSpec, scales: Mapping[str, Scale]) -> Scale:
@@ -93,8 +120,10 @@ def _check_stored(scale: Scale, stored: Floats, out: Recorder) -> None:
         out.note("stored_agrees", message)
 
 
-def score_scale(name: str, spec: ScaleSpec, table: Table, earlier: Mapping[str, Scale], out: Recorder) -> Scale:
-    scale = _composite(name, spec, earlier) if spec.sum_of else _from_items(name, spec, table, out)
+def score_scale(
+    name: str, spec: ScaleSpec, table: Table, earlier: Mapping[str, Scale], files: SideFiles, out: Recorder
+) -> Scale:
+    scale = _composite(name, spec, earlier) if spec.sum_of else _from_items(name, spec, table, files, out)
     if unscored := int(np.isnan(scale.scores).sum()):
         needed = spec.min_answered or len(scale.items.names)
         reason = "a part has no score" if spec.sum_of else f"fewer than {counted(needed, 'item')} had an answer"

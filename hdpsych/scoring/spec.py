@@ -28,10 +28,12 @@ class ScaleSpec(Spec):
     """The number of each answer saved as words."""
     item_labels: dict[Word, dict[Word, Number]] = {}
     """The labels of each item that differs from `labels`."""
-    score: Literal["sum", "mean"] = "sum"
-    """sum is prorated: the mean of the answered items times the number of items."""
+    score: Literal["sum", "mean", "t"] = "sum"
+    """sum is prorated: the mean of the answered items times the number of items. With a bank the default is t."""
+    bank: Word | None = None
+    """A file of item parameters (item, a, b1, b2, ...), relative to the study file."""
     min_answered: Count | None = None
-    """With fewer answers there is no score. The default is every item."""
+    """With fewer answers there is no score. The default is every item, or 1 for a T-score from a bank."""
     times: Words = []
     """One partner column per item, by which the item is multiplied."""
     stored: Word | None = None
@@ -39,8 +41,19 @@ class ScaleSpec(Spec):
     sum_of: SomeWords | None = None
     """The scales that add up to this one. It needs them all."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _bank_defaults(cls, value: Any) -> Any:
+        if isinstance(value, dict) and value.get("bank") and value.get("score", "t") == "t":
+            return {"score": "t", "min_answered": 1, **value}
+        return value
+
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
+        if self.score == "t" and not self.bank:
+            raise ValueError("`score: t` needs a `bank`")
+        if self.bank and self.times:
+            raise ValueError("a `bank` cannot score items that are multiplied by `times`")
         if (self.items is None) == (self.sum_of is None):
             raise ValueError("give either `items` or `sum_of`")
         if self.items and self.range is None and not self.ranges:

@@ -26,6 +26,12 @@ def row_blocks(rows: int, width: int) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, rows, step))
 
 
+def one_hot(codes: Ints, categories: int) -> Floats:
+    """(rows × (items · categories)), all zero for a gap."""
+    hot = np.asarray(codes[:, :, None] == np.arange(categories), dtype=float)
+    return hot.reshape(len(codes), codes.shape[1] * categories)
+
+
 def cross_tables(codes: Ints, categories: int) -> Floats:
     """Counts (items × items × categories × categories) for every pair of items, by one matrix product."""
     rows, size = codes.shape

@@ -11,7 +11,7 @@ import numpy as np
 
 from hdpsych.analyses import analysis
 from hdpsych.data.filters import select
-from hdpsych.data.source import Source, read_source
+from hdpsych.data.source import SideFiles, Source, read_source
 from hdpsych.errors import InputError, counted, nearest, under
 from hdpsych.results.model import FlowStep
 from hdpsych.results.recorder import Recorder
@@ -91,7 +91,11 @@ def plan(study: Study, data: Path | pd.DataFrame | None = None, only: Sequence[s
     with study.draft.located():
         with under("data"):
             source = read_source(spec.data, study.draft.folder, out, data)
-        sample, flow = build_sample(source, spec.data, spec.instruments, spec.scales, spec.variables, spec.seed, out)
+        files = SideFiles(study.draft.folder)
+        sample, flow = build_sample(
+            source, spec.data, spec.instruments, spec.scales, spec.variables, spec.seed, files, out
+        )
+        source = replace(source, inputs=[*source.inputs, *files.inputs])
         steps: list[Step] = []
         for request in _requests(study, sample, only):
             with under("analyses", request.name):

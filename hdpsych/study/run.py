@@ -6,6 +6,7 @@ import platform
 import re
 from dataclasses import replace
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -83,6 +84,8 @@ def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Re
     ]
     study = _dump(plan.study.spec)
     study["data"]["path"] = plan.source.inputs[0].name
+    for scale in study["scales"].values():
+        scale.update({key: Path(scale[key]).name for key in ("bank", "table") if key in scale})
     study["analyses"] = {record.name: {"type": record.type, **record.options} for record in records}
     return Results(
         study=study,

@@ -35,6 +35,8 @@ def score_columns(plan: Plan, keep: Sequence[str] = ()) -> dict[str, list[Cell]]
 
     for name, scale in sample.scales.items():
         add(name, scale.scores.tolist())
+        if scale.errors is not None:
+            add(f"{name}_se", scale.errors.tolist())
     for name, scale in sample.scales.items():
         add(f"{name}_answered", scale.items.answered().tolist())
     for name, values in sample.derived.items():

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hdpsych.demo.answers import GradedItems, graded_answers
+from hdpsych.demo.answers import graded_answers
+from hdpsych.stats.irt.bank import ItemBank
 from hdpsych.demo.triad import simulate
 from hdpsych.stats.agreement import intraclass
 from hdpsych.stats.reliability import internal_consistency
@@ -101,7 +102,7 @@ def test_scores_rise_with_stage(study):
 
 
 def test_answers_follow_the_graded_response_model():
-    items = GradedItems(np.array([2.0]), np.array([[-1.0, 0.5, 1.0]]))
+    items = ItemBank.from_thresholds(np.array([2.0]), np.array([[-1.0, 0.5, 1.0]]))
     noise = np.random.default_rng(0).standard_normal((50_000, 1))
     drawn = graded_answers(items, np.full(50_000, 0.5), noise)
     assert (drawn > [1, 2, 3]).mean(axis=0) == pytest.approx(1 / (1 + np.exp([-3, 0, 1])), abs=0.01)

@@ -6,7 +6,7 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.heatmap import heat_map
 from hdpsych.report.charts.paths import Path, path_diagram
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
-from hdpsych.report.sections.models import half_sentence, soundness
+from hdpsych.report.sections.models import first_few, half_sentence, soundness
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View, columns
 from hdpsych.results.model import Fact
@@ -143,8 +143,8 @@ def _modifications(view: View, cells: list[Facts]) -> Table:
         own = [row(facts, index) for index in facts.all("modification_index")[:SHOWN_MODIFICATIONS]]
         rows += [Row([view.label(facts)], heading=True), *own] if own and len(cells) > 1 else own
     note = (
-        "The index estimates the fall in the unscaled χ² if the parameter were freed, and the change its standardized "
-        "value. A model changed on this evidence needs testing in new data."
+        "The index estimates the fall in the unscaled χ² if the parameter were freed, and the change how far "
+        "its standardized value would move. A model changed on this evidence needs testing in new data."
     )
     return Table(
         view.id("modifications"), "Largest modification indices", columns("Parameter", "Index", "Change"), rows, note
@@ -203,9 +203,7 @@ def part(view: View) -> Part:
     cells = [facts for facts in view.cells() if facts.all("loading")]
     if not cells:
         return Part("No model could be fitted.", _methods(view), [Paragraph("No model could be fitted.")])
-    findings = joined(
-        [*(_finding(view, facts) for facts in cells[:4]), f"There are {len(cells) - 4} more models." * (len(cells) > 4)]
-    )
+    findings = first_few([_finding(view, facts) for facts in cells])
     blocks: list[Block] = [
         Paragraph([findings, text(" {} gives the fit in full.", Ref(view.id("fit")))]),
         _fit(view, cells),

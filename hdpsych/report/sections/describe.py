@@ -68,7 +68,7 @@ def _scores(view: View, cells: list[Facts]) -> Table:
     def row(facts: Facts) -> list[Text]:
         return [
             view.name(facts.measure),
-            " to ".join(map(fmt.short, _limits(view, facts))),
+            " to ".join(fmt.short(round(limit, 1 if limit > 20 else 2)) for limit in _limits(view, facts)),
             fmt.count(facts.get("mean").n),
             fmt.count(facts.value("unscored")),
             _mean_sd(facts),

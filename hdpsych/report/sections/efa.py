@@ -6,7 +6,7 @@ from hdpsych.errors import counted
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.lines import Line, Panel, Rule, line_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
-from hdpsych.report.sections.models import half_sentence, soundness
+from hdpsych.report.sections.models import first_few, half_sentence, soundness
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View, chunks, columns
 from hdpsych.results.query import Facts
@@ -166,9 +166,7 @@ def _methods(view: View, solved: list[Facts]) -> Text:
 def part(view: View) -> Part:
     cells = [facts for facts in view.cells() if facts.all("eigenvalue")]
     solved = [facts for facts in cells if facts.all("loading")]
-    findings = joined(_finding(view, facts) for facts in solved[:4]) or "No solution was found."
-    if len(solved) > 4:
-        findings = [findings, f" There are {len(solved) - 4} more solutions."]
+    findings = first_few([_finding(view, facts) for facts in solved]) or "No solution was found."
     lead = Paragraph(
         [findings, text(" {} shows what each rule for the number of factors gives.", Ref(view.id("retention")))]
     )

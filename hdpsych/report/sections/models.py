@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+from hdpsych.report.document import Text
+from hdpsych.report.text import joined
 from hdpsych.report.view import View
 from hdpsych.results.query import Facts
 
@@ -16,3 +20,8 @@ def soundness(facts: Facts) -> str:
 def half_sentence(view: View) -> str:
     half = view.options.get("half")
     return f"It used the {half} half of a random split of the sample by person." if half else ""
+
+
+def first_few(findings: Sequence[Text]) -> Text:
+    """A summary has room for four models."""
+    return joined([*findings[:4], f"Another {len(findings) - 4} stand in the tables." * (len(findings) > 4)])

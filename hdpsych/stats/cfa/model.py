@@ -33,10 +33,10 @@ class FactorModel:
         return {"loading": self.loadings, "factor": self.factor_covariance, "residual": self.residual_covariance}[kind]
 
     def parameters(self, free: bool) -> list[Parameter]:
-        """The free entries, or else those fixed at zero. Variances are never among them."""
+        """The free entries, or else the fixed ones. Variances are never among them."""
         found = []
         for kind in ("loading", "factor", "residual"):
-            chosen = np.isnan(self.matrix(kind)) if free else self.matrix(kind) == 0
+            chosen = np.isnan(self.matrix(kind)) == free
             places = np.argwhere(chosen if kind == "loading" else np.triu(chosen, 1))
             found += [Parameter(kind, first, second) for first, second in places.tolist()]
         return found

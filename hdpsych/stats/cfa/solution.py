@@ -15,7 +15,7 @@ Failure = Literal["not identified", "not converged"]
 
 
 class Modification(NamedTuple):
-    """The score test for freeing a parameter, and the standardized value that it would then take."""
+    """The score test for freeing a parameter, and the standardized change that would follow."""
 
     parameter: Parameter
     statistic: float

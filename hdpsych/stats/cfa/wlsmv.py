@@ -57,7 +57,7 @@ def _modifications(
     """A residual covariance touches one pair, so its column of the Jacobian need not be written out."""
     candidates = model.parameters(free=False)
     jacobian = weights[:, None] * fitted.correlation_jacobian([p for p in candidates if p.kind != "residual"])
-    pairs = model.residual_covariance[np.triu_indices(len(model.loadings), 1)] == 0
+    pairs = ~np.isnan(model.residual_covariance[np.triu_indices(len(model.loadings), 1)])
     score = np.concatenate([residual @ jacobian, (weights * residual)[pairs]])
     information = np.concatenate([(jacobian**2).sum(axis=0), weights[pairs] ** 2])
     absorbed = np.concatenate([((basis.T @ jacobian) ** 2).sum(axis=0), (weights**2 * (basis**2).sum(axis=1))[pairs]])

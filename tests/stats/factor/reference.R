@@ -17,7 +17,7 @@ confirm <- function(model, ml) {
   fit <- cfa(model, x, std.lv = TRUE, ordered = if (!ml) names(x), missing = if (ml) "listwise" else "pairwise")
   wanted <- c("chisq", "df", "cfi", "tli", "rmsea", "rmsea.ci.lower", "rmsea.ci.upper")
   s <- subset(standardizedSolution(fit), op == "=~"); std <- lavInspect(fit, "std")
-  m <- head(modindices(fit, sort. = TRUE), 8); l <- std$lambda; sigma <- l %*% std$psi %*% t(l) + std$theta
+  m <- head(subset(modindices(fit, sort. = TRUE), lhs != rhs), 8); l <- std$lambda; sigma <- lavInspect(fit, "cor.ov")
   list(model = model, fit = unname(fitMeasures(fit, c(paste0(wanted, if (!ml) ".scaled"), "srmr"))),
        loadings = s[c("rhs", "lhs", "est.std", "se")], phi = unclass(std$psi), mi = m[c("lhs", "op", "rhs", "mi", "sepc.all")],
        omega = sapply(1:3, function(k) sum(l[, k])^2 / sum(sigma[l[, k] != 0, l[, k] != 0])),

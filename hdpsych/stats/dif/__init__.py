@@ -1,0 +1,1 @@
+"""Differential item functioning by ordinal logistic regression (Choi, Gibbons and Crane 2011)."""

@@ -1,0 +1,1 @@
+"""Samejima's graded response model: calibration, scores, and checks of fit."""

@@ -1,0 +1,111 @@
+"""The hard cases of irt, dif and bank files, on simulated answers."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hdpsych
+from hdpsych import InputError
+from hdpsych.demo import triad
+from hdpsych.demo.answers import varied_items
+from hdpsych.report.build import build_document
+from hdpsych.report.render import render_report
+from hdpsych.stats.irt import calibration
+
+SCALES = {"x": {"items": "x1..x6", "range": [0, 3], "min_answered": 1}}
+
+
+def simulated(shift=0.0):
+    rng, bank, group = np.random.default_rng(8), varied_items(6, 2, (-1, 0, 1)), np.arange(600) % 2
+    theta = rng.normal(size=600)
+    frame = pd.DataFrame(bank.draw(theta, rng), columns=[f"x{i}" for i in range(1, 7)])
+    return frame.assign(x1=bank.draw(theta + shift * group, rng)[:, 0], g=group, h=np.where(group, "b", "a"))
+
+
+@pytest.mark.parametrize(
+    ("change", "code", "words"),
+    [
+        (lambda f: f.assign(x1=2), "one_category", "x1"),
+        (lambda f: f.assign(x1=3 - f.x1), "negative_slope", "x1 is negative"),
+        (lambda f: f.assign(x1=f.x2), "runaway_slope", "x1, x2 runs to infinity"),
+        (lambda f: f.assign(x1=f.x1.replace(2, 3)), "unused_category", "x1 (2)"),
+        (lambda f: f[:60], "small_sample", "60 rows"),
+        (lambda f: f[:10], "failed", "20 rows"),
+    ],
+)
+def test_hard_calibrations_get_a_notice(analyse, change, code, words):
+    found = analyse(change(simulated()), "irt", scales=SCALES)
+    assert words in found.message(code)
+    assert (found("x").value("admissible") == 0) == (code in ("negative_slope", "runaway_slope"))
+    assert build_document(found.results).sections
+
+
+def test_a_calibration_that_runs_out_of_steps_writes_no_bank(analyse, monkeypatch, tmp_path):
+    monkeypatch.setattr(calibration, "MAX_STEPS", 2)
+    found = analyse(simulated(), "irt", scales=SCALES)
+    assert "did not converge" in found.message("failed")
+    assert [path.name for path in hdpsych.write_report(found.results, tmp_path, [])] == ["results.csv", "results.json"]
+
+
+def test_a_bank_with_a_closed_category_and_a_negative_slope_reads_back(analyse, tmp_path):
+    frame = simulated().assign(x1=lambda f: f.x1.replace(1, 0), x2=lambda f: 3 - f.x2)
+    found = analyse(frame, "irt", scales=SCALES)
+    hdpsych.write_report(found.results, tmp_path, ["html"])
+    study = {"scales": {"x": {**SCALES["x"], "bank": str(tmp_path / "x_bank.csv")}}}
+    assert hdpsych.score(study, frame).x.std() == pytest.approx(found("x").value("t_sd"), abs=1e-8)
+    unseen = hdpsych.score(study, frame.assign(x1=1))
+    assert unseen.x.tolist() == hdpsych.score(study, frame.assign(x1=0)).x.tolist()
+    assert "600 answers to x1" in unseen.attrs["notices"][0].message
+    assert analyse(frame, "groups", {"between": "h"}, **study)("x").value("mean", "a") == pytest.approx(50, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("item,a,b1,b2\np,1,1,0\nq,1,0,1", "line 2: the item `p` has thresholds out of order"),
+        ("item,a,b1,b2\np,1,0,1", "no parameters for q"),
+        ("item,a,b1,b2\np,1,0,1\nq,1,0,", "2 categories of `q` in the bank do not match"),
+        ("item,a,b1,b2\np,1,0,1\np,1,0,1", "is there twice"),
+        ("item,a,b1,b2\np,0,0,1\nq,1,,1", "needs a slope"),
+        ("name,slope\np,1", "has the columns item, a, b1"),
+    ],
+)
+def test_a_wrong_bank_is_refused(tmp_path, text, words):
+    (tmp_path / "b.csv").write_text(text)
+    study = {"scales": {"s": {"items": ["p", "q"], "range": [1, 3], "bank": str(tmp_path / "b.csv")}}}
+    with pytest.raises(InputError, match=words):
+        hdpsych.score(study, pd.DataFrame({"p": [1], "q": [2]}))
+
+
+def test_an_item_flagged_by_two_variables_is_counted_and_drawn(analyse):
+    found = analyse(simulated(1.0), "dif", {"between": ["g", "h"], "adjust": "holm", "monte_carlo": 5}, scales=SCALES)
+    facts = found("x")
+    assert [fact.value for fact in facts.all("times_flagged")] == [2, 0, 0, 0, 0, 0]
+    assert facts.value("items_flagged_repeatedly") == 1
+    assert facts.value("p_total_adjusted", "x1", "g") == pytest.approx(6 * facts.value("p_total", "x1", "g"), abs=0)
+    assert facts.value("impact_group_mean", "1", "g") > 0 > facts.value("impact_group_mean", "0", "g")
+    assert "few_replications" in found.codes
+    assert b"Expected scores by g" in render_report(found.results, ["html"])["report.html"]
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "code", "words"),
+    [
+        (lambda f: f.assign(g=f.index < 4), {}, "failed", "too small"),
+        (lambda f: f[:100], {}, "small_group", "under 200"),
+        (lambda f: f.assign(x1=f.x1 * f.g), {}, "untestable", "x1"),
+        (lambda f: f, {"criterion": "r2", "r2_change": 0}, "all_flagged", "every item"),
+        (lambda f: f.assign(x1=(f.iloc[:, 1:6].sum(axis=1) > 7) * 1), {"matching": "sum"}, "separation", "x1"),
+    ],
+)
+def test_hard_comparisons_get_a_notice(analyse, change, options, code, words):
+    found = analyse(change(simulated()), "dif", {"between": "g", **options}, scales=SCALES)
+    assert words in found.message(code)
+    assert build_document(found.results).sections
+
+
+def test_patients_and_caregivers_who_share_dyads_are_not_independent(analyse):
+    options = {"between": "respondent", "scales": "motor", "matching": "sum"}
+    found = analyse(triad.simulate(), "dif", options, instruments="hd-pro-triad")
+    assert "share 29 values of dyad" in found.message("dependent_groups")
+    assert found("motor").get("items_flagged", versus="respondent").n == 172

@@ -1,0 +1,146 @@
+"""Against mirt and lordif (see reference.R) on simulated binary and polytomous items with gaps, and seeded
+simulations."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hdpsych
+from hdpsych.demo.answers import steep_sample, varied_items
+from hdpsych.stats.dif.comparison import compare, merge_sparse
+from hdpsych.stats.dif.monte_carlo import cutoffs
+from hdpsych.stats.dif.ordinal import Outcomes
+from hdpsych.stats.dif.purification import IrtMatcher, SumMatcher, purify, stocking_lord
+from hdpsych.stats.irt.bank import ItemBank
+from hdpsych.stats.irt.calibration import calibrate, standard_errors
+from hdpsych.stats.irt.item_fit import holm, scalability, summed_score_fit
+
+R = json.loads(Path(__file__).with_name("r_values.json").read_text())
+FRAME = pd.read_csv(Path(__file__).with_name("simulated.csv"))
+RANGES = {f"x{i + 1}": [0, (1, 2, 4)[i % 3]] for i in range(9)}
+SCALES = {"x": {"items": "x1..x9", "ranges": RANGES}}
+BANK = varied_items(10, 1.8, (-1, 0, 1))
+
+
+def test_calibration_agrees_with_mirt(analyse, tmp_path):
+    found = analyse(FRAME, "irt", scales=SCALES)
+    facts = found("x")
+    assert facts.value("loglik") == pytest.approx(R["loglik"], abs=1e-3)
+    for item in RANGES:
+        for suffix, expected in (("", R["parameters"][item]), ("_se", R["errors"][item])):
+            own = [fact.value for fact in facts.all(f"threshold{suffix}") if fact.term == item]
+            assert [facts.value(f"slope{suffix}", item), *own] == pytest.approx(expected, abs=1e-3)
+    assert [facts.value("information", theta) for theta in range(-2, 4)] == pytest.approx(R["information"], rel=1e-3)
+    assert [facts.value("q3", "x1", f"x{i}") for i in range(2, 10)] == pytest.approx(R["q3"][0][1:], abs=1e-3)
+    # Sparse cells are pooled a little differently, so the statistics are close and not equal.
+    for item, row in zip(RANGES, R["s_x2"], strict=True):
+        assert facts.value("s_x2_df", item) == pytest.approx(row["df.S_X2"], abs=4)
+        assert facts.value("s_x2", item) == pytest.approx(row["S_X2"], abs=7)
+
+    hdpsych.write_report(found.results, tmp_path, [])
+    banked = {"scales": {"x": {**SCALES["x"], "bank": str(tmp_path / "x_bank.csv")}}}
+    scores = hdpsych.score(banked, FRAME)
+    np.testing.assert_allclose(scores[["x", "x_se"]][:20], np.array(R["scores"]) * 10 + [50, 0], atol=5e-3)
+    assert (scores.x.mean(), scores.x.std()) == pytest.approx((facts.value("t_mean"), facts.value("t_sd")), abs=1e-8)
+
+
+@pytest.mark.parametrize(("case", "options"), [("dif", {}), ("anchored", {"anchors": "x1..x4"})])
+def test_dif_agrees_with_lordif(analyse, case, options):
+    facts = analyse(FRAME, "dif", {"between": "group", "criterion": "chisq", **options}, scales=SCALES)("x")
+    names = {"flagged": "flag", "p_uniform": "chi12", "p_nonuniform": "chi23", "p_total": "chi13"}
+    for ours, theirs in names.items():
+        assert [fact.value for fact in facts.all(ours)] == pytest.approx(R[case][theirs], abs=2e-3)
+    for ours, theirs in {"r2_total": "pseudo13.McFadden", "beta_change": "beta12", "categories": "ncat"}.items():
+        assert [fact.value for fact in facts.all(ours)] == pytest.approx(R[case][theirs], abs=2e-4)
+
+
+def test_ordinal_fits_agree_with_statsmodels():
+    from statsmodels.miscmodels.ordinal_model import OrderedModel
+
+    codes = FRAME[["x1", "x2", "x3"]].fillna(-1).to_numpy(int)
+    x = np.column_stack([FRAME.iloc[:, 4:].mean(axis=1), FRAME.group == 1])
+    outcomes = Outcomes(codes)
+    fit = outcomes.fit(x.T[None], outcomes.null())
+    for item, y in enumerate(codes.T):
+        peer = OrderedModel(y[y >= 0], x[y >= 0], distr="logit").fit(method="bfgs", gtol=1e-7, disp=False)
+        assert fit.loglik[item] == pytest.approx(peer.llf, abs=1e-5)
+        assert fit.coefficients[item] == pytest.approx(peer.params[:2], abs=1e-3)
+        assert fit.intercepts[item, 0] == pytest.approx(-peer.params[2], abs=1e-3)
+
+
+def test_a_separated_item_is_not_sound_and_leaves_the_others_alone():
+    x = np.linspace(-2, 2, 60)
+    outcomes = Outcomes(np.column_stack([x > 0, np.arange(60) % 3]).astype(int))
+    assert outcomes.fit(x[None, None], outcomes.null()).sound.tolist() == [False, True]
+
+
+def test_steep_items_with_a_third_at_the_floor_are_recovered_within_their_errors():
+    bank, answers = steep_sample(1500, 30, np.random.default_rng(1))
+    assert bank.slopes.max() > 6.9
+    assert (answers == 1).all(axis=1).mean() == pytest.approx(1 / 3, abs=0.04)
+    fit = calibrate(answers - 1)
+    slope_se, threshold_se = standard_errors(fit)
+    assert fit.converged
+    for z in ((fit.bank.slopes - bank.slopes) / slope_se, (fit.bank.thresholds - bank.thresholds) / threshold_se):
+        assert np.abs(z).max() < 3.8
+        assert 0.6 < np.sqrt(np.mean(z**2)) < 1.5
+
+
+def test_item_fit_and_dif_keep_their_error_rates_when_nothing_is_wrong():
+    rng, groups, fit_p, dif_p = np.random.default_rng(2), np.arange(600) % 2, [], []
+    for _ in range(80):
+        codes = BANK.draw(rng.normal(size=600), rng)
+        matcher = IrtMatcher(codes, groups)
+        fit_p += summed_score_fit(matcher.first.bank, codes, estimated=True).p.tolist()
+        dif_p += compare(Outcomes(codes), matcher(np.zeros(10, bool)).trait, groups).statistics["p_total"].tolist()
+    for p in (np.array(fit_p), np.array(dif_p)):  # 800 tests: the SE of a 5% rate is 0.8 points
+        assert 0.025 < (p < 0.05).mean() < 0.075
+        assert (p < 0.01).mean() < 0.025
+
+
+def test_item_fit_finds_an_item_that_does_not_rise_with_the_trait():
+    rng = np.random.default_rng(3)
+    theta = rng.normal(size=1000)
+    codes = BANK.draw(theta, rng)
+    codes[:, 0] = BANK.draw(1.2 - 1.5 * np.abs(theta - 0.5), rng)[:, 0]
+    adjusted = holm(summed_score_fit(calibrate(codes).bank, codes, estimated=True).p)
+    assert np.flatnonzero(adjusted < 0.01).tolist() == [0]
+
+
+@pytest.mark.parametrize("matching", ["irt", "sum"])
+def test_planted_uniform_and_nonuniform_dif_are_found_despite_a_true_difference(matching):
+    rng, groups = np.random.default_rng(4), np.arange(2000) % 2
+    theta = rng.normal(size=2000) + 0.5 * groups
+    codes = BANK.draw(theta, rng)
+    codes[:, 0], codes[:, 1] = BANK.draw(theta + 0.6 * groups, rng)[:, 0], BANK.draw(theta / (1 + groups), rng)[:, 1]
+    matcher = IrtMatcher(codes, groups) if matching == "irt" else SumMatcher(codes.astype(float))
+    found = purify(codes, groups, matcher, lambda comparison: comparison.statistics["p_total"] < 0.001)
+    assert np.flatnonzero(found.flagged).tolist() == [0, 1]
+    uniform, nonuniform = (found.comparison.statistics[f"r2_{kind}"] for kind in ("uniform", "nonuniform"))
+    assert uniform[0] > 5 * nonuniform[0]
+    assert nonuniform[1] > 0.005
+
+
+def test_monte_carlo_cutoffs_of_p_lie_near_alpha():
+    rng, groups = np.random.default_rng(5), np.arange(400) % 2
+    theta = rng.normal(size=400)
+    codes = BANK.draw(theta, rng)
+    found = cutoffs(calibrate(codes), theta, groups, codes < 0, 0.1, 100, rng)
+    assert found["p_total"].mean() == pytest.approx(0.1, abs=0.03)
+
+
+def test_linking_undoes_a_known_change_of_scale():
+    moved = ItemBank.from_thresholds(BANK.slopes * 1.3, (BANK.thresholds - 0.4) / 1.3)
+    assert stocking_lord(moved, BANK, np.linspace(-4, 4, 81)) == pytest.approx((1.3, 0.4))
+
+
+def test_by_hand():
+    codes = np.array([[0, 1, 1, 2, 3, 3, 4, 0, 0, 1, 1, 2, 2, 3, 3]]).T  # only 1 and 3 have two answers in each group
+    assert merge_sparse(codes, np.repeat([0, 1], [7, 8]), 2).ravel()[:7].tolist() == [0, 0, 0, 0, 1, 1, 1]
+    np.testing.assert_allclose(holm(np.array([0.03, np.nan, 0.01, 0.04])), [0.06, np.nan, 0.03, 0.06])
+    # One Guttman error is what independent items give: 6 × 2/6 × 3/6.
+    assert scalability(np.array([[0, 0], [0, 0], [0, 1], [1, 0], [1, 0], [1, 1.0]]))[0] == pytest.approx(0)
+    assert scalability(np.array([[0, 0], [1, 0], [1, 1.0]]))[0] == pytest.approx(1)
