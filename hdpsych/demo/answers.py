@@ -1,6 +1,5 @@
 """Simulated answers to ordered items, from Samejima's (1969) graded response model."""
 
-
 import numpy as np
 from scipy.special import log_ndtr
 
@@ -33,5 +32,5 @@ def graded_answers(items: ItemBank, trait: Floats, noise: Floats) -> Ints:
 
 def steep_sample(rows: int, items: int, rng: np.random.Generator) -> tuple[ItemBank, Ints]:
     """A bank and answers as hard as those of HD: slopes up to 7, and a third of people at the floor of every item."""
-    bank = varied_items(items, 5.6, (0.22, 0.75, 1.3, 1.9))
+    bank = varied_items(items, 5.6, (0.33, 0.85, 1.4, 2.0))
     return bank, graded_answers(bank, rng.normal(size=rows), rng.normal(size=(rows, items)))

@@ -47,6 +47,14 @@ def _pearson(observed: Floats, expected: Floats) -> tuple[float, int]:
     return statistic, df
 
 
+def _ends_joined(table: Floats, categories: int) -> Floats:
+    """The lowest and highest sums cannot come with every category, so they join the first sum that can."""
+    groups = np.clip(np.arange(len(table)), categories - 2, max(len(table) - categories + 1, categories - 2))
+    joined = np.zeros((groups.max(initial=0) + 1, categories))
+    np.add.at(joined, groups, table)
+    return joined
+
+
 def _without_each(curves: list[Floats], rest: Floats) -> list[Floats]:
     """Per item, P(sum of the other items, its own category) (sums × categories), by halving: k log k steps, not k²."""
     if len(curves) == 1:
@@ -73,7 +81,9 @@ def summed_score_fit(bank: ItemBank, codes: Ints, estimated: bool) -> ItemFit:
         joint = np.column_stack([np.pad(table[:, c], (c, categories - 1 - c)) for c in range(categories)])
         expected = people[:, None] * joint / np.maximum(joint.sum(axis=1, keepdims=True), 1e-300)
         observed = np.bincount(sums * categories + codes[:, item], minlength=joint.size).reshape(joint.shape)
-        statistic[item], cells = _pearson(observed[1:-1].astype(float), expected[1:-1])
+        statistic[item], cells = _pearson(
+            *(_ends_joined(counts[1:-1].astype(float), categories) for counts in (observed, expected))
+        )
         df[item] = cells - estimated * categories
     statistic, df = (np.where(df > 0, values, np.nan) for values in (statistic, df))
     return ItemFit(statistic, df, chdtrc(df, statistic))

@@ -35,10 +35,10 @@ def test_calibration_agrees_with_mirt(analyse, tmp_path):
             assert [facts.value(f"slope{suffix}", item), *own] == pytest.approx(expected, abs=1e-3)
     assert [facts.value("information", theta) for theta in range(-2, 4)] == pytest.approx(R["information"], rel=1e-3)
     assert [facts.value("q3", "x1", f"x{i}") for i in range(2, 10)] == pytest.approx(R["q3"][0][1:], abs=1e-3)
-    # Sparse cells are pooled a little differently, so the statistics are close and not equal.
+    # Sparse cells are pooled a little differently, so a statistic can differ slightly.
     for item, row in zip(RANGES, R["s_x2"], strict=True):
-        assert facts.value("s_x2_df", item) == pytest.approx(row["df.S_X2"], abs=4)
-        assert facts.value("s_x2", item) == pytest.approx(row["S_X2"], abs=7)
+        assert facts.value("s_x2_df", item) == row["df.S_X2"]
+        assert facts.value("s_x2", item) == pytest.approx(row["S_X2"], abs=1)
 
     hdpsych.write_report(found.results, tmp_path, [])
     banked = {"scales": {"x": {**SCALES["x"], "bank": str(tmp_path / "x_bank.csv")}}}
@@ -52,7 +52,7 @@ def test_dif_agrees_with_lordif(analyse, case, options):
     facts = analyse(FRAME, "dif", {"between": "group", "criterion": "chisq", **options}, scales=SCALES)("x")
     names = {"flagged": "flag", "p_uniform": "chi12", "p_nonuniform": "chi23", "p_total": "chi13"}
     for ours, theirs in names.items():
-        assert [fact.value for fact in facts.all(ours)] == pytest.approx(R[case][theirs], abs=2e-3)
+        assert [fact.value for fact in facts.all(ours)] == pytest.approx([*map(float, R[case][theirs])], abs=2e-3)
     for ours, theirs in {"r2_total": "pseudo13.McFadden", "beta_change": "beta12", "categories": "ncat"}.items():
         assert [fact.value for fact in facts.all(ours)] == pytest.approx(R[case][theirs], abs=2e-4)
 
