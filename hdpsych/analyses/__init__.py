@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from hdpsych.analyses.base import Analysis
 
 SUMMARIES = {
+    "quality": "Gaps by item, reason and group, and uniform answers.",
     "describe": "Sample characteristics, scores, floor and ceiling effects.",
     "reliability": "Cronbach's alpha, inter-item and item-total correlations.",
     "icc": "Agreement between patients and caregivers, raters or occasions.",

@@ -36,6 +36,10 @@ class Options(Spec):
         """The options with every default filled in. Raises InputError for names that the sample lacks."""
         return self
 
+    def skipped(self, sample: Sample) -> list[str]:
+        """The scales that it would cover if the data had their items and not only their totals."""
+        return []
+
     def check(self, sample: Sample) -> None:
         """Raise InputError if the rows of one level of ``by`` are not laid out as the analysis needs."""
 
@@ -46,13 +50,21 @@ class ItemOptions(Options):
     scales: SomeWords | None = None
     """The scales to analyse. The default is every scale that the analysis applies to."""
 
+    def skipped(self, sample: Sample) -> list[str]:
+        return [
+            name
+            for name in self.scales or sample.scales
+            if name in sample.scales and not sample.scales[name].items.names
+        ]
+
     def default_scales(self, sample: Sample) -> list[str]:
         return [name for name, scale in sample.scales.items() if len(scale.items.names) > 1]
 
     def resolve(self, sample: Sample) -> Self:
         with under("scales"):
             scales = [sample.scale(name).name for name in self.scales or self.default_scales(sample)]
-        if not scales:
+        scales = [name for name in scales if sample.scales[name].items.names]
+        if not scales and not self.skipped(sample):
             raise InputError("there is no scale with enough items for this analysis.", NO_SCALES)
         return self.model_copy(update={"scales": scales})
 

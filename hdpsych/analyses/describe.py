@@ -8,7 +8,7 @@ import numpy as np
 
 from hdpsych.analyses.base import NO_SCALES, Analysis, Options, check_number_or_groups, names_in
 from hdpsych.analyses.job import Job
-from hdpsych.data.column import Levels
+from hdpsych.data.levels import Levels
 from hdpsych.errors import InputError, listing, under
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
@@ -95,7 +95,7 @@ def _scale(scale: Scale, out: Recorder) -> None:
     if len(scores):
         edges, counts = histogram(scores, scale.limits)
         out.figure("histogram", edges=edges, counts=counts)
-    if not scale.is_composite:
+    if scale.items.names and not scale.is_composite:
         _items(scale.items, out)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from hdpsych.analyses.base import Analysis, ScoreOptions, check_number_or_groups
 from hdpsych.analyses.hypotheses import record_share
 from hdpsych.analyses.job import Job
-from hdpsych.data.column import Levels
+from hdpsych.data.levels import Levels
 from hdpsych.data.spec import WordsByName
 from hdpsych.errors import InputError, counted, listing, nearest, under
 from hdpsych.results.recorder import Recorder

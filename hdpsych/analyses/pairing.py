@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hdpsych.data.column import Levels
 from hdpsych.data.filters import combine, first_repeat
+from hdpsych.data.levels import Levels
 from hdpsych.errors import InputError, counted, listing
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample

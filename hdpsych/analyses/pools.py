@@ -11,6 +11,7 @@ import numpy as np
 
 from hdpsych.analyses.base import ItemOptions
 from hdpsych.analyses.job import Job, answering
+from hdpsych.data.limits import MAX_MODEL_ITEMS
 from hdpsych.errors import AnalysisError, InputError, counted, listing
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
@@ -39,7 +40,11 @@ class PoolOptions(ItemOptions):
 
     def default_scales(self, sample: Sample) -> list[str]:
         """Not composites, nor scales whose items all belong to another. One by one, those with three items."""
-        items = {name: set(scale.items.names) for name, scale in sample.scales.items() if not scale.is_composite}
+        items = {
+            name: set(scale.items.names)
+            for name, scale in sample.scales.items()
+            if scale.items.names and not scale.is_composite
+        }
         if self.each:
             return [name for name, own in items.items() if len(own) > 2]
         names = list(items)
@@ -65,7 +70,7 @@ class PoolOptions(ItemOptions):
         return resolved
 
     def pools(self) -> list[list[str]]:
-        return [[name] for name in self.scales or []] if self.each else [self.scales or []]
+        return [[name] for name in self.scales or []] if self.each else [self.scales] if self.scales else []
 
 
 def in_half(job: Job, half: Half | None) -> Job:
@@ -92,10 +97,16 @@ def observed_answers(items: Items) -> list[Floats]:
     return [np.unique(answers[~np.isnan(answers)]) for answers in items.answers.T]
 
 
+def check_model_size(items: Items) -> None:
+    if len(items.names) > MAX_MODEL_ITEMS:
+        raise AnalysisError(f"A model takes at most {MAX_MODEL_ITEMS} items, and this has {len(items.names)}.")
+
+
 def usable(items: Items, out: Recorder) -> Items:
     """The rows with any answer. Fails unless there are enough of them and every item varies."""
     items = answering(items, out)
     rows, size = items.answers.shape
+    check_model_size(items)
     if size < 3 or rows < MIN_ROWS:
         have = f"{counted(size, 'item')} and {counted(rows, 'row')}"
         raise AnalysisError(f"A factor analysis needs at least 3 items and {MIN_ROWS} rows, and this has {have}.")
@@ -111,6 +122,7 @@ def usable(items: Items, out: Recorder) -> Items:
 
 def check_ordinal(items: Items, out: Recorder, remedy: str) -> None:
     """Fails on a continuous item, and notes the categories that nobody chose."""
+    check_model_size(items)
     observed = dict(zip(items.names, observed_answers(items), strict=True))
     if continuous := [name for name, seen in observed.items() if len(seen) > MAX_CATEGORIES or np.any(seen % 1)]:
         raise AnalysisError(

@@ -16,7 +16,7 @@ from hdpsych.scoring.spec import ScaleSpec
 from hdpsych.study.load import Draft, read_draft
 
 _SCALE_FLAGS = ("items", "range", "reverse", "labels", "score", "min_answered", "bank")
-_DATA_FLAGS = ("id", "missing")
+DATA_FLAGS = ("id", "missing", "sheet", "encoding", "separator", "decimal", "header_row", "dates", "visits")
 
 
 def with_source(command: click.Command) -> click.Command:
@@ -27,7 +27,7 @@ def with_source(command: click.Command) -> click.Command:
         click.Option(["--instrument"], multiple=True, metavar="NAME", help="A built-in instrument."),
         *options_for(ScaleSpec, _SCALE_FLAGS),
         click.Option(["--name"], help="The name of the scale.  [default: scale]"),
-        *options_for(DataSpec, _DATA_FLAGS),
+        *options_for(DataSpec, DATA_FLAGS),
     ]
     for option in described:
         option.help = f"(Data file) {option.help}"
@@ -42,7 +42,7 @@ def is_study_file(path: Path) -> bool:
 
 def draft_from(params: Mapping[str, Any]) -> Draft:
     source: Path = params["source"]
-    scale, data = given_values(ScaleSpec, params, _SCALE_FLAGS), given_values(DataSpec, params, _DATA_FLAGS)
+    scale, data = given_values(ScaleSpec, params, _SCALE_FLAGS), given_values(DataSpec, params, DATA_FLAGS)
     instruments = split(params["instrument"])
     if is_study_file(source):
         if misplaced := [*scale, *data, *(name for name in ("instrument", "name") if params[name])]:

@@ -7,18 +7,18 @@ from typing import Protocol
 
 import numpy as np
 
-from hdpsych.data.column import Levels
+from hdpsych.data import cells
+from hdpsych.data.levels import Levels
 from hdpsych.data.spec import Bounds, Where
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError, counted, listing, nearest, under
 from hdpsych.results.recorder import Recorder
-from hdpsych.spec import number_text
 from hdpsych.stats.types import Bools, Floats, Ints
 
 
 class Variables(Protocol):
     def __len__(self) -> int: ...
-    def numbers(self, name: str) -> Floats: ...
+    def bounds(self, name: str) -> tuple[Floats, Floats]: ...
     def levels(self, name: str) -> Levels: ...
 
 
@@ -29,17 +29,17 @@ def describe_filter(where: Where) -> str:
         if isinstance(wanted, list):
             return " or ".join(wanted) if len(wanted) <= 8 else f"one of {len(wanted)} values"
         limits = (("at least", wanted.min), ("at most", wanted.max))
-        return " and ".join(f"{words} {number_text(limit)}" for words, limit in limits if limit is not None)
+        return " and ".join(f"{words} {cells.fold(str(limit))}" for words, limit in limits if limit is not None)
 
     return "; ".join(f"{name} is {condition(wanted)}" for name, wanted in where.items())
 
 
 def _matching(variables: Variables, name: str, wanted: Bounds | list[str], out: Recorder) -> Bools:
     if isinstance(wanted, Bounds):
-        values = variables.numbers(name)
-        lowest, highest = -np.inf if wanted.min is None else wanted.min, np.inf if wanted.max is None else wanted.max
-        rows, unknown = (values >= lowest) & (values <= highest), np.isnan(values)
-        remedy = "" if unknown.all() else f"It runs from {np.nanmin(values):g} to {np.nanmax(values):g}."
+        (low, high), (lowest, highest) = variables.bounds(name), wanted.limits
+        rows = (low >= lowest) & (high <= highest)
+        unknown = ~rows & ~(high < lowest) & ~(low > highest)
+        remedy = "" if unknown.all() else f"It runs from {np.nanmin(low):g} to {np.nanmax(high):g}."
     else:
         levels = variables.levels(name)
         codes = {value: levels.find(value) for value in wanted}

@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
+from hdpsych.data.limits import MAX_ITEMS
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError, nearest
 
-MAX_RUN = 2_000
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,30})([^0-9]*)", re.DOTALL)
 
 
@@ -22,9 +23,9 @@ def numbered_run(entry: str) -> list[str]:
     remedy = "Write a run as `fat1..fat8`: the same stem on both sides, the lower number first."
     if not start or not end or (end[1], end[3]) not in {(start[1], start[3]), ("", "")} or int(end[2]) < int(start[2]):
         raise InputError(f"`{entry}` is not a run of items.", remedy)
-    if (length := int(end[2]) - int(start[2]) + 1) > MAX_RUN:
+    if (length := int(end[2]) - int(start[2]) + 1) > MAX_ITEMS:
         raise InputError(
-            f"`{entry}` would be {length:,} items, and the limit is {MAX_RUN:,}.", "Check its last number."
+            f"`{entry}` would be {length:,} items, and the limit is {MAX_ITEMS:,}.", "Check its last number."
         )
     return [f"{start[1]}{n:0{len(start[2])}}{start[3]}" for n in range(int(start[2]), int(end[2]) + 1)]
 
@@ -42,6 +43,15 @@ def _matches(pattern: str, name: str) -> bool:
     return name.endswith(tail) and len(name) - len(tail) >= at
 
 
+def count_present(entries: Iterable[str], headers: Sequence[str]) -> int:
+    """How many of ``headers`` the entries stand for. A faulty entry stands for none; it is reported when it is used."""
+    folded, found = [header.strip().casefold() for header in headers], set()
+    for entry in entries:
+        with suppress(InputError):
+            found.update(expand([entry.casefold()], folded))
+    return sum(header in found for header in folded)
+
+
 def expand(entries: Iterable[str], among: Table | Sequence[str]) -> list[str]:
     """The names that ``entries`` stand for. A pattern takes its matches in the order of ``among``."""
     available = among.names if isinstance(among, Table) else among
@@ -56,6 +66,8 @@ def expand(entries: Iterable[str], among: Table | Sequence[str]) -> list[str]:
             names += found
         else:
             names += numbered_run(entry)
+        if len(names) > MAX_ITEMS:
+            raise InputError(f"this lists more than {MAX_ITEMS:,} columns, the limit.", "Narrow the runs or patterns.")
     if repeated := [name for name, times in Counter(names).items() if times > 1]:
         raise InputError(f"`{repeated[0]}` is listed twice.", "List each column once.")
     return names

@@ -1,4 +1,4 @@
-"""From the `data:` block to a table."""
+"""From the `data:` block to one table with a row per form."""
 
 from __future__ import annotations
 
@@ -7,14 +7,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hdpsych.data import cells
+from hdpsych.data import cells, redcap
 from hdpsych.data.column import Column
-from hdpsych.data.delimited import read_delimited
-from hdpsych.data.frame import frame_hash, table_from_frame
+from hdpsych.data.enroll import read_release, release_files
+from hdpsych.data.files import read_file
 from hdpsych.data.names import expand
-from hdpsych.data.spec import DataSpec
+from hdpsych.data.readers.detect import read_table
+from hdpsych.data.readers.frame import frame_hash, table_from_frame
+from hdpsych.data.readers.reading import Reading
+from hdpsych.data.reshape import join, split_sides, spread, stack
+from hdpsych.data.spec import DataSpec, FileSpec
 from hdpsych.data.table import Table
-from hdpsych.errors import InputError, nearest, under
+from hdpsych.errors import InputError, counted, listing, under
 from hdpsych.results.model import FlowStep, InputFile
 from hdpsych.results.recorder import Recorder
 
@@ -24,65 +28,137 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Source:
+    """``ids`` identify a row and ``person`` a person; a layout may add to those that the study names."""
+
     table: Table
-    inputs: list[InputFile]
     flow: list[FlowStep]
-
-
-def read_file(path: Path, place: str = "") -> bytes:
-    try:
-        return path.read_bytes()
-    except FileNotFoundError as error:
-        others = sorted(other.name for other in path.parent.iterdir()) if path.parent.is_dir() else []
-        remedy = nearest(path.name, others, "files there") if others else "Check the folder."
-        raise InputError(f"there is no file {path}.", remedy, place=place) from error
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", error)
-        raise InputError(f"{path} cannot be read ({reason}).", "Give the path of a file.", place=place) from error
+    ids: list[str]
+    person: list[str]
 
 
 @dataclass(frozen=True)
-class SideFiles:
-    """The small files that a study names besides its data, such as banks. ``inputs`` lists those read."""
+class Files:
+    """Reads the files that a study names, relative to ``folder``, and lists them in ``inputs``.
+
+    ``wanted`` are the study's items, which show the sheet or the repeating form that holds its data.
+    """
 
     folder: Path
+    out: Recorder
+    wanted: list[str] = field(default_factory=list)
     inputs: list[InputFile] = field(default_factory=list)
 
-    def read(self, name: str, role: str) -> Table:
-        path = self.folder / name
-        content = read_file(path)
-        if (source := InputFile(path.name, hashlib.sha256(content).hexdigest(), role)) not in self.inputs:
+    def read(self, name: str | Path, role: str, spec: FileSpec | None = None, place: str = "") -> Table:
+        path = name if isinstance(name, Path) else self.folder / name.replace("\\", "/")
+        content, reading = read_file(path, place), Reading(path.name, spec or FileSpec(), self.out, self.wanted)
+        table = read_table(content, reading)
+        if (
+            source := InputFile(path.name, hashlib.sha256(content).hexdigest(), role, reading.read_as)
+        ) not in self.inputs:
             self.inputs.append(source)
-        return read_delimited(content, path.name, Recorder())
+        with under("rename"):
+            renames = {table.column(old).name: new for old, new in reading.spec.rename.items() if table.find(old)}
+        if len(names := {renames.get(header, header): header for header in table.names}) < len(table.names):
+            raise InputError("this gives two columns one name.", "Choose another name.", key=("rename",))
+        return table.renamed(names) if renames else table
 
 
-def _with_missing(table: Table, spec: DataSpec) -> Table:
-    """Codes given for all columns spare the id columns: participant 999 is a participant."""
-    ids = {table.find(name) for name in spec.id}
-    codes: dict[str, set[str]] = {name: set() for name in table.names}
+def _stacked(spec: DataSpec, paths: list[str] | dict[str, str], files: Files) -> Table:
+    named = paths if isinstance(paths, dict) else dict(zip(paths, paths, strict=True))
+    tables = [files.read(path, "data", spec) for path in named.values()]
+    if len(tables) == 1 and isinstance(paths, list):
+        return tables[0]
+    for table in tables:
+        if lacking := [name for name in stack(tables).names if not table.find(name)]:
+            files.out.warn("stack_lacks", f"{table.origin.file} lacks {listing(lacking)}, which is empty in its rows.")
+    variable = spec.stack_as or ("respondent" if isinstance(paths, dict) else "file")
+    if any(table.find(variable) for table in tables):
+        raise InputError(f"the files already have a column `{variable}`.", "Give `stack_as` another name.")
+    levels = list(named) if isinstance(paths, dict) else [Path(path).name for path in paths]
+    return stack([table.plus(table.constant(variable, level)) for table, level in zip(tables, levels, strict=True)])
+
+
+def _main_table(spec: DataSpec, files: Files, data: Path | pd.DataFrame | None) -> Source:
+    if data is not None and not isinstance(data, Path):
+        table = table_from_frame(data, "the DataFrame")
+        files.inputs.append(InputFile("DataFrame", frame_hash(data)))
+        return Source(table, [FlowStep("Rows read", len(table))], spec.id, spec.person)
+    if data is None and not spec.path:
+        raise InputError("the study names no data file.", "Add `data: {path: answers.csv}`, or give --data FILE.")
+    path, ids, person = data or files.folder / next(iter(spec.paths)), spec.id, spec.person
+    if spec.format == "enroll-hd" or (path.is_dir() and "profile" in release_files(path)):
+        table, flow = read_release(path, spec, lambda file: files.read(file, "data", spec), files.out)
+        visit = [name for name in ("studyid", "seq", "visit", "visdy") if table.find(name) and spec.visits == "all"]
+        return Source(table, flow, ids or ["subjid", *visit], person or ["subjid"])
+    with under("path"):
+        table = files.read(data, "data", spec, "the data given") if data else _stacked(spec, spec.path, files)
+    if isinstance(spec.path, dict) and ids and not data:
+        ids, person = list(dict.fromkeys([*ids, spec.stack_as or "respondent"])), person or ids[:1] * (len(ids) == 1)
+    return Source(table, [FlowStep("Rows read", len(table))], ids, person)
+
+
+def _redcap(source: Source, spec: DataSpec, files: Files) -> Source:
+    whole = source.table
+    if spec.dictionary:
+        with under("dictionary"):
+            whole = redcap.with_dictionary(whole, files.read(spec.dictionary, "dictionary"))
+    table = redcap.one_row_per_form(whole, spec.repeat, files.wanted, files.out)
+    flow = source.flow + [FlowStep("Rows that are forms", len(table))] * (table is not whole)
+    is_redcap = table.find(redcap.EVENT) or table.find(redcap.INSTRUMENT)
+    person = source.person or (table.names[:1] if is_redcap else [])
+    with under("carry"):
+        table = redcap.carried(table, whole, expand(spec.carry, table), person or source.ids[:1] or table.names[:1])
+    events = table.column(redcap.EVENT).levels().names if table.find(redcap.EVENT) else []
+    if len(events) > 1 and redcap.EVENT not in {*spec.where, *spec.id}:
+        files.out.warn(
+            "redcap_events",
+            f"The export has {counted(len(events), 'event')}, so a person can count more than once. Use {redcap.EVENT} "
+            "in `where` or `by`, or list it in `id` if that is meant.",
+        )
+    return replace(source, table=table, flow=flow, person=person)
+
+
+def _laid_out(source: Source, spec: DataSpec, files: Files) -> Source:
+    table, flow, ids, person = source.table, list(source.flow), source.ids, source.person
+    if spec.long:
+        with under("long"):
+            if not (key := spec.long.key or ids):
+                raise InputError("it is not known which rows make one form.", "Add `key` here, or `id` under `data:`.")
+            table = spread(table, key, spec.long.item, spec.long.answer)
+        flow.append(FlowStep("Forms made from those answers", len(table)))
+    for index, other in enumerate(spec.join):
+        with under("join", index):
+            table = join(table, files.read(other.path, "data", other), other.on, other.prefix, files.out)
+    if spec.sides:
+        with under("sides"):
+            table = split_sides(table, spec.stack_as or "respondent", spec.sides, files.out)
+        flow.append(FlowStep("Forms found side by side", len(table)))
+        ids, person = ids and list(dict.fromkeys([*ids, spec.stack_as or "respondent"])), person or ["dyad"]
+    return Source(table, flow, ids, person or (ids if len(ids) == 1 else []))
+
+
+def _interpreted(table: Table, spec: DataSpec, ids: list[str]) -> Table:
+    """With missing codes and dates. Codes given for all columns spare the ids: participant 999 is a participant."""
+    spared = {table.find(name) for name in ids}
+    codes: dict[str, dict[str, str]] = {name: {} for name in table.names}
     for pattern, values in (spec.missing if isinstance(spec.missing, dict) else {"*": spec.missing}).items():
         with under("missing", pattern):
-            for name in expand([pattern], table):
+            for name in table.names if pattern == "*" else expand([pattern], table):
                 header = table.find(name) or table.column(name).name
-                if pattern != "*" or header not in ids:
-                    codes[header].update(map(cells.fold, values))
+                if pattern != "*" or header not in spared:
+                    codes[header].update({cells.fold(value): value for value in values})
 
-    def build(name: str) -> Column:
-        return replace(table.column(name), missing=codes[name])
+    def interpret(column: Column) -> Column:
+        own = {code: column.labels.get(code, text) for code, text in codes[column.name].items()}
+        own |= {code: label for code, label in column.labels.items() if cells.fold(label) in own}
+        return replace(column, missing={**own, **column.missing}).with_iso_dates(spec.dates)
 
-    return Table(table.names, table.origin, build)
+    return table.mapped(interpret)
 
 
-def read_source(spec: DataSpec, folder: Path, out: Recorder, data: Path | pd.DataFrame | None = None) -> Source:
-    """Read ``data`` if it is given, else the file that ``spec`` names, relative to ``folder``."""
-    if data is not None and not isinstance(data, Path):
-        table, source = table_from_frame(data, "the DataFrame"), InputFile("DataFrame", frame_hash(data))
-    elif data is None and spec.path is None:
-        raise InputError("the study names no data file.", "Add `data: {path: answers.csv}`, or give --data FILE.")
-    else:
-        path = data or folder / (spec.path or "")
-        with under("path"):
-            content = read_file(path, place="the data given" if data else "")
-        table = read_delimited(content, path.name, out)
-        source = InputFile(path.name, hashlib.sha256(content).hexdigest())
-    return Source(_with_missing(table, spec), [source], [FlowStep("Rows read", len(table))])
+def read_source(spec: DataSpec, files: Files, data: Path | pd.DataFrame | None = None) -> Source:
+    """``data`` stands in for the files that ``spec.path`` names."""
+    source = _laid_out(_redcap(_main_table(spec, files, data), spec, files), spec, files)
+    if not len(source.table):
+        raise InputError("no row is left to analyse.", "Check the options under `data:`.")
+    return replace(source, table=_interpreted(source.table, spec, source.ids))

@@ -2,24 +2,43 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Self
+import codecs
+import math
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Tag, model_validator
+from pydantic import AfterValidator, Discriminator, Field, PlainSerializer, Tag, WrapValidator, model_validator
 
-from hdpsych.spec import Number, SomeWords, Spec, Word, Words
+from hdpsych.data.dates import days
+from hdpsych.spec import Count, Many, Number, SomeWords, Spec, Word, Words
+
+
+def _limit(value: Any, convert: Callable[[Any], float]) -> float | str:
+    return value if isinstance(value, str) and not math.isnan(days(value)) else convert(value)
+
+
+Limit = Annotated[
+    Number, WrapValidator(_limit, json_schema_input_type=float | str), PlainSerializer(lambda limit: limit)
+]
 
 
 class Bounds(Spec):
-    """Inclusive limits on a number."""
+    """Inclusive limits on a number, or on a date written as 2021-03-04."""
 
-    min: Number | None = None
-    max: Number | None = None
+    min: Limit | None = None
+    max: Limit | None = None
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """Dates as days, up to the end of the last one."""
+        low, high = -math.inf if self.min is None else self.min, math.inf if self.max is None else self.max
+        return days(low) if isinstance(low, str) else low, days(high) + 0.99999 if isinstance(high, str) else high
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.min is None and self.max is None:
             raise ValueError("give `min`, `max` or both")
-        if self.min is not None and self.max is not None and self.min > self.max:
+        if self.limits[0] > self.limits[1]:
             raise ValueError("`min` is above `max`")
         return self
 
@@ -38,11 +57,85 @@ WordsByName = Annotated[
 ]
 
 
-class DataSpec(Spec):
-    """Where the answers are, and which rows count."""
+def _known_encoding(name: str) -> str:
+    try:
+        "".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError(f"`{name}` is not an encoding; try utf-8, utf-16 or cp1252") from None
+    return codecs.lookup(name).name
 
-    path: Word | None = None
-    """The data file, relative to the study file."""
+
+class FileSpec(Spec):
+    """How to read a file. Each of these overrides what hdpsych finds by itself."""
+
+    format: Literal["csv", "excel", "spss", "stata", "sas", "parquet", "redcap", "qualtrics", "enroll-hd"] | None = None
+    """The kind of file."""
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    """The text encoding, such as utf-8 or cp1250."""
+    separator: Literal[",", ";", "tab", "\t", "|", " "] | None = None
+    """What stands between cells."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark."""
+    header_row: Count | None = None
+    """The line or row that holds the column names, counted from 1."""
+    sheet: Word | None = None
+    """The name or number of a workbook's sheet."""
+    footer: bool = True
+    """Skip closing rows that are a note or a total."""
+    short_rows: bool = False
+    """Take a row that ends early as having gaps at its end."""
+    rename: dict[Word, Word] = {}
+    """New names for columns, as in {old: new}."""
+
+
+class JoinSpec(FileSpec):
+    """A file whose columns are added to each row with the same key."""
+
+    path: Word
+    on: SomeWords
+    """The key columns. They must be unique in this file."""
+    prefix: str = ""
+    """Put before the names of its other columns."""
+
+
+class LongSpec(Spec):
+    """A file with one row per answer."""
+
+    item: Word
+    """The column that names the item."""
+    answer: Word
+    """The column that holds the answer."""
+    key: Words = []
+    """The columns that identify a form. The default is `id`."""
+
+
+class DataSpec(FileSpec):
+    """Where the answers are, how they are laid out, and which rows count."""
+
+    path: Annotated[
+        Annotated[dict[Word, Word], Tag("<mapping>")] | Annotated[Words, Tag("<values>")], Discriminator(shape)
+    ] = []
+    """The data file or Enroll-HD folder, relative to the study file. A list, or a mapping from names to files, is
+    stacked."""
+    stack_as: Word | None = None
+    """The column that says which file or side a row is from. The default is respondent, or file for a list."""
+    sides: dict[Word, Annotated[str, Field(pattern=r"^[^*]*\*[^*]*$")]] = {}
+    """Forms side by side in one row, each by the pattern of its columns, as in {patient: "*", caregiver: cg_*}."""
+    long: LongSpec | None = None
+    """For one row per answer: {item: , answer: , key: }."""
+    join: Many[JoinSpec] = []
+    dates: Literal["dmy", "mdy", "ymd"] | None = None
+    """The order of day, month and year in dates such as 03/04/2021."""
+    dictionary: Word | None = None
+    """A REDCap data dictionary, for field names and answer codes."""
+    repeat: Word | None = None
+    """The repeating REDCap instrument whose instances are the rows, or none."""
+    carry: Words = []
+    """Columns recorded once for a person, to be copied to all of that person's rows."""
+    visits: Literal["baseline", "latest", "all"] = "baseline"
+    """The visits to take from an Enroll-HD release."""
+    studies: Annotated[Many[Literal["enroll", "registry", "adhoc"]], Field(min_length=1)] = ["enroll"]
+    """The visit files to read from an Enroll-HD release."""
     id: Words = []
     """The column or columns that identify a row. They must be unique."""
     person: Words = []
@@ -53,3 +146,7 @@ class DataSpec(Spec):
     """Keep only these rows: per column a value, a list, or {min: , max: }."""
     simulated: bool = False
     """Say on every page of the report that the data are simulated."""
+
+    @property
+    def paths(self) -> list[str]:
+        return list(self.path.values()) if isinstance(self.path, dict) else self.path

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from hdpsych.data import cells
-from hdpsych.data.column import Column, Origin
+from hdpsych.data.column import Column
+from hdpsych.data.origin import Origin
 from hdpsych.errors import InputError, nearest
 from hdpsych.stats.types import Ints
 
@@ -54,3 +55,18 @@ class Table:
         if np.array_equal(rows, np.arange(len(self))):
             return self
         return Table(self.names, self.origin.take(rows), lambda name: self.column(name).take(rows))
+
+    def mapped(self, change: Callable[[Column], Column]) -> Table:
+        return Table(self.names, self.origin, lambda name: change(self.column(name)))
+
+    def renamed(self, old_names: Mapping[str, str]) -> Table:
+        """The columns in ``old_names``, which gives the present name of each new one."""
+        return Table(list(old_names), self.origin, lambda name: replace(self.column(old_names[name]), name=name))
+
+    def constant(self, name: str, text: str) -> Column:
+        return Column(name, np.zeros(len(self), dtype=int), [text], self.origin)
+
+    def plus(self, column: Column) -> Table:
+        """With ``column`` added, or put in place of the one that has its name."""
+        names = list(dict.fromkeys([*self.names, column.name]))
+        return Table(names, self.origin, lambda name: column if name == column.name else self.column(name))

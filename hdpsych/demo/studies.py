@@ -7,17 +7,20 @@ from pathlib import Path
 
 import pandas as pd
 
-from hdpsych.demo import triad
+from hdpsych.demo import enroll, triad
 from hdpsych.errors import InputError
 from hdpsych.results.folder import write_file
 
 
-def _csv(frame: pd.DataFrame) -> bytes:
-    return frame.to_csv(index=False, lineterminator="\n").encode()
+def _csv(frame: pd.DataFrame, separator: str = ",") -> bytes:
+    return frame.to_csv(index=False, sep=separator, lineterminator="\n").encode()
 
 
 DEMOS: dict[str, Callable[[], dict[str, bytes]]] = {
     "triad": lambda: {"data/triad_simulated.csv": _csv(triad.simulate())},
+    "enroll": lambda: {
+        f"data/enroll_simulated/{name}.csv": _csv(frame, "\t") for name, frame in enroll.simulate().items()
+    },
 }
 
 

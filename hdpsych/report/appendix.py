@@ -6,10 +6,24 @@ from hdpsych.report.document import Column, Paragraph, Row, Section, Table
 from hdpsych.report.text import text
 from hdpsych.results.model import Results
 
+QUOTED = {",": "comma", ";": "semicolon", ".": "point"}
+
 
 def appendix_section(results: Results) -> Section:
     rows = [Row([source.name, source.role, text("`{}`", source.sha256)]) for source in results.inputs]
-    inputs = Table("inputs", "Input files", [Column(title, "left") for title in ("File", "Role", "SHA-256")], rows)
+    readings = [
+        f"{source.name} was read with "
+        f"{'; '.join(f'{key} {QUOTED.get(value, value)}' for key, value in source.read_as.items())}."
+        for source in results.inputs
+        if source.role == "data" and source.read_as
+    ]
+    inputs = Table(
+        "inputs",
+        "Input files",
+        [Column(title, "left") for title in ("File", "Role", "SHA-256")],
+        rows,
+        " ".join(readings),
+    )
     versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
     seed = text(
         "The random seed was {}. Every number in this report is in `results.csv` at full precision, and "

@@ -46,7 +46,7 @@ def _chapters(results: Results, bibliography: Bibliography) -> list[Chapter]:
         section = import_module(f"hdpsych.report.sections.{record.type}")
         shares_title = kinds[record.type] > 1 and record.name != record.type
         title = f"{section.TITLE}: {record.name.replace('_', ' ')}" if shares_title else section.TITLE
-        part = section.part(view) if record.name in with_facts else Part("This analysis failed.", "", [])
+        part = section.part(view) if record.name in with_facts else Part("This analysis gave no results.", "", [])
         chapters.append(Chapter(record.options.get("title", title), view, part))
     return chapters
 

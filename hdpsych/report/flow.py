@@ -14,7 +14,16 @@ from hdpsych.results.model import Results
 def flow_section(results: Results) -> Section:
     rows, before = [], None
     for step in results.flow:
-        rows.append(Row([step.step, fmt.count(step.rows), "" if before is None else fmt.count(before - step.rows), ""]))
+        rows.append(
+            Row(
+                [
+                    step.step,
+                    fmt.count(step.rows),
+                    "" if before is None or step.step.startswith("Forms") else fmt.count(before - step.rows),
+                    "",
+                ]
+            )
+        )
         before = step.rows
     kept = results.flow[-1].rows
     rows += [Row(["Scored"], heading=True)] if results.scales else []
@@ -25,7 +34,7 @@ def flow_section(results: Results) -> Section:
     note = "A row with too few answers is left out of a scale; one with enough is scored on the answers it has."
     table = Table("flow", "Flow of rows", heads, rows, note if results.scales else "")
     read = counted(results.flow[0].rows, "row")
-    opening = f"All {read} were kept" if kept == results.flow[0].rows else f"Of {read}, {kept:,} were kept"
+    opening = f"All {read} were kept" if kept == results.flow[0].rows else f"From {read}, {kept:,} were taken"
     own = (notice for notice in results.notices if not notice.analysis)
     lines = condense(own, lambda name: display_name(results, name), results=results)
     lead = Paragraph(text("{} for analysis ({}).", opening, Ref(table.id)))

@@ -19,6 +19,8 @@ def _scoring_rule(results: Results, scale: ScaleRecord) -> str:
     if scale.parts:
         parts = words(display_name(results, part) for part in scale.parts)
         return f"{name} was the sum of {parts} {limits}, and needed each of them."
+    if not scale.items:
+        return f"{name} was taken as stored in the data {limits}."
     size = len(scale.items)
     turned = "all" if len(scale.reversed) == size else len(scale.reversed)
     items = counted(size, "item") + (f", {turned} reversed" if scale.reversed else "")

@@ -116,7 +116,10 @@ class View:
             if isinstance(wanted, list):
                 conditions.append(f"{self.name(name)} is {' or '.join(wanted)}")
             else:
-                bounds = [f"{'at least' if key == 'min' else 'at most'} {short(x)}" for key, x in wanted.items()]
+                bounds = [
+                    f"{'at least' if key == 'min' else 'at most'} {x if isinstance(x, str) else short(x)}"
+                    for key, x in wanted.items()
+                ]
                 conditions.append(f"{self.name(name)} is {' and '.join(bounds)}")
         return f"Limited to rows where {' and '.join(conditions)}." if conditions else ""
 

@@ -55,8 +55,7 @@ def _unguarded(text: str) -> str:
 
 
 def _texts(table: Table, name: str) -> list[str]:
-    column = table.column(name)
-    return [_unguarded(column.texts[code]) for code in column.codes]
+    return [*map(_unguarded, table.column(name).cells())]
 
 
 def _check_item(slope: float, thresholds: Floats, answers: Floats) -> tuple[str, str] | None:

@@ -10,8 +10,9 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
+from hdpsych.data.column import AGGREGATED
 from hdpsych.data.filters import check_ids, describe_filter, select
-from hdpsych.data.source import SideFiles, Source
+from hdpsych.data.source import Files, Source
 from hdpsych.data.spec import DataSpec, Where
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError, Key, counted, listing, under
@@ -27,12 +28,16 @@ from hdpsych.scoring.variables import derive
 Declared = dict[str, tuple[ScaleSpec, Key]]
 
 
-def _declared(instruments: Sequence[InstrumentUse], scales: Mapping[str, ScaleSpec], table: Table) -> Declared:
+def _declared(
+    instruments: Sequence[InstrumentUse], scales: Mapping[str, ScaleSpec], table: Table, out: Recorder
+) -> Declared:
     """Every scale, with the study-file entry that declares it."""
     entries: list[tuple[str, ScaleSpec, Key]] = []
     for index, use in enumerate(instruments):
         with under("instruments", index):
-            entries += [(name, s, ("instruments", index)) for name, s in instrument_scales(use, table.names).items()]
+            entries += [
+                (name, s, ("instruments", index)) for name, s in instrument_scales(use, table.names, out).items()
+            ]
     declared: Declared = {}
     for name, spec, key in [*entries, *((name, spec, ("scales", name)) for name, spec in scales.items())]:
         if name in declared:
@@ -43,7 +48,7 @@ def _declared(instruments: Sequence[InstrumentUse], scales: Mapping[str, ScaleSp
     return declared
 
 
-def _score(declared: Declared, table: Table, files: SideFiles, out: Recorder) -> dict[str, Scale]:
+def _score(declared: Declared, table: Table, files: Files, out: Recorder) -> dict[str, Scale]:
     try:
         order = list(TopologicalSorter({name: s.sum_of or [] for name, (s, _) in declared.items()}).static_order())
     except CycleError as error:
@@ -78,9 +83,16 @@ def note_coded_gaps(table: Table, out: Recorder) -> None:
             columns.setdefault(code, Counter())[name] = count
     for code, counts in sorted(columns.items()):
         where = listing(counts) if len(counts) <= 4 else counted(len(counts), "column")
-        out.note(
-            "missing_code", f"The code {code} was read as no answer in {counted(counts.total(), 'cell')} of {where}."
-        )
+        cells = f"{counted(counts.total(), 'cell')} of {where}"
+        if code == AGGREGATED:
+            out.warn(
+                "aggregated", f"Aggregated values such as <18, in {cells}, are left out of means and correlations."
+            )
+        else:
+            out.note(
+                "missing_code",
+                f"The code {code if code[0].isdigit() else f'“{code}”'} was read as no answer in {cells}.",
+            )
 
 
 def build_sample(
@@ -90,20 +102,19 @@ def build_sample(
     scales: Mapping[str, ScaleSpec],
     variables: Mapping[str, VariableSpec],
     seed: int,
-    files: SideFiles,
+    files: Files,
     out: Recorder,
 ) -> tuple[Sample, list[FlowStep]]:
     """Filters on plain columns come first, so that the answers in rows left out need not be valid."""
-    declared, flow = _declared(instruments, scales, source.table), list(source.flow)
-    computed = {*declared, *(name for name, v in variables.items() if v.source or v.cut or v.labels)}
-    person = data.person or (data.id if len(data.id) == 1 else [])
-    sample = Sample(source.table, np.arange(len(source.table)), data.id, person)
+    declared, flow = _declared(instruments, scales, source.table, out), list(source.flow)
+    computed = {*declared, *(name for name, v in variables.items() if v.source or v.since or v.cut or v.labels)}
+    sample = Sample(source.table, np.arange(len(source.table)), source.ids, source.person)
     for name in data.person:
         with under("data", "person"):
             sample.require(name)
     sample = _filtered(sample, {k: v for k, v in data.where.items() if k not in computed}, flow, out)
     with under("data", "id"):
-        check_ids(sample.table, data.id, out)
+        check_ids(sample.table, source.ids, out)
     sample = replace(sample, scales=_score(declared, sample.table, files, out))
     for name, spec in variables.items():
         with under("variables", name):
@@ -113,5 +124,5 @@ def build_sample(
         if values is not None:
             sample = replace(sample, derived={**sample.derived, name: values})
     sample = _filtered(sample, {k: v for k, v in data.where.items() if k in computed}, flow, out)
-    halves = cache(partial(first_half, sample, seed)) if person or not data.id else None
+    halves = cache(partial(first_half, sample, seed)) if source.person or not source.ids else None
     return replace(sample, halves=halves), flow

@@ -11,6 +11,7 @@ from ruamel.yaml import YAML
 
 from hdpsych.data.names import expand
 from hdpsych.errors import InputError, nearest, under
+from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.spec import Instrument, InstrumentUse, ScaleSpec
 
 FOLDER = Path(__file__).parent / "instruments"
@@ -51,9 +52,22 @@ def _column_names(use: InstrumentUse, headers: list[str]) -> dict[str, str]:
     return names
 
 
-def instrument_scales(use: InstrumentUse, headers: list[str]) -> dict[str, ScaleSpec]:
-    """The instrument's scales, on the columns that they have in a file with these headers."""
-    names = _column_names(use, headers)
+def wanted_items(uses: Iterable[InstrumentUse], scales: Iterable[ScaleSpec]) -> list[str]:
+    """The study's items as it writes them, before any file is read."""
+    wanted = [entry for scale in scales for entry in scale.items or []]
+    for use in uses:
+        wanted += [entry for entries in use.columns.values() for entry in entries]
+        if use.name.casefold() in instrument_names():
+            wanted += [use.prefix + name for name in columns_of(instrument(use.name).scales.values())]
+    return wanted
+
+
+def instrument_scales(use: InstrumentUse, headers: list[str], out: Recorder) -> dict[str, ScaleSpec]:
+    """The instrument's scales, on the columns that they have in a file with these headers.
+
+    A stored total is optional. In a file that has only such totals, a scale without one is left out.
+    """
+    names, present = _column_names(use, headers), {header.casefold() for header in headers}
 
     def renamed(entries: Iterable[str]) -> list[str]:
         return [names[name] for name in expand(entries, [])]
@@ -69,9 +83,16 @@ def instrument_scales(use: InstrumentUse, headers: list[str]) -> dict[str, Scale
             "times": renamed(scale.times),
             "ranges": per_item(scale.ranges),
             "item_labels": per_item(scale.item_labels),
-            "stored": scale.stored and names[scale.stored],
+            "stored": names[scale.stored] if scale.stored and names[scale.stored].casefold() in present else None,
             "sum_of": scale.sum_of and [use.prefix + part for part in scale.sum_of],
         }
         return scale.model_copy(update=update)
 
-    return {use.prefix + name: adapted(scale) for name, scale in instrument(use.name).scales.items()}
+    scales = {use.prefix + name: adapted(scale) for name, scale in instrument(use.name).scales.items()}
+    if any(scale.stored for scale in scales.values()):
+        for name, scale in list(scales.items()):
+            if scale.items and not scale.stored and present.isdisjoint(map(str.casefold, scale.items)):
+                out.warn(
+                    "scale_absent", f"{scales.pop(name).title} is left out: the data have no items or total for it."
+                )
+    return scales

@@ -10,7 +10,7 @@ import numpy as np
 
 from hdpsych.data import cells
 from hdpsych.data.column import Column
-from hdpsych.data.names import expand
+from hdpsych.data.names import count_present, expand
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError, counted, listing, nearest, under
 from hdpsych.results.recorder import Recorder
@@ -97,15 +97,39 @@ def reversed_items(spec: ScaleSpec, names: list[str]) -> list[str]:
         return among(spec.reverse, names)
 
 
+def stored_only(spec: ScaleSpec, table: Table) -> bool:
+    """Whether the file has the scale's total and none of its answers."""
+    if not spec.stored or not spec.items:
+        return False
+    with under("items"):
+        entries = [entry for entry in spec.items if "*" not in entry or count_present([entry], table.names)]
+        present = filter(table.find, expand(entries, table))
+    return all(table.column(name).blanks().all() for name in present) and not table.column(spec.stored).blanks().all()
+
+
+def read_stored(spec: ScaleSpec, table: Table) -> tuple[Floats, tuple[float, float]]:
+    """The stored scores, checked against the limits that the items would give."""
+    if "*" in "".join(spec.items or []):
+        raise InputError("the items are absent, so a pattern cannot count them.", "List them.", key=("items",))
+    names = expand(spec.items or [], table)
+    ranges = np.array(list(_limits(spec, names).values())) ** (2 if spec.times else 1)
+    low, high = (ranges.mean(axis=0) if spec.score == "mean" else ranges.sum(axis=0)).tolist()
+    return _answers(table.column(spec.stored or ""), (low, high), {}), (low, high)
+
+
+def _limits(spec: ScaleSpec, names: list[str]) -> dict[str, tuple[float, float]]:
+    given = _per_item("ranges", spec.ranges, spec.range, names)
+    if lacking := [name for name, span in given.items() if span is None]:
+        raise InputError(f"{listing(lacking)} has no range.", "Add `range: [lowest, highest]` to the scale.")
+    return {name: span for name, span in given.items() if span is not None}
+
+
 def read_items(spec: ScaleSpec, table: Table, out: Recorder) -> Items:
     with under("items"):
         columns = _columns(spec.items or [], table)
     names = list(columns)
     labels = _per_item("item_labels", spec.item_labels, spec.labels, names)
-    given = _per_item("ranges", spec.ranges, spec.range, names)
-    limits = {name: span for name, span in given.items() if span is not None}
-    if lacking := [name for name in names if name not in limits]:
-        raise InputError(f"{listing(lacking)} has no range.", "Add `range: [lowest, highest]` to the scale.")
+    limits = _limits(spec, names)
     ranges = np.array(list(limits.values()))
     answers = np.column_stack([_answers(columns[name], limits[name], labels[name]) for name in names])
     if fractional := [name for name, x in zip(names, answers.T, strict=True) if np.any(x % 1 > 0)]:

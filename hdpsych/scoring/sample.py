@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hdpsych.data.column import Column, Levels
+from hdpsych.data.column import Column
+from hdpsych.data.levels import Levels
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError, listing, nearest
 from hdpsych.results.recorder import Recorder
@@ -74,6 +75,11 @@ class Sample:
             remedy = f"If the column holds categories, list them as `{name}: {{levels: [...]}}` under `variables:`."
             return values.numbers(remedy=remedy)
         return values
+
+    def bounds(self, name: str) -> tuple[Floats, Floats]:
+        """The least and the most that each value can be, which differ only for an aggregated one."""
+        values, numbers = self._lookup(name), self.numbers(name)
+        return values.bounds() if isinstance(values, Column) else (numbers, numbers)
 
     def levels(self, name: str, out: Recorder | None = None) -> Levels:
         """The variable as categories. ``out`` is told of spellings that were taken as one."""

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hdpsych.data.source import SideFiles
+from hdpsych.data.source import Files
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError, counted, listing, nearest, under
 from hdpsych.results.model import ScaleRecord
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.banks import Bank, fitted_to, read_bank
-from hdpsych.scoring.items import Items, read_items, reversed_items
+from hdpsych.scoring.items import Items, read_items, read_stored, reversed_items, stored_only
 from hdpsych.scoring.spec import ScaleSpec
 from hdpsych.stats.irt.scores import eap
 from hdpsych.stats.types import Bools, Floats, Ints
@@ -53,7 +53,7 @@ class Scale:
         return ScaleRecord(
             name=self.name,
             items=names,
-            reversed=reversed_items(self.spec, names),
+            reversed=reversed_items(self.spec, names) if names else [],
             parts=self.spec.sum_of or [],
             score=self.spec.score,
             min_answered=self.spec.min_answered or len(names),
@@ -71,7 +71,7 @@ def _t_scores(name: str, spec: ScaleSpec, items: Items, bank: Bank, enough: Bool
     return Scale(name, spec, items, t, (low, high), bank, errors)
 
 
-def _from_items(name: str, spec: ScaleSpec, table: Table, files: SideFiles, out: Recorder) -> Scale:
+def _from_items(name: str, spec: ScaleSpec, table: Table, files: Files, out: Recorder) -> Scale:
     items = read_items(spec, table, out)
     size, answered = len(items.names), items.answered()
     needed = spec.min_answered or size
@@ -98,6 +98,8 @@ def _composite(name: str, spec: ScaleSpec, scales: Mapping[str, Scale]) -> Scale
             raise InputError(f"there is no scale `{part}`.", nearest(part, scales, "scales"), key=("sum_of",))
     parts = [scales[part] for part in spec.sum_of or []]
     items = Items.join([part.items for part in parts])
+    if not all(part.items.names for part in parts):
+        items = items.select([])
     if shared := sorted({item for item in items.names if items.names.count(item) > 1}):
         raise InputError(f"its parts share {listing(shared)}.", "Sum scales that do not overlap.", key=("sum_of",))
     # Rounded, so that equal totals of different parts tie in ranks and fall on the same side of a cut.
@@ -114,15 +116,20 @@ def _check_stored(scale: Scale, stored: Floats, out: Recorder) -> None:
         f"The computed score differs from the stored column {scale.spec.stored} in {differing:,} of the "
         f"{counted(int(both.sum()), 'row')} with both."
     )
+    if only_stored := int((~np.isnan(stored) & np.isnan(scale.scores)).sum()):
+        out.note("stored_unused", f"A stored total was not used in {counted(only_stored, 'row')} with too few answers.")
     if differing:
         out.warn("stored_differs", f"{message} The computed score is used.")
     else:
-        out.note("stored_agrees", message)
+        out.note("stored_agrees", "The computed score equals the stored one in every row that has both.")
 
 
 def score_scale(
-    name: str, spec: ScaleSpec, table: Table, earlier: Mapping[str, Scale], files: SideFiles, out: Recorder
+    name: str, spec: ScaleSpec, table: Table, earlier: Mapping[str, Scale], files: Files, out: Recorder
 ) -> Scale:
+    if stored_only(spec, table):
+        out.note("stored_only", "The data have none of its answers, so its stored total is used and not checked.")
+        return Scale(name, spec, Items([], np.empty((len(table), 0)), np.empty((0, 2))), *read_stored(spec, table))
     scale = _composite(name, spec, earlier) if spec.sum_of else _from_items(name, spec, table, files, out)
     if unscored := int(np.isnan(scale.scores).sum()):
         needed = spec.min_answered or len(scale.items.names)

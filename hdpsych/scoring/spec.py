@@ -77,6 +77,8 @@ class VariableSpec(Spec):
         Annotated[dict[Word, Word], Tag("<mapping>")] | Annotated[Words, Tag("<values>")], Discriminator(shape)
     ] = []
     """With `cut`, the name of each class. Without it, a mapping from each value to its name, in order."""
+    since: Word | None = None
+    """The days, or other units, since this column's value; `first` is the person's earliest."""
     levels: Words = []
     """All its levels, in the order to show and compare them."""
 
@@ -84,6 +86,8 @@ class VariableSpec(Spec):
     def _consistent(self) -> Self:
         if any(low >= high for low, high in pairwise(self.cut)):
             raise ValueError("`cut` must ascend")
+        if self.since and (self.cut or self.labels or self.levels):
+            raise ValueError("`since` gives a number; make classes of it in a further variable")
         if self.levels and (self.cut or self.labels):
             raise ValueError("`cut` and `labels` set the levels, so leave `levels` out")
         if self.cut and self.labels and (isinstance(self.labels, dict) or len(self.labels) != len(self.cut) + 1):

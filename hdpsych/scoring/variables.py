@@ -6,7 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from hdpsych.data.column import Levels
+from hdpsych.data.filters import combine
+from hdpsych.data.levels import Levels
 from hdpsych.errors import InputError, listing
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
@@ -15,10 +16,12 @@ from hdpsych.spec import number_text
 from hdpsych.stats.types import Floats
 
 
-def _classes(values: Floats, spec: VariableSpec) -> Levels:
+def _classes(low: Floats, high: Floats, spec: VariableSpec) -> Levels:
+    """A value known only by its bounds gets a class if both fall in it."""
     cuts = [number_text(limit) for limit in spec.cut]
-    names = [f"≤ {cuts[0]}", *(f"> {low} to {high}" for low, high in pairwise(cuts)), f"> {cuts[-1]}"]
-    return Levels(np.where(np.isnan(values), -1, np.searchsorted(spec.cut, values)), list(spec.labels) or names)
+    names = [f"≤ {cuts[0]}", *(f"> {start} to {end}" for start, end in pairwise(cuts)), f"> {cuts[-1]}"]
+    first, last = np.searchsorted(spec.cut, low), np.searchsorted(spec.cut, high)
+    return Levels(np.where(np.isnan(low) | (first != last), -1, first), list(spec.labels) or names)
 
 
 def _relabelled(levels: Levels, labels: dict[str, str], key: str, source: str) -> Levels:
@@ -36,12 +39,26 @@ def _relabelled(levels: Levels, labels: dict[str, str], key: str, source: str) -
     return Levels(codes[levels.codes], names)
 
 
+def _first(sample: Sample, name: str) -> Floats:
+    """Each person's earliest value."""
+    if not sample.person:
+        raise InputError("`since: first` needs to know the person.", "Add `person:` under `data:`.", key=("since",))
+    people = combine([sample.identifiers(column) for column in sample.person])
+    earliest = np.full(people.max() + 2, np.nan)  # the extra place is for rows of no known person
+    np.fmin.at(earliest, people[people >= 0], sample.numbers(name)[people >= 0])
+    return earliest[people]
+
+
 def derive(name: str, spec: VariableSpec, sample: Sample, out: Recorder) -> Levels | Floats | None:
     """The variable's values, or None if it only gives a column or scale a title."""
     source = spec.source or name
     sample.require(source)
     if spec.cut:
-        return _classes(sample.numbers(source), spec)
+        return _classes(*sample.bounds(source), spec)
+    if spec.since:
+        return sample.numbers(source) - (
+            _first(sample, source) if spec.since == "first" else sample.numbers(spec.since)
+        )
     if isinstance(spec.labels, dict) and spec.labels:
         return _relabelled(sample.levels(source, out), spec.labels, "labels", source)
     if spec.levels:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import hashlib
 import re
 from collections.abc import Iterator, Mapping
@@ -14,7 +13,7 @@ from typing import Any
 from hdpsych.analyses import SUMMARIES, analysis
 from hdpsych.analyses.base import Options
 from hdpsych.data import cells
-from hdpsych.data.source import read_file
+from hdpsych.data.files import find_encoding, read_file
 from hdpsych.errors import InputError, Key, nearest, under
 from hdpsych.results.model import InputFile
 from hdpsych.study.spec import VERSION, StudySpec
@@ -73,13 +72,7 @@ class Study:
 
 def read_draft(path: Path) -> Draft:
     content = read_file(path)
-    try:
-        text = content.decode(
-            "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-        )
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError("the text is not UTF-8.", "Save it as UTF-8.", place=f"{path}, line {line}") from error
+    text = content.decode(find_encoding(content, str(path)))
     # Text pasted from a web page or a chat brings no-break spaces and code fences.
     tree = parse(re.sub(r"(?m)^```.*", "", text.replace("\u00a0", " ")), str(path))
     if not isinstance(tree.value, dict):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,12 +11,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hdpsych.analyses import analysis
+from hdpsych.analyses.quality import QualityOptions
 from hdpsych.data.filters import select
-from hdpsych.data.source import SideFiles, Source, read_source
+from hdpsych.data.source import Files, Source, read_source
 from hdpsych.errors import InputError, counted, nearest, under
-from hdpsych.results.model import FlowStep
+from hdpsych.results.model import FlowStep, InputFile
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.build import build_sample, note_coded_gaps
+from hdpsych.scoring.catalog import wanted_items
 from hdpsych.scoring.sample import Sample
 from hdpsych.study.load import Request, Study
 
@@ -35,6 +38,7 @@ class Step:
 @dataclass(frozen=True)
 class Plan:
     study: Study
+    inputs: list[InputFile]
     source: Source
     sample: Sample
     flow: list[FlowStep]
@@ -59,6 +63,8 @@ def _step(request: Request, sample: Sample, earlier: list[Step]) -> Step:
     out = Recorder(request.name, request.kind, request.options.by or "")
     sample = sample.take(select(sample, request.options.where, out))
     options = request.options.resolve(sample)
+    for name in request.options.skipped(sample):
+        out.about(name).warn("no_items", "Skipped, because the data have only its total and not its items.")
     with under("by"):
         groups = _split(sample, options.by, out)
     for group in groups.values():
@@ -66,14 +72,31 @@ def _step(request: Request, sample: Sample, earlier: list[Step]) -> Step:
     return Step(replace(request, options=options), groups, out)
 
 
+def _groupings(requests: list[Request], sample: Sample) -> list[str]:
+    """The groups that the study compares, and the HD stage. Faulty ones are left for their own analysis to report."""
+    named: list[str] = ["hd_stage"]
+    for options in (request.options for request in requests):
+        between = getattr(options, "between", [])
+        named += [*filter(None, [options.by]), *([between] if isinstance(between, str) else between)]
+    found = []
+    for name in dict.fromkeys(named):
+        with suppress(InputError):
+            found += [name] * (len(sample.groups(name).present()) > 1)
+    return found
+
+
 def _requests(study: Study, sample: Sample, only: Sequence[str] | None) -> list[Request]:
-    """A study that names no analysis gets those that need no options."""
+    """A study that names no analysis gets those that need no options. Every study of items gets `quality`."""
     requests = study.requests
     if not requests and sample.scales:
         has_items = any(len(scale.items.names) > 1 for scale in sample.scales.values())
         requests = [
             Request(kind, kind, analysis(kind).options()) for kind in ["describe", "reliability"][: 1 + has_items]
         ]
+    if any(scale.items.names for scale in sample.scales.values()) and not any(
+        r.kind == "quality" or r.name == "quality" for r in requests
+    ):
+        requests = [Request("quality", "quality", QualityOptions(between=_groupings(requests, sample))), *requests]
     names = [request.name for request in requests]
     for name in only or []:
         if name not in names:
@@ -88,17 +111,16 @@ def _requests(study: Study, sample: Sample, only: Sequence[str] | None) -> list[
 def plan(study: Study, data: Path | pd.DataFrame | None = None, only: Sequence[str] | None = None) -> Plan:
     """``data`` stands in for the study's own file. ``only`` names the analyses to keep; None keeps all."""
     spec, out = study.spec, Recorder()
+    files = Files(study.draft.folder, out, wanted_items(spec.instruments, spec.scales.values()))
     with study.draft.located():
         with under("data"):
-            source = read_source(spec.data, study.draft.folder, out, data)
-        files = SideFiles(study.draft.folder)
+            source = read_source(spec.data, files, data)
         sample, flow = build_sample(
             source, spec.data, spec.instruments, spec.scales, spec.variables, spec.seed, files, out
         )
-        source = replace(source, inputs=[*source.inputs, *files.inputs])
         steps: list[Step] = []
         for request in _requests(study, sample, only):
             with under("analyses", request.name):
                 steps.append(_step(request, sample, steps))
     note_coded_gaps(sample.table, out)
-    return Plan(study, source, sample, flow, steps, out)
+    return Plan(study, files.inputs, source, sample, flow, steps, out)

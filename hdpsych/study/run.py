@@ -83,13 +83,15 @@ def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Re
         for s in plan.steps
     ]
     study = _dump(plan.study.spec)
-    study["data"]["path"] = plan.source.inputs[0].name
-    for scale in study["scales"].values():
-        scale.update({key: Path(scale[key]).name for key in ("bank", "table") if key in scale})
+    # Paths give way to the names in `inputs`, so that results do not depend on the folder.
+    study["data"]["path"] = [source.name for source in plan.inputs if source.role == "data"]
+    for entry in [*study["scales"].values(), *study["data"]["join"], study["data"]]:
+        files = [key for key in ("bank", "table", "dictionary", "path") if isinstance(entry.get(key), str)]
+        entry.update({key: Path(entry[key]).name for key in files})
     study["analyses"] = {record.name: {"type": record.type, **record.options} for record in records}
     return Results(
         study=study,
-        inputs=[*plan.study.draft.inputs, *plan.source.inputs],
+        inputs=[*plan.study.draft.inputs, *plan.inputs],
         versions=versions(),
         titles=_titles(plan),
         flow=plan.flow,

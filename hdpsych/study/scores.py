@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from hdpsych.data.column import Levels
-from hdpsych.data.source import read_file
+from hdpsych.data.files import read_file
+from hdpsych.data.levels import Levels
 from hdpsych.errors import InputError, counted
 from hdpsych.study.plan import Plan
 
@@ -23,8 +23,7 @@ def score_columns(plan: Plan, keep: Sequence[str] = ()) -> dict[str, list[Cell]]
         raise InputError("the study has no scale to score.", "Declare one, or give --items and --range.")
     columns: dict[str, list[Cell]] = {} if sample.ids else {"row": list(range(1, len(table) + 1))}
     for name in [*sample.ids, *keep]:
-        column = table.column(name)
-        columns[name] = [column.texts[code] for code in column.codes]
+        columns[name] = [*table.column(name).cells()]
 
     def add(name: str, values: Sequence[Cell]) -> None:
         cells = np.full(len(table), None)
@@ -52,7 +51,7 @@ def score_columns(plan: Plan, keep: Sequence[str] = ()) -> dict[str, list[Cell]]
 def is_scores_file(path: Path, plan: Plan, scores: bytes) -> bool:
     """Whether ``path`` may be replaced by ``scores``: it is no input, and is empty or has a scores header."""
     content = read_file(path)
-    if hashlib.sha256(content).hexdigest() in {source.sha256 for source in plan.source.inputs}:
+    if hashlib.sha256(content).hexdigest() in {source.sha256 for source in plan.inputs}:
         return False
     first = content.partition(b"\n")[0]
     if not content or first == scores.partition(b"\n")[0]:

@@ -57,7 +57,7 @@ def test_a_failed_analysis_gives_status_3_and_the_rest_is_written(cli, monkeypat
     assert cli("run", "study.yaml", "--format", "none").exit_code == 3
     results = hdpsych.read_results("reports/study")
     assert [notice.analysis for notice in results.failures] == ["reliability"]
-    assert {fact.analysis for fact in results.facts} == {"describe", *FLAGS}
+    assert {fact.analysis for fact in results.facts} == {"quality", "describe", *FLAGS}
 
 
 def test_demo_runs_and_keeps_an_edited_study(cli):

@@ -2,14 +2,16 @@ import pandas as pd
 import pytest
 
 import hdpsych
-from hdpsych.data.delimited import read_delimited
 from hdpsych.data.names import expand
+from hdpsych.data.readers.detect import read_table
+from hdpsych.data.readers.reading import Reading
+from hdpsych.data.spec import FileSpec
 from hdpsych.errors import InputError
 from hdpsych.results.recorder import Recorder
 
 
 def read(content):
-    return read_delimited(content, "a.csv", Recorder())
+    return read_table(content, Reading("a.csv", FileSpec(), Recorder()))
 
 
 @pytest.mark.parametrize(
@@ -22,15 +24,6 @@ def read(content):
         (b"a,b\n1,2\n3\n", "line 3: the row has 1 cell, but the header has 2"),
         (b"a,b\n1,2,3\n", "line 2: the row has 3 cells"),
         (b'a,b\n1,"2\n3,4\n', "line 2: the row cannot be split"),
-        (b"a;b\n1,5;2\n", "semicolons"),
-        (b'"a";"b"\n1;2\n', "semicolons"),
-        (b"a\tb\n1\t2\n", "tabs"),
-        (b"a|b\n1|2\n", "vertical bars"),
-        ("a,b\n1,é\n".encode("cp1252"), "line 2: the text is not UTF-8"),
-        ("a,b\n1,2\n".encode("utf-16"), "UTF-16"),
-        ("a,b\n1,2\n".encode("utf-16-le"), "not a CSV text file"),
-        (b"PK\x03\x04\x14\x00", "workbook"),
-        (b"$FL2@(#)", "SPSS"),
     ],
 )
 def test_unreadable_files_are_refused_with_a_remedy(content, message):

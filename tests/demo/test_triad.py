@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from hdpsych.demo.answers import graded_answers
-from hdpsych.stats.irt.bank import ItemBank
 from hdpsych.demo.triad import simulate
 from hdpsych.stats.agreement import intraclass
+from hdpsych.stats.irt.bank import ItemBank
 from hdpsych.stats.reliability import internal_consistency
 
 ITEMS = r"^(cog|emo|mot)\d+$"

@@ -1,0 +1,48 @@
+"""`hdpsych init`."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hdpsych.cli.command import subcommand
+from hdpsych.cli.flags import given_values, options_for
+from hdpsych.cli.output import show_notices, show_written
+from hdpsych.cli.source import DATA_FLAGS
+from hdpsych.data.source import Files, read_source
+from hdpsych.data.spec import DataSpec
+from hdpsych.errors import InputError
+from hdpsych.results.folder import write_file
+from hdpsych.results.recorder import Recorder
+from hdpsych.study.discovery import discover
+from hdpsych.study.drafting import draft_study
+from hdpsych.study.validation import validate
+
+
+@subcommand(
+    "init", "answers.csv", "export.xlsx --sheet Baseline --out study.yaml", params=options_for(DataSpec, DATA_FLAGS)
+)
+@click.argument("data", type=click.Path(path_type=Path))
+@click.option(
+    "--out", type=click.Path(dir_okay=False, path_type=Path), help="- prints it.  [default: <DATA's name>.yaml]"
+)
+def command(data: Path, out: Path | None, **params: Any) -> None:
+    """Draft a commented study file from a data file or an Enroll-HD folder."""
+    out = out or Path(f"{data.resolve().stem}.yaml")
+    if out.exists():
+        raise InputError("exists already, and was left as it is.", "Choose another --out.", place=str(out))
+    options, notices = given_values(DataSpec, params, DATA_FLAGS), Recorder()
+    source = read_source(validate(DataSpec, options), Files(Path(), notices), data)
+    path = Path(os.path.relpath(data, out.parent) if not data.is_absolute() else data).as_posix()
+    entries = {"path": path, **({"format": "enroll-hd"} if data.is_dir() else {}), **options}
+    text = draft_study(discover(source.table), source.table, f"Validation of {data.resolve().stem}", entries)
+    show_notices(notices.notices)
+    if str(out) == "-":
+        click.echo(text, nl=False)
+        return
+    write_file(out, text.encode())
+    show_written([out])
+    click.echo(f"Settle each CHECK in it, then: hdpsych run {out}")

@@ -1,0 +1,40 @@
+"""Where rows came from, for messages."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hdpsych.stats.types import Ints
+
+
+@dataclass(frozen=True)
+class Origin:
+    """For rows from several files, ``parts`` holds each row's index into ``files``."""
+
+    file: str
+    lines: Ints
+    unit: str = "line"
+    files: tuple[str, ...] = ()
+    parts: Ints | None = None
+
+    @staticmethod
+    def join(origins: Sequence[Origin]) -> Origin:
+        files = tuple(dict.fromkeys(file for own in origins for file in own.files or [own.file]))
+        parts = [
+            np.full(len(own.lines), files.index(own.file))
+            if own.parts is None
+            else np.array([files.index(file) for file in own.files])[own.parts]
+            for own in origins
+        ]
+        lines = np.concatenate([own.lines for own in origins])
+        return Origin(" + ".join(files), lines, origins[0].unit, files, np.concatenate(parts))
+
+    def take(self, rows: Ints) -> Origin:
+        return replace(self, lines=self.lines[rows], parts=None if self.parts is None else self.parts[rows])
+
+    def of(self, row: int) -> str:
+        file = f" of {self.files[self.parts[row]]}" if self.parts is not None and len(self.files) > 1 else ""
+        return f"{self.unit} {self.lines[row]}{file}"

@@ -1,0 +1,44 @@
+"""Choosing the reader from what a file holds, whatever its name."""
+
+from __future__ import annotations
+
+import re
+
+from hdpsych.data.readers.delimited import read_delimited
+from hdpsych.data.readers.reading import Reading
+from hdpsych.data.table import Table
+from hdpsych.errors import InputError
+
+_SIGNATURES = {
+    "excel": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
+    "spss": rb"\$FL[23]",
+    "stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
+    "sas": rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}",
+    "parquet": rb"PAR1[\x00-\x1f]",
+}
+
+
+def _read_binary(content: bytes, reading: Reading, kind: str) -> Table:
+    if kind == "excel":
+        from hdpsych.data.readers.excel import read_excel
+
+        return read_excel(content, reading)
+    from hdpsych.data.readers.packages import read_package, read_parquet
+
+    return read_parquet(content, reading) if kind == "parquet" else read_package(content, reading, kind)
+
+
+def read_table(content: bytes, reading: Reading) -> Table:
+    found = next((kind for kind, signature in _SIGNATURES.items() if re.match(signature, content[:40])), "csv")
+    kind = reading.read_as["format"] = reading.spec.format if reading.spec.format in _SIGNATURES else found
+    if kind == "csv":
+        return read_delimited(content, reading)
+    try:
+        return _read_binary(content, reading, kind)
+    except (InputError, ImportError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # each library has errors of its own, and a Rust panic is no Exception
+        remedy = "If it has a password or is a zip archive, save an open copy; else export it again."
+        raise InputError(
+            f"it cannot be read as a file of type {kind} ({error}).", remedy, place=reading.file
+        ) from error

@@ -1,0 +1,51 @@
+"""Workbooks: .xlsx, .xls, .xlsb and .ods."""
+
+from __future__ import annotations
+
+import io
+import zipfile
+from collections.abc import Iterator
+from itertools import islice
+
+from python_calamine import CalamineSheet, CalamineWorkbook
+
+from hdpsych.data.limits import check_shape, check_size
+from hdpsych.data.names import count_present
+from hdpsych.data.readers.frame import cell_text
+from hdpsych.data.readers.grid import table_from_rows
+from hdpsych.data.readers.header import Row
+from hdpsych.data.readers.reading import Reading
+from hdpsych.data.table import Table
+from hdpsych.errors import InputError, listing, nearest
+
+
+def _rows(sheet: CalamineSheet) -> Iterator[Row]:
+    return ((line, [cell_text(value) for value in row]) for line, row in enumerate(sheet.iter_rows(), 1))
+
+
+def _choose_sheet(book: CalamineWorkbook, reading: Reading) -> CalamineSheet:
+    """The one that was named, else the only one with anything in it, else the only one with the study's items."""
+    names, given = book.sheet_names, reading.spec.sheet
+    if given is not None:
+        by_key = {str(number): name for number, name in enumerate(names, 1)} | {n.strip().casefold(): n for n in names}
+        if given.casefold() not in by_key:
+            raise InputError(f"{reading.file} has no sheet `{given}`.", nearest(given, names, "sheets"), key=("sheet",))
+        return book.get_sheet_by_name(by_key[given.casefold()])
+    sheets = [sheet for sheet in map(book.get_sheet_by_name, names) if sheet.height and sheet.width]
+    if len(sheets) > 1:
+        fitting = [s for s in sheets if any(count_present(reading.wanted, row) > 1 for _, row in islice(_rows(s), 30))]
+        if len(fitting) != 1:
+            problem = f"the data could be on any of its sheets: {listing(sheet.name for sheet in fitting or sheets)}."
+            raise InputError(problem, "Name one with `sheet` under `data:`, or with --sheet.", place=reading.file)
+        reading.out.note("sheet", f"Of the sheets of {reading.file}, {fitting[0].name} has the items and was read.")
+        return fitting[0]
+    return sheets[0] if sheets else book.get_sheet_by_index(0)
+
+
+def read_excel(content: bytes, reading: Reading) -> Table:
+    if zipfile.is_zipfile(io.BytesIO(content)):
+        check_size(sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist()), reading.file)
+    sheet = _choose_sheet(CalamineWorkbook.from_filelike(io.BytesIO(content)), reading)
+    reading.read_as["sheet"] = sheet.name
+    check_shape(sheet.height, sheet.width, reading.file)
+    return table_from_rows(_rows(sheet) if sheet.height else [], reading, "row")

@@ -1,0 +1,20 @@
+"""What a reader is given."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from hdpsych.data.spec import FileSpec
+from hdpsych.results.recorder import Recorder
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One file being read. ``wanted`` are the items that the study will ask for; ``read_as`` collects the choices
+    made, under the keys of `data:` that override them."""
+
+    file: str
+    spec: FileSpec
+    out: Recorder
+    wanted: list[str] = field(default_factory=list)
+    read_as: dict[str, str] = field(default_factory=dict)
