@@ -9,13 +9,14 @@ import unicodedata
 from hdpsych.spec import number_text
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b"))
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_PLAIN = {**dict.fromkeys(map(ord, "\ufeff\u200b")), **_FULL_WIDTH}
 BLANK = frozenset({"", "NA"})
 
 
 def tidy(text: str) -> str:
-    """Without stray or invisible spaces, and with accents in one form."""
-    return " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
+    """Without stray or invisible spaces, and with accents and full-width characters in one form."""
+    return " ".join(unicodedata.normalize("NFC", text).translate(_PLAIN).split())
 
 
 def number(text: str) -> float:

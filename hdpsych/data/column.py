@@ -11,7 +11,7 @@ import numpy as np
 
 from hdpsych.data import cells, dates
 from hdpsych.data.decimals import UNCLEAR
-from hdpsych.data.levels import Levels
+from hdpsych.data.levels import Levels, renumbered
 from hdpsych.data.origin import Origin
 from hdpsych.errors import InputError, counted, listing
 from hdpsych.stats.types import Bools, Floats, Ints
@@ -20,8 +20,8 @@ AGGREGATED = "aggregated"
 _GLOSS = re.compile(r"\s*[(\[].*[)\]]$")
 _NUMBERED = re.compile(r"(\d+) ?[-–=:.,)] ?(?=\D)")
 _BOUND = re.compile(r"([<>])(=?) ?(\d+\.?\d*)")
-# What spreadsheets, SPSS, Stata and SAS write for a gap when they export.
-_EXPORTED_GAPS = frozenset({".", "#N/A", "#NULL!"})
+# What spreadsheets, SPSS, Stata, SAS and MATLAB write for a gap when they export.
+_EXPORTED_GAPS = frozenset({".", "#N/A", "#NULL!", "NaN"})
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Column:
         )
 
     def take(self, rows: Ints) -> Column:
-        used, codes = np.unique(self.codes[rows], return_inverse=True)
+        used, codes = renumbered(self.codes[rows])
         return replace(self, codes=codes, texts=[self.texts[code] for code in used], origin=self.origin.take(rows))
 
     def gather(self, rows: Ints) -> Column:

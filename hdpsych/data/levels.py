@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,14 @@ from numpy.typing import NDArray
 from hdpsych.data import cells
 from hdpsych.errors import InputError, nearest
 from hdpsych.stats.types import Bools, Ints
+
+T = TypeVar("T")
+
+
+def renumbered(codes: Ints) -> tuple[Ints, Ints]:
+    """The codes in use, and each row's index among them: ``np.unique`` without its sort."""
+    used = np.bincount(codes) > 0
+    return np.flatnonzero(used), (np.cumsum(used) - 1)[codes]
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,10 @@ class Levels:
 
     def take(self, rows: Ints) -> Levels:
         return replace(self, codes=self.codes[rows])
+
+    def cells(self, unknown: T) -> list[str | T]:
+        names: list[str | T] = [*self.names, unknown]
+        return [names[code] for code in self.codes.tolist()]
 
     def counts(self) -> Ints:
         return np.bincount(self.codes[self.codes >= 0], minlength=len(self.names))

@@ -36,7 +36,7 @@ def key_codes(table: Table, key: Sequence[str]) -> Ints:
 
 def _keys(table: Table, key: Sequence[str]) -> list[tuple[str, ...] | None]:
     columns = [table.column(name).identifiers() for name in key]
-    rows = zip(*([[*own.names, ""][code] for code in own.codes.tolist()] for own in columns), strict=True)
+    rows = zip(*(own.cells("") for own in columns), strict=True)
     return [row if all(row) else None for row in rows]
 
 
@@ -69,10 +69,10 @@ def join(left: Table, right: Table, key: Sequence[str], prefix: str, out: Record
             raise InputError(problem, "Spell it alike in both: one file may have lost its leading zeros.")
     if unmatched == len(left):
         raise InputError(f"no {on} of {files[0]} is in {files[1]}.", "Check `on`.")
+    lone = [f"{counted(unmatched, 'row')} of {files[0]} had no match and stayed"] * bool(unmatched)
+    lone += [f"{counted(unused, 'row')} of {files[1]} had no match and went unused"] * bool(unused)
     (out.warn if unmatched else out.note)(
-        "joined",
-        f"Joined {files[1]} on {on}: {counted(unmatched, 'row')} of {files[0]} had no match and stayed, and "
-        f"{counted(unused, 'row')} of {files[1]} had none and went unused.",
+        "joined", f"Joined {files[1]} on {on}: {', and '.join(lone) or 'every row matched'}."
     )
     keys = {right.find(name) for name in key}
     added = {prefix + name: name for name in right.names if name not in keys}

@@ -35,7 +35,8 @@ def flow_section(results: Results) -> Section:
     table = Table("flow", "Flow of rows", heads, rows, note if results.scales else "")
     read = counted(results.flow[0].rows, "row")
     opening = f"All {read} were kept" if kept == results.flow[0].rows else f"From {read}, {kept:,} were taken"
-    own = (notice for notice in results.notices if not notice.analysis)
+    # The table already gives the rows without a score.
+    own = (n for n in results.notices if not n.analysis and (n.level, n.code) != ("note", "unscored"))
     lines = condense(own, lambda name: display_name(results, name), results=results)
     lead = Paragraph(text("{} for analysis ({}).", opening, Ref(table.id)))
     return Section("data", "Data", [lead, table, *alerts(lines), *notes(lines)])

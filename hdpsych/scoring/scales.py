@@ -133,7 +133,8 @@ def score_scale(
     scale = _composite(name, spec, earlier) if spec.sum_of else _from_items(name, spec, table, files, out)
     if unscored := int(np.isnan(scale.scores).sum()):
         needed = spec.min_answered or len(scale.items.names)
-        reason = "a part has no score" if spec.sum_of else f"fewer than {counted(needed, 'item')} had an answer"
+        lack = f"fewer than {needed} items had an answer" if needed > 1 else "no item had an answer"
+        reason = "a part has no score" if spec.sum_of else lack
         report = out.warn if unscored > 0.1 * len(table) else out.note
         report("unscored", f"No score in {unscored:,} of {counted(len(table), 'row')}, because {reason}.")
     if spec.stored:

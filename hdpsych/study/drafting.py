@@ -106,7 +106,10 @@ def draft_study(found: Findings, table: Table, title: str, data: Mapping[str, An
     if found.instruments:
         lines.append(f"instruments: {_yaml(found.instruments)}   # recognised by their column names")
     if found.scales:
-        lines += ["scales:", _comment("CHECK: columns were grouped by the stem of their names.", 2)]
+        lines += [
+            "scales:",
+            _comment("CHECK: columns were grouped by the stem of their names, or else by their answers.", 2),
+        ]
         lines += [line for scale in found.scales for line in _scale(scale, table)]
     elif not found.instruments:
         lines += ["# No columns looked like the items of a scale. Declare one so:", "# scales:"]

@@ -39,10 +39,7 @@ def score_columns(plan: Plan, keep: Sequence[str] = ()) -> dict[str, list[Cell]]
     for name, scale in sample.scales.items():
         add(f"{name}_answered", scale.items.answered().tolist())
     for name, values in sample.derived.items():
-        add(
-            name,
-            [[*values.names, None][code] for code in values.codes] if isinstance(values, Levels) else values.tolist(),
-        )
+        add(name, values.cells(None) if isinstance(values, Levels) else values.tolist())
     if left_out := len(table) - len(sample):
         plan.out.warn("filtered", f"The filter left {counted(left_out, 'row')} out: they are listed without scores.")
     return columns

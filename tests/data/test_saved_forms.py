@@ -254,7 +254,8 @@ def test_what_is_ambiguous_or_broken_is_refused_with_its_cause(tmp_path, content
         ("k,x,y\n1,2,3\n2,4,5\nTotal,6,8\nExported on a Monday\n", {}, 3, "footer"),
         ("k,x\n1,2\nk,x\n2,4\n", {}, 3, "repeated_header"),
         ("a,b\nk,x\n1,2\n2,4\n", {"header_row": 2}, 3, None),
-        ("k,x\n1,2\n2,.\n3,#N/A\n", {}, 2, "missing_code"),
+        ("k,x\n1,2\n2,.\n3,#N/A\n4,NaN\n", {}, 2, "missing_code"),
+        ("k,x\n1,２．５\n", {}, 2.5, None),
         ({"a.csv": "k\n1\n2\n", "b.csv": "k,x\n1,2\n3,9\n"}, JOIN, 2, "joined"),
         ("id,redcap_event_name,x\n1,a,4\n1,b,\n2,a,2\n", {"carry": "x"}, 10 / 3, "redcap_events"),
     ],
@@ -286,3 +287,10 @@ def test_dates_become_days(tmp_path, first, second, order):
 def test_a_cyrillic_code_page_is_recognised(tmp_path):
     values, _ = describe(tmp_path, "k,x\n1,женщина\n2,мужчина\n3,не указано\n".encode("cp1251"))
     assert values["женщина"] == 1
+
+
+def test_an_error_cell_in_a_workbook_is_a_gap_with_a_warning(tmp_path):
+    pd.DataFrame({"k": [1, 2], "x": [4, "#DIV/0!"]}).to_excel(tmp_path / "book.xlsx", index=False)
+    values, results = describe(tmp_path, (tmp_path / "book.xlsx").read_bytes())
+    assert values["mean"] == 4
+    assert "error_cells" in {notice.code for notice in results.notices}

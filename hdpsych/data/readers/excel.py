@@ -16,7 +16,7 @@ from hdpsych.data.readers.grid import table_from_rows
 from hdpsych.data.readers.header import Row
 from hdpsych.data.readers.reading import Reading
 from hdpsych.data.table import Table
-from hdpsych.errors import InputError, listing, nearest
+from hdpsych.errors import InputError, counted, listing, nearest
 
 
 def _rows(sheet: CalamineSheet) -> Iterator[Row]:
@@ -42,9 +42,18 @@ def _choose_sheet(book: CalamineWorkbook, reading: Reading) -> CalamineSheet:
     return sheets[0] if sheets else book.get_sheet_by_index(0)
 
 
+def _inspect(archive: zipfile.ZipFile, reading: Reading) -> None:
+    """calamine reads a cell that holds an error as empty, and does not say so."""
+    check_size(sum(entry.file_size for entry in archive.infolist()), reading.file)
+    sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+    if errors := sum(archive.read(name).count(b' t="e"') for name in sheets):
+        message = f"{reading.file} has an error such as #DIV/0! in {counted(errors, 'cell')}, read as empty."
+        reading.out.warn("error_cells", message)
+
+
 def read_excel(content: bytes, reading: Reading) -> Table:
     if zipfile.is_zipfile(io.BytesIO(content)):
-        check_size(sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist()), reading.file)
+        _inspect(zipfile.ZipFile(io.BytesIO(content)), reading)
     sheet = _choose_sheet(CalamineWorkbook.from_filelike(io.BytesIO(content)), reading)
     reading.read_as["sheet"] = sheet.name
     check_shape(sheet.height, sheet.width, reading.file)

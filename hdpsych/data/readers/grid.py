@@ -13,6 +13,7 @@ import numpy as np
 from hdpsych.data import cells
 from hdpsych.data.column import Column
 from hdpsych.data.decimals import find_decimal_mark, with_point
+from hdpsych.data.levels import renumbered
 from hdpsych.data.limits import check_shape
 from hdpsych.data.origin import Origin
 from hdpsych.data.readers import header as headers
@@ -59,9 +60,7 @@ def _split_header(rows: Iterator[Row], reading: Reading, unit: str) -> tuple[lis
         reading.read_as["format"], below = "qualtrics", below[extra:]
         reading.out.note(
             "qualtrics",
-            f"{file} is a Qualtrics export: {counted(extra, 'more header row')} was skipped.".replace(
-                "rows was", "rows were"
-            ),
+            f"{file} is a Qualtrics export, so its {counted(extra, 'extra header row')} did not count as data.",
         )
     if reading.spec.format == "redcap" or headers.is_labelled_redcap(names):
         names = headers.redcap_names(names)
@@ -111,7 +110,7 @@ def table_from_rows(rows: Iterable[Row], reading: Reading, unit: str = "line") -
                 place=f"{file}, line {line}",
             )
         unnamed += beyond
-        codes.extend(map(pool.__getitem__, row if len(row) == width else [*row[:width], *[""] * (width - len(row))]))
+        codes.fromlist([*map(pool.__getitem__, row if len(row) == width else [*row, *[""] * width][:width])])
         lines.append(line)
         if len(lines) % 4096 == 0:
             check_shape(len(lines), width, file)
@@ -131,7 +130,7 @@ def table_from_rows(rows: Iterable[Row], reading: Reading, unit: str = "line") -
         reading.out.note("decimal_comma", f"Commas within the numbers of {file} were read as decimal marks.")
 
     def build(name: str) -> Column:
-        used, inverse = np.unique(grid[:, names.index(name)], return_inverse=True)
+        used, inverse = renumbered(grid[:, names.index(name)].astype(int))
         return Column(
             name, inverse, [with_point(cells.tidy(texts[code]), mark, bool(spec.decimal)) for code in used], origin
         )
