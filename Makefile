@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint reports
+.PHONY: demo test lint reports check-reports
 
 demo: $(INSTALLED)
 	$(BIN)/hdpsych demo
@@ -18,6 +18,9 @@ lint: $(INSTALLED)
 reports: $(INSTALLED)
 	rm -rf configs
 	$(BIN)/hdpsych demo . --format html
+
+check-reports: $(INSTALLED)
+	for study in configs/*.yaml; do $(BIN)/hdpsych run $$study --check || exit; done
 
 $(INSTALLED): setup.cfg pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("hdpsych needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

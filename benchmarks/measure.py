@@ -8,8 +8,11 @@ import subprocess
 import sys
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import psutil
 
 HDPSYCH = str(Path(sys.executable).with_name("hdpsych"))
 
@@ -35,3 +38,16 @@ def process(command: Sequence[object], repeats: int = 3) -> Cost:
             raise SystemExit(f"This failed: {' '.join(map(str, command))}")
         peaks.append(usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
     return Cost(statistics.median(times), max(peaks))
+
+
+def process_tree(command: Sequence[object]) -> Cost:
+    """The wall time of one run, and the peak of the summed memory of all its processes."""
+    start, peak = time.perf_counter(), 0
+    root = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while root.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, sum(own.memory_info().rss for own in [root, *root.children(recursive=True)]))
+        time.sleep(0.2)
+    if root.returncode:
+        raise SystemExit(f"This failed: {' '.join(map(str, command))}")
+    return Cost(time.perf_counter() - start, peak / 2**20)

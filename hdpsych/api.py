@@ -49,7 +49,7 @@ def score(study: StudyLike, data: DataLike = None) -> pd.DataFrame:
 
 
 def write_report(
-    results: Results, folder: str | PathLike[str], formats: str | Sequence[str] | None = None
+    results: Results, folder: str | PathLike[str], formats: str | Sequence[str] | None = None, *, export: bool = False
 ) -> list[Path]:
     """Write results.csv, results.json and the report (by default in the study's formats). Returns their paths."""
-    return write_outputs(results, Path(folder), [formats] if isinstance(formats, str) else formats)
+    return write_outputs(results, Path(folder), [formats] if isinstance(formats, str) else formats, export)

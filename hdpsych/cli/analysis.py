@@ -10,7 +10,7 @@ import click
 from hdpsych.analyses import SUMMARIES, analysis
 from hdpsych.cli.command import debugging, subcommand
 from hdpsych.cli.flags import flag_for, given_values, options_for
-from hdpsych.cli.output import chosen_formats, finish, format_option, show, show_notices, show_written
+from hdpsych.cli.output import chosen_formats, export_option, finish, format_option, show, show_notices, show_written
 from hdpsych.cli.progress import progress_bar
 from hdpsych.cli.source import draft_from, with_source
 from hdpsych.errors import InputError
@@ -51,13 +51,14 @@ def analysis_command(kind: str) -> click.Command:
         "--out", type=click.Path(file_okay=False, path_type=Path), help="Also write results and a report here."
     )
     @format_option
-    def command(as_json: bool, out: Path | None, formats: tuple[str, ...], **params: Any) -> None:
+    @export_option
+    def command(as_json: bool, out: Path | None, formats: tuple[str, ...], export: bool, **params: Any) -> None:
         wanted, draft = chosen_formats(formats), draft_from(params)
-        if wanted and not out:
-            raise InputError("a report needs a folder.", "Add --out DIR, or leave --format out.", place="--format")
+        if (wanted or export) and not out:
+            raise InputError("a report needs a folder.", "Add --out DIR.", place="--format" if wanted else "--export")
         names = _ask_for(draft, kind, given_values(model, params))
         results = run(plan(load(draft), params["data"], names), debugging(), progress_bar)
-        written = write_outputs(results, out, wanted) if out else []
+        written = write_outputs(results, out, wanted, export) if out else []
         show_notices(results.notices, results)
         if as_json:
             click.echo(json_records(results.facts))

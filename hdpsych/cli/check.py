@@ -24,5 +24,7 @@ def command(**source: Any) -> None:
         click.echo(f"{step.step}: {step.rows:,}")
     for scale in planned.sample.scales.values():
         record = scale.record()
-        click.echo(f"Scale {record.name}: {counted(len(record.items), 'item')}, {counted(record.scored, 'row')} scored")
+        click.echo(
+            f"Scale {record.name}: {counted(len(record.items), 'item')}, {counted(record.scored or 0, 'row')} scored"
+        )
     click.echo(f"No errors. Ready to run: {', '.join(step.request.name for step in planned.steps) or 'no analyses'}.")

@@ -18,6 +18,9 @@ COMMANDS = {
     "check": "Check a study file and its data, and run nothing.",
     "run": "Run a study and write its results and report.",
     "score": "Write the scores of every row.",
+    "report": "Rebuild a report from its results.json.",
+    "compare": "Show two sets of results side by side.",
+    "batch": "Run a study on many samples, and see whether it replicates.",
     "instruments": "List the built-in instruments, or show one.",
     "schema": "Print the study file's JSON Schema.",
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -9,10 +10,12 @@ import click
 from rich.console import Console
 
 from hdpsych.cli.command import Status, split
+from hdpsych.errors import counted
 from hdpsych.report.document import Block, Document
 from hdpsych.report.notices import condense
 from hdpsych.report.render import FORMATS, check_formats
 from hdpsych.report.writers import terminal
+from hdpsych.results.comparison import TOLERANCE
 from hdpsych.results.model import Notice, Results
 
 _LABELS = {"note": ("Note", None), "warning": ("Warning", "yellow"), "failure": ("Failed", "red")}
@@ -23,6 +26,16 @@ format_option = click.option(
     multiple=True,
     metavar="A,B",
     help=f"Report formats: {', '.join(FORMATS)}, or none.  [default: the study's, else html,pdf]",
+)
+export_option = click.option(
+    "--export", is_flag=True, help="Also write each table as CSV, and each figure as SVG and 300 dpi PNG."
+)
+tolerance_option = click.option(
+    "--tolerance",
+    type=click.FloatRange(0),
+    default=TOLERANCE,
+    show_default=True,
+    help="Smaller changes do not count. It is relative for values beyond ±1.",
 )
 
 
@@ -47,8 +60,14 @@ def show_notices(notices: Iterable[Notice], results: Results | None = None) -> N
 
 
 def show_written(paths: Iterable[Path]) -> None:
+    """A folder of exported files is one line."""
+    paths = list(paths)
+    exported = Counter(path.parent for path in paths if path.name.startswith(("table-", "figure-")))
     for path in paths:
-        click.echo(f"Wrote {path}", err=True)
+        if path.parent not in exported:
+            click.echo(f"Wrote {path}", err=True)
+    for folder, number in exported.items():
+        click.echo(f"Wrote {counted(number, 'file')} to {folder}", err=True)
 
 
 def finish(results: Results) -> None:

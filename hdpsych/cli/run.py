@@ -7,8 +7,18 @@ from typing import Any
 
 import click
 
-from hdpsych.cli.command import debugging, split, subcommand
-from hdpsych.cli.output import chosen_formats, finish, format_option, show, show_notices, show_written
+from hdpsych.cli.command import Status, debugging, split, subcommand
+from hdpsych.cli.gates import is_current, saved_results
+from hdpsych.cli.output import (
+    chosen_formats,
+    export_option,
+    finish,
+    format_option,
+    show,
+    show_notices,
+    show_written,
+    tolerance_option,
+)
 from hdpsych.cli.progress import progress_bar
 from hdpsych.cli.source import draft_from, with_source
 from hdpsych.errors import InputError
@@ -26,16 +36,37 @@ from hdpsych.study.run import run
 @click.option("--out", type=click.Path(file_okay=False, path_type=Path), help="[default: reports/<the file's name>]")
 @format_option
 @click.option("--only", multiple=True, metavar="NAME", help="Run only these analyses.")
-def command(out: Path | None, formats: tuple[str, ...], only: tuple[str, ...], **source: Any) -> None:
+@export_option
+@click.option(
+    "--check", is_flag=True, help="Compare with the results in --out, write nothing, and exit 1 if they moved."
+)
+@tolerance_option
+def command(
+    out: Path | None,
+    formats: tuple[str, ...],
+    only: tuple[str, ...],
+    export: bool,
+    check: bool,
+    tolerance: float,
+    **source: Any,
+) -> None:
     """Run a study, and write results.csv, results.json and the report."""
-    wanted = chosen_formats(formats)
+    wanted, folder = chosen_formats(formats), out or Path("reports", source["source"].stem)
     planned = plan(load(draft_from(source)), source["data"], split(only) or None)
     if not planned.steps:
         remedy = "Add `scales:` or `analyses:` to a study file (*.yaml); on a data file, give --items and --range."
         raise InputError("there is nothing to run.", remedy, place=str(source["source"]))
-    results = run(planned, debugging(), progress_bar)
-    written = write_outputs(results, out or Path("reports", source["source"].stem), wanted)
-    show_notices(results.notices, results)
-    show(findings(results))
-    show_written(written)
+    if check:
+        saved_results(folder)
+    results, passed = run(planned, debugging(), progress_bar), True
+    if check:
+        show_notices(results.failures, results)
+        passed = is_current(results, folder, [step.request.name for step in planned.steps] if only else None, tolerance)
+    else:
+        written = write_outputs(results, folder, wanted, export)
+        show_notices(results.notices, results)
+        show(findings(results))
+        show_written(written)
+    if not passed:
+        click.get_current_context().exit(Status.GATE)
     finish(results)

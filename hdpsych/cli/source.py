@@ -13,7 +13,7 @@ from hdpsych.cli.flags import flag_for, given_values, options_for
 from hdpsych.data.spec import DataSpec
 from hdpsych.errors import InputError
 from hdpsych.scoring.spec import ScaleSpec
-from hdpsych.study.load import Draft, read_draft
+from hdpsych.study.load import Draft, is_study_file, read_draft
 
 _SCALE_FLAGS = ("items", "range", "reverse", "labels", "score", "min_answered", "bank")
 DATA_FLAGS = ("id", "missing", "sheet", "encoding", "separator", "decimal", "header_row", "dates", "visits")
@@ -34,10 +34,6 @@ def with_source(command: click.Command) -> click.Command:
     data = click.Option(["--data"], type=click.Path(path_type=Path), help="Use this data file instead of the study's.")
     command.params[-1:-1] = [data, *(option for option in described if option.name not in taken)]
     return command
-
-
-def is_study_file(path: Path) -> bool:
-    return path.suffix.lower() in {".yaml", ".yml", ".json"}
 
 
 def draft_from(params: Mapping[str, Any]) -> Draft:

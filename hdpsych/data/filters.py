@@ -15,11 +15,15 @@ from hdpsych.errors import InputError, counted, listing, nearest, under
 from hdpsych.results.recorder import Recorder
 from hdpsych.stats.types import Bools, Floats, Ints
 
+WITHHELD = "among those listed in the study file"
+"""Stands for the identifiers that a filter names."""
+
 
 class Variables(Protocol):
     def __len__(self) -> int: ...
     def bounds(self, name: str) -> tuple[Floats, Floats]: ...
     def levels(self, name: str) -> Levels: ...
+    def is_identifier(self, name: str) -> bool: ...
 
 
 def describe_filter(where: Where) -> str:
@@ -46,7 +50,7 @@ def _matching(variables: Variables, name: str, wanted: Bounds | list[str], out: 
         rows, unknown = np.isin(levels.codes, [c for c in codes.values() if c is not None]), levels.codes < 0
         remedy = nearest(wanted[0], levels.present(), "values") if not rows.any() else ""
         if absent := [value for value, code in codes.items() if code is None]:
-            which = listing(absent) if len(levels.names) <= 30 else counted(len(absent), "value")
+            which = counted(len(absent), "value") if variables.is_identifier(name) else listing(absent)
             out.warn("filter_value_absent", f"The filter on {name} names {which}, which no row has.")
     if not rows.any():
         raise InputError(f"the filter matches nothing: no row where {describe_filter({name: wanted})}.", remedy)

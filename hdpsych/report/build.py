@@ -40,7 +40,9 @@ class Chapter:
 def _chapters(results: Results, bibliography: Bibliography) -> list[Chapter]:
     facts, chapters = Facts.of(results), []
     kinds = Counter(record.type for record in results.analyses if "title" not in record.options)
-    with_facts = {fact.analysis for fact in results.facts}
+    with_facts = {
+        f.analysis.partition("/")[0] for f in results.facts if f.value is not None or not results.suppress_below
+    }
     for number, record in enumerate(results.analyses, 1):
         view = View(results, record, facts.at(analysis=record.name), f"analysis-{number}", bibliography)
         section = import_module(f"hdpsych.report.sections.{record.type}")
@@ -96,11 +98,13 @@ def build_document(results: Results) -> Document:
         *([Section("supplement", "Supplementary tables and figures", details)] if details else []),
         appendix_section(results),
     ]
-    simulated = results.study["data"]["simulated"]
-    return Document(
-        title=results.study["title"],
-        subtitle="Psychometric validation report" + (" on simulated data" if simulated else ""),
-        front=[Callout("Simulated data", [SIMULATED], "info")] if simulated else [],
-        sections=sections,
-        running_note="Simulated data" if simulated else "",
-    )
+    return framed(results.study["title"], "Psychometric validation report", sections, [results])
+
+
+def framed(title: str, kind: str, sections: list[Section], sources: list[Results]) -> Document:
+    """The document with what its first page must say: that data are simulated, or that counts are hidden."""
+    simulated = any(results.study["data"]["simulated"] for results in sources)
+    hiding = {n.message: None for results in sources for n in results.notices if n.code == "suppressed"}
+    boxes = [Callout("Simulated data", [SIMULATED] * simulated), Callout("Small counts are hidden", list(hiding))]
+    subtitle = ", ".join(filter(None, [kind + " on simulated data" * simulated, sources[0].study.get("date")]))
+    return Document(title, subtitle, [box for box in boxes if box.items], sections, "Simulated data" * simulated)

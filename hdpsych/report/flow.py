@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from hdpsych.errors import counted
 from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Column, Paragraph, Ref, Row, Section, Table
@@ -11,32 +13,40 @@ from hdpsych.report.view import columns, display_name
 from hdpsych.results.model import Results
 
 
+def _left_out(before: int | None, after: int | None) -> str:
+    return fmt.count(None if before is None or after is None else before - after)
+
+
 def flow_section(results: Results) -> Section:
-    rows, before = [], None
-    for step in results.flow:
-        rows.append(
-            Row(
-                [
-                    step.step,
-                    fmt.count(step.rows),
-                    "" if before is None or step.step.startswith("Forms") else fmt.count(before - step.rows),
-                    "",
-                ]
-            )
+    read, kept = results.flow[0].rows, results.flow[-1].rows
+    rows = [Row([results.flow[0].step, fmt.count(read), "", ""])] + [
+        Row(
+            [
+                step.step,
+                fmt.count(step.rows),
+                "" if step.step.startswith("Forms") else _left_out(before.rows, step.rows),
+                "",
+            ]
         )
-        before = step.rows
-    kept = results.flow[-1].rows
+        for before, step in pairwise(results.flow)
+    ]
     rows += [Row(["Scored"], heading=True)] if results.scales else []
     for scale in results.scales:
-        counts = (scale.scored, kept - scale.scored, scale.prorated)
-        rows.append(Row([display_name(results, scale.name), *map(fmt.count, counts)], indent=True))
+        counts = [fmt.count(scale.scored), _left_out(kept, scale.scored), fmt.count(scale.prorated)]
+        rows.append(Row([display_name(results, scale.name), *counts], indent=True))
     heads = [*columns("Step", "Rows", "Left out"), Column("Scored with gaps")]
     note = "A row with too few answers is left out of a scale; one with enough is scored on the answers it has."
     table = Table("flow", "Flow of rows", heads, rows, note if results.scales else "")
-    read = counted(results.flow[0].rows, "row")
-    opening = f"All {read} were kept" if kept == results.flow[0].rows else f"From {read}, {kept:,} were taken"
-    # The table already gives the rows without a score.
-    own = (n for n in results.notices if not n.analysis and (n.level, n.code) != ("note", "unscored"))
+    opening = "Rows were taken"
+    if read is not None and kept is not None:
+        opening = (
+            f"All {counted(read, 'row')} were kept"
+            if kept == read
+            else f"From {counted(read, 'row')}, {kept:,} were taken"
+        )
+    # The table gives the rows without a score, and the first page says that counts are hidden.
+    told = {("note", "unscored"), ("note", "suppressed")}
+    own = (notice for notice in results.notices if not notice.analysis and (notice.level, notice.code) not in told)
     lines = condense(own, lambda name: display_name(results, name), results=results)
     lead = Paragraph(text("{} for analysis ({}).", opening, Ref(table.id)))
     return Section("data", "Data", [lead, table, *alerts(lines), *notes(lines)])

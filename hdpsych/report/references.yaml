@@ -87,3 +87,9 @@ samejima1969:
 yen1984:
   - Yen 1984
   - Yen WM. Effects of local item dependence on the fit and equating performance of the three-parameter logistic model. Applied Psychological Measurement. 1984;8(2):125–145.
+zou2007:
+  - Zou 2007
+  - Zou GY. Toward using confidence intervals to compare correlations. Psychological Methods. 2007;12(4):399–413.
+lorenzo2006:
+  - Lorenzo-Seva and ten Berge 2006
+  - Lorenzo-Seva U, ten Berge JMF. Tucker's congruence coefficient as a meaningful index of factor similarity. Methodology. 2006;2(2):57–64.

@@ -1,4 +1,4 @@
-"""From results to the bytes of each report file."""
+"""From a document to the bytes of each report file."""
 
 from __future__ import annotations
 
@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from hdpsych.errors import InputError, nearest
-from hdpsych.report.build import build_document
 from hdpsych.report.charts.render import render
-from hdpsych.report.document import Figure, walk
-from hdpsych.results.model import Results
+from hdpsych.report.document import Document, Figure, walk
+from hdpsych.report.export import exports
 
-FORMATS = ("html", "pdf")
+FORMATS = ("html", "pdf", "docx")
 
 
 def check_formats(formats: Sequence[str]) -> None:
@@ -19,12 +18,20 @@ def check_formats(formats: Sequence[str]) -> None:
         raise InputError(f"there is no report format `{unknown[0]}`.", nearest(unknown[0], FORMATS, "formats"))
 
 
-def render_report(results: Results, formats: Sequence[str]) -> dict[str, bytes]:
-    """The files by name. Each figure is drawn once, whatever the number of formats."""
+def render_document(
+    document: Document, formats: Sequence[str], export: bool = False, stem: str = "report"
+) -> dict[str, bytes]:
+    """The files by name. Each figure is drawn once per kind of picture, whatever the number of formats."""
     check_formats(formats)
-    if not formats:
-        return {}
-    document = build_document(results)
-    figures = {block.id: render(block.chart) for block in walk(document.sections) if isinstance(block, Figure)}
-    writers = {name: import_module(f"hdpsych.report.writers.{name}") for name in formats}
-    return {f"report.{name}": writer.render(document, figures) for name, writer in writers.items()}
+    drawn: dict[tuple[str, str], bytes] = {}
+
+    def picture(figure: Figure, kind: str) -> bytes:
+        if (figure.id, kind) not in drawn:
+            drawn[figure.id, kind] = render(figure.chart, "png" if kind == "png" else "svg")
+        return drawn[figure.id, kind]
+
+    figures, files = [block for block in walk(document.sections) if isinstance(block, Figure)], {}
+    for name in formats:
+        writer = import_module(f"hdpsych.report.writers.{name}")
+        files[f"{stem}.{name}"] = writer.render(document, {own.id: picture(own, writer.PICTURES) for own in figures})
+    return files | (exports(document, picture) if export else {})

@@ -96,6 +96,10 @@ class View:
         chosen = self.facts.measures() if measures is None else measures
         return [self.at(group, measure) for group in self.groups for measure in chosen]
 
+    def with_values(self, statistic: str) -> list[Facts]:
+        """The cells in which the statistic was computed and is not hidden."""
+        return [facts for facts in self.cells() if any(fact.value is not None for fact in facts.all(statistic))]
+
     def under_groups(self, rows: dict[str, list[Row]]) -> list[Row]:
         """Each group's rows, under its heading if there are groups."""
         return [

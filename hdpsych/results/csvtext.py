@@ -29,5 +29,14 @@ def _line(row: Sequence[object]) -> str:
     return buffer.getvalue().removesuffix("\r\n") + "\n"
 
 
+def unguarded(text: str) -> str:
+    """Without the quote that keeps a spreadsheet from running text as a formula."""
+    return text[1:] if text.startswith("'") and _cell(text[1:]) == text else text
+
+
+def csv_lines(rows: Iterable[Sequence[object]]) -> bytes:
+    return "".join(map(_line, rows)).encode()
+
+
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
-    return (_line(header) + "".join(map(_line, rows))).encode()
+    return csv_lines([header]) + csv_lines(rows)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import csv
 import json
 from dataclasses import asdict, fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
 from hdpsych.errors import InputError
-from hdpsych.results.csvtext import csv_bytes
+from hdpsych.results.csvtext import csv_bytes, unguarded
 from hdpsych.results.model import Fact, Results
 
 FORMAT = "hdpsych-results"
@@ -64,3 +65,29 @@ def read_results(path: str | Path) -> Results:
     except ValidationError as error:
         where = ".".join(map(str, error.errors()[0]["loc"]))
         raise InputError(f"is damaged at `{where}`.", "Run the study again.", place=str(path)) from error
+
+
+def _fact(row: dict[str, str]) -> Fact:
+    value, lower, upper, n = (float(row[name]) if row[name] else None for name in Fact._fields[6:10])
+    analysis, group, measure, term, versus, statistic = (unguarded(row[name]) for name in Fact._fields[:6])
+    size = None if n is None else int(n)
+    return Fact(analysis, group, measure, term, versus, statistic, value, lower, upper, size, row["type"], row["by"])
+
+
+def read_facts(path: Path) -> list[Fact]:
+    """The facts of a results.json or a results.csv, given it or its folder."""
+    if path.is_dir() and not (path / "results.json").exists():
+        path /= "results.csv"
+    if path.suffix.lower() != ".csv":
+        return read_results(path).facts
+    remedy = "Give a results.csv written by `hdpsych run`, or its folder."
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            rows = csv.DictReader(file, restval="")
+            if not set(Fact._fields) <= set(rows.fieldnames or []):
+                raise InputError("is not an hdpsych results file.", remedy, place=str(path))
+            return [*map(_fact, rows)]
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}).", remedy, place=str(path)) from error
+    except (ValueError, OverflowError, csv.Error) as error:
+        raise InputError(f"is damaged ({error}).", remedy, place=str(path)) from error

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 import re
+import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import chain, count
 from pathlib import Path
+from typing import TypeAlias
 
 from hdpsych.errors import InputError, listing
 
@@ -18,9 +20,21 @@ LEDGER = ".hdpsych-files"
 _SIGNATURES = {
     "results.csv": b"analysis,group,measure,term,versus,statistic,",
     "results.json": b'"format": "hdpsych-results"',
-    "report.html": b'<meta name="generator" content="hdpsych"',
-    "report.pdf": b"<pdf:Keywords>hdpsych</pdf:Keywords>",
+    "facts.csv": b"sample,analysis,group,measure,term,versus,statistic,",
+    "replication.csv": b"sample,reference,analysis,group,measure,term,versus,statistic,",
+    **{
+        f"{stem}.{ending}": mark
+        for stem in ("report", "summary")
+        for ending, mark in {
+            "html": b'<meta name="generator" content="hdpsych"',
+            "pdf": b"<pdf:Keywords>hdpsych</pdf:Keywords>",
+            "docx": b"<cp:keywords>hdpsych</cp:keywords>",
+        }.items()
+    },
 }
+_SCRATCH = ".hdpsych-scratch-"
+Content: TypeAlias = bytes | Iterator[bytes]
+"""A file's bytes, or its pieces if it is too large to hold."""
 
 
 def _ledger(folder: Path) -> set[str]:
@@ -31,7 +45,14 @@ def _ledger(folder: Path) -> set[str]:
 
 
 def _signed(path: Path) -> bool:
-    return path.name in _SIGNATURES and path.is_file() and _SIGNATURES[path.name] in path.read_bytes()
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return _SIGNATURES[path.name] in file.read(200 if path.suffix == ".csv" else -1)
+
+
+def _holds(path: Path, content: Content) -> bool:
+    return isinstance(content, bytes) and path.is_file() and path.read_bytes() == content
 
 
 @contextmanager
@@ -46,14 +67,15 @@ def _writing(target: Path) -> Iterator[None]:
         ) from error
 
 
-def _place(folder: Path, files: Mapping[str, bytes]) -> None:
+def _place(folder: Path, files: Mapping[str, Content]) -> None:
     """Write every file aside first, so that a failure while writing leaves the earlier ones as they were."""
     folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".hdpsych-", dir=folder) as scratch:
+    with tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=folder) as scratch:
         for number, (name, content) in enumerate(files.items()):
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             with Path(scratch, str(number)).open("wb") as file:
-                file.write(content)
+                file.writelines([content] if isinstance(content, bytes) else content)
+                file.flush()
                 os.fsync(file.fileno())
         for number, name in enumerate(files):
             Path(scratch, str(number)).replace(folder / name)
@@ -72,22 +94,24 @@ def write_file(path: Path, content: bytes) -> None:
         _place(path.parent, {path.name: content})
 
 
-def write_folder(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
-    """Write ``files`` (by relative name). If the results changed, remove what hdpsych made from the earlier ones."""
+def write_folder(folder: Path, files: Mapping[str, Content], basis: str = "results.json") -> list[Path]:
+    """Write ``files`` (by relative name). If ``basis`` changed, remove what hdpsych made from the earlier one."""
     with _writing(folder):
         # The signature outranks the ledger: the user may have put a file of their own in the place of ours.
         ours = (_ledger(folder) - set(_SIGNATURES)) | {name for name in _SIGNATURES if _signed(folder / name)}
         ours = {name for name in ours if (folder / name).is_file()}
-        same = {name for name in files if (folder / name).is_file() and (folder / name).read_bytes() == files[name]}
+        same = {name for name in files if _holds(folder / name, files[name])}
         if foreign := [name for name in files if (folder / name).exists() and name not in ours | same]:
             raise InputError(
                 f"already holds {listing(foreign)}, which hdpsych did not write.",
                 "Move that away, or choose another folder.",
                 place=str(folder),
             )
-        stale = ours - set(files) if "results.json" in set(files) - same else set()
+        stale = ours - set(files) if basis in set(files) - same else set()
         ledger = "".join(f"{name}\n" for name in sorted((ours - stale) | set(files)))
         _place(folder, {LEDGER: ledger.encode(), **files})
         for name in stale:
             (folder / name).unlink()
+        for left_by_a_killed_run in folder.glob(f"{_SCRATCH}*"):
+            shutil.rmtree(left_by_a_killed_run, ignore_errors=True)
     return [folder / name for name in files]

@@ -1,4 +1,4 @@
-"""What a run produces. It holds no identifiers, and is enough to rebuild the report."""
+"""What a run produces. It holds no identifiers, and is enough to rebuild the report. A hidden count is None."""
 
 from __future__ import annotations
 
@@ -75,7 +75,7 @@ class FlowStep:
     """The rows left after one step from the file to the scored sample."""
 
     step: str
-    rows: int
+    rows: int | None
 
 
 @dataclass(frozen=True)
@@ -89,8 +89,8 @@ class ScaleRecord:
     score: str
     min_answered: int
     limits: list[float]
-    scored: int
-    prorated: int
+    scored: int | None
+    prorated: int | None
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class AnalysisRecord:
     name: str
     type: str
     options: dict[str, Any]
-    groups: dict[str, int]
+    groups: dict[str, int | None]
 
 
 @dataclass(frozen=True)
@@ -121,6 +121,11 @@ class Results:
     @property
     def failures(self) -> list[Notice]:
         return [notice for notice in self.notices if notice.level == "failure"]
+
+    @property
+    def suppress_below(self) -> int | None:
+        limit: int | None = self.study["report"].get("suppress_below")
+        return limit
 
     def to_frame(self) -> pd.DataFrame:
         """The facts, with the columns of results.csv."""

@@ -10,6 +10,7 @@ import numpy as np
 from hdpsych.data import cells
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError, counted, listing, nearest
+from hdpsych.results.csvtext import unguarded
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
 from hdpsych.spec import number_text
@@ -49,13 +50,8 @@ class Bank:
         return {"header": header, "rows": rows}
 
 
-def _unguarded(text: str) -> str:
-    """Without the quote that keeps a spreadsheet from running text as a formula."""
-    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text
-
-
 def _texts(table: Table, name: str) -> list[str]:
-    return [*map(_unguarded, table.column(name).cells())]
+    return [*map(unguarded, table.column(name).cells())]
 
 
 def _check_item(slope: float, thresholds: Floats, answers: Floats) -> tuple[str, str] | None:

@@ -11,7 +11,7 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from hdpsych.data.column import AGGREGATED
-from hdpsych.data.filters import check_ids, describe_filter, select
+from hdpsych.data.filters import WITHHELD, check_ids, describe_filter, select
 from hdpsych.data.source import Files, Source
 from hdpsych.data.spec import DataSpec, Where
 from hdpsych.data.table import Table
@@ -69,9 +69,10 @@ def _score(declared: Declared, table: Table, files: Files, out: Recorder) -> dic
 
 def _filtered(sample: Sample, where: Where, flow: list[FlowStep], out: Recorder) -> Sample:
     if where:
+        shown: Where = {name: [WITHHELD] if sample.is_identifier(name) else wanted for name, wanted in where.items()}
         with under("data"):
             sample = sample.take(select(sample, where, out))
-        flow.append(FlowStep(f"Kept where {describe_filter(where)}", len(sample)))
+        flow.append(FlowStep(f"Kept where {describe_filter(shown)}", len(sample)))
     return sample
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
@@ -17,6 +18,7 @@ from hdpsych.spec import number_text
 from hdpsych.stats.types import Bools, Floats, Ints
 
 MAX_LEVELS = 60
+_ID_NAME = re.compile(r"(record|subj(ect)?|patient|participant|person|p)?[ _.]?id|dyad|subject", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -94,15 +96,39 @@ class Sample:
         distinct = np.unique(values[~np.isnan(values)])
         return Levels(np.where(np.isnan(values), -1, np.searchsorted(distinct, values)), [*map(number_text, distinct)])
 
+    def _is_declared_id(self, name: str) -> bool:
+        header = self.table.find(name)
+        return bool(header) and any(
+            len(key) == 1 and header == self.table.find(key[0]) for key in (self.ids, self.person)
+        )
+
+    def is_identifier(self, name: str) -> bool:
+        """Whether the column is the id, or looks like one: it is named so, or holds words that nearly never recur."""
+        if self._is_declared_id(name) or not self.table.find(name) or name in self.scales:
+            return self._is_declared_id(name)
+        counts = (column := self.table.column(name)).identifiers().counts()
+        scattered = np.count_nonzero(counts) >= max(10, counts.sum() / 3) and not column.is_numeric()
+        return bool(scattered or _ID_NAME.fullmatch(name))
+
     def refuse_id(self, name: str) -> None:
-        if any(len(key) == 1 and self.table.find(name) == self.table.find(key[0]) for key in (self.ids, self.person)):
+        if self._is_declared_id(name):
             raise InputError(f"`{name}` is the id, and results hold no identifiers.", "Name another column.")
 
     def groups(self, name: str, out: Recorder | None = None) -> Levels:
         """Levels that may be printed in a report: few enough to be groups, and so not identifiers."""
         levels = self.levels(name, out)
         self.refuse_id(name)
-        if (count := np.count_nonzero(levels.counts())) > MAX_LEVELS:
+        count = np.count_nonzero(levels.counts())
+        if (
+            MAX_LEVELS >= count >= max(10, levels.counts().sum() / 3)
+            and name not in self.derived
+            and self.is_identifier(name)
+        ):
+            raise InputError(
+                f"`{name}` has nearly a value per person, and results hold no identifiers.",
+                "Name another column. If these are groups, list them as `levels` of a new name under `variables:`.",
+            )
+        if count > MAX_LEVELS:
             raise InputError(
                 f"`{name}` has {count:,} different values, too many for groups (the limit is {MAX_LEVELS}).",
                 "Name another column, or make classes of it with `cut:` under `variables:`.",

@@ -70,6 +70,10 @@ class Study:
     requests: list[Request]
 
 
+def is_study_file(path: Path) -> bool:
+    return path.suffix.lower() in {".yaml", ".yml", ".json"}
+
+
 def read_draft(path: Path) -> Draft:
     content = read_file(path)
     text = content.decode(find_encoding(content, str(path)))

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from hdpsych.report.render import render_report
+from hdpsych.report.build import build_document
+from hdpsych.report.render import render_document
 from hdpsych.results.csvtext import csv_bytes
 from hdpsych.results.files import results_csv, results_json
 from hdpsych.results.folder import unused_name, write_folder
@@ -25,10 +26,20 @@ def table_files(results: Results) -> dict[str, bytes]:
     return files
 
 
-def write_outputs(results: Results, folder: Path, formats: Sequence[str] | None = None) -> list[Path]:
-    """Everything is rendered before anything is written. ``formats`` defaults to the study's."""
-    reports = render_report(results, results.study["report"]["formats"] if formats is None else formats)
-    return write_folder(
-        folder,
-        {**reports, **table_files(results), "results.csv": results_csv(results), "results.json": results_json(results)},
-    )
+def output_files(results: Results, formats: Sequence[str] | None = None, export: bool = False) -> dict[str, bytes]:
+    """``formats`` defaults to the study's."""
+    wanted = results.study["report"]["formats"] if formats is None else formats
+    reports = render_document(build_document(results), wanted, export) if wanted or export else {}
+    return {
+        **reports,
+        **table_files(results),
+        "results.csv": results_csv(results),
+        "results.json": results_json(results),
+    }
+
+
+def write_outputs(
+    results: Results, folder: Path, formats: Sequence[str] | None = None, export: bool = False
+) -> list[Path]:
+    """Everything is rendered before anything is written."""
+    return write_folder(folder, output_files(results, formats, export))

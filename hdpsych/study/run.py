@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import os
 import platform
 import re
 from dataclasses import replace
+from datetime import UTC, datetime
 from importlib import metadata
-from pathlib import Path
+from pathlib import PureWindowsPath
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -16,8 +18,11 @@ from hdpsych.analyses.job import Context, Job, Progress, no_progress
 from hdpsych.errors import AnalysisError, InputError, listing
 from hdpsych.results.model import AnalysisRecord, Results
 from hdpsych.results.recorder import Recorder
+from hdpsych.results.suppression import suppressed
 from hdpsych.spec import Spec
+from hdpsych.study.paths import with_paths
 from hdpsych.study.plan import Plan, Step
+from hdpsych.study.privacy import without_identifiers
 from hdpsych.version import __version__
 
 _NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "pingouin", "statsmodels", "factor_analyzer", "semopy")
@@ -27,6 +32,17 @@ def versions() -> dict[str, str]:
     """hdpsych, Python and the libraries that a number may depend on."""
     own = {"hdpsych": __version__, "python": platform.python_version()}
     return own | {name: metadata.version(name) for name in _NUMERICAL_LIBRARIES}
+
+
+def source_date() -> str:
+    """The UTC day of SOURCE_DATE_EPOCH, by which a build states its date, or nothing."""
+    seconds = os.environ.get("SOURCE_DATE_EPOCH", "").strip()
+    try:
+        return seconds and datetime.fromtimestamp(int(seconds), UTC).date().isoformat()
+    except (ValueError, OverflowError, OSError):
+        raise InputError(
+            f"`{seconds}` is not a time.", "Give whole seconds since 1970.", place="SOURCE_DATE_EPOCH"
+        ) from None
 
 
 def _explain_empty_values(out: Recorder) -> None:
@@ -82,14 +98,15 @@ def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Re
         )
         for s in plan.steps
     ]
-    study = _dump(plan.study.spec)
+    spec = plan.study.spec.model_copy(update={"date": plan.study.spec.date or source_date() or None})
     # Paths give way to the names in `inputs`, so that results do not depend on the folder.
+    study = with_paths(_dump(spec), lambda path: PureWindowsPath(path).name)
     study["data"]["path"] = [source.name for source in plan.inputs if source.role == "data"]
-    for entry in [*study["scales"].values(), *study["data"]["join"], study["data"]]:
-        files = [key for key in ("bank", "table", "dictionary", "path") if isinstance(entry.get(key), str)]
-        entry.update({key: Path(entry[key]).name for key in files})
     study["analyses"] = {record.name: {"type": record.type, **record.options} for record in records}
-    return Results(
+    subjects = {name for record in records for name in record.options.get("subject") or []}
+    whole = replace(plan.sample, table=plan.source.table)
+    without_identifiers(study, lambda name: name in subjects or whole.is_identifier(name))
+    results = Results(
         study=study,
         inputs=[*plan.study.draft.inputs, *plan.inputs],
         versions=versions(),
@@ -101,3 +118,4 @@ def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Re
         facts=[fact for out in outputs for fact in out.facts],
         series=[series for out in outputs for series in out.series],
     )
+    return suppressed(results, results.suppress_below) if results.suppress_below else results

@@ -8,10 +8,10 @@ from pydantic import Field, model_validator
 
 from hdpsych.data.spec import DataSpec
 from hdpsych.scoring.spec import InstrumentUse, ScaleSpec, VariableSpec
-from hdpsych.spec import Many, Name, Spec, Word
+from hdpsych.spec import Count, Many, Name, Spec, Word
 
 VERSION = 1
-Format = Literal["html", "pdf"]
+Format = Literal["html", "pdf", "docx"]
 
 
 class ReportSpec(Spec):
@@ -19,6 +19,8 @@ class ReportSpec(Spec):
 
     formats: Many[Format] = ["html", "pdf"]
     """The report's file formats."""
+    suppress_below: Annotated[Count, Field(ge=2)] | None = None
+    """Hide counts of people below this in the results and the report, with what would give them away."""
 
 
 class StudySpec(Spec):
@@ -28,6 +30,8 @@ class StudySpec(Spec):
     """The format version of this file."""
     title: Word = "Psychometric validation"
     """The report's title."""
+    date: Word | None = None
+    """The date on the report, as written here. The default is that of SOURCE_DATE_EPOCH, else none."""
     seed: Annotated[int, Field(ge=0)] = 2014
     """Every random step derives from it."""
     data: DataSpec = Field(default_factory=DataSpec)

@@ -9,7 +9,7 @@ from hdpsych import InputError
 from hdpsych.analyses import pools
 from hdpsych.analyses.model_text import parse_model
 from hdpsych.report.build import build_document
-from hdpsych.report.render import render_report
+from hdpsych.study.outputs import output_files
 
 SCALES = {name: {"items": f"{name}1..{name}4", "range": [0, 3], "min_answered": 1} for name in "ab"}
 
@@ -30,7 +30,7 @@ def test_a_model_found_in_one_half_is_confirmed_in_the_other(analyse):
     assert found("a+b").get("chisq").n == 200
     assert found("a+b").value("cfi") > 0.97
     assert "same_rows" not in found.codes
-    assert b"Path diagram" in render_report(found.results, ["html"])["report.html"]
+    assert b"Path diagram" in output_files(found.results, ["html"])["report.html"]
 
 
 def test_confirming_on_the_same_rows_is_called_optimistic(analyse):

@@ -9,8 +9,8 @@ from hdpsych import InputError
 from hdpsych.demo import triad
 from hdpsych.demo.answers import varied_items
 from hdpsych.report.build import build_document
-from hdpsych.report.render import render_report
 from hdpsych.stats.irt import calibration
+from hdpsych.study.outputs import output_files
 
 SCALES = {"x": {"items": "x1..x6", "range": [0, 3], "min_answered": 1}}
 
@@ -85,7 +85,7 @@ def test_an_item_flagged_by_two_variables_is_counted_and_drawn(analyse):
     assert facts.value("p_total_adjusted", "x1", "g") == pytest.approx(6 * facts.value("p_total", "x1", "g"), abs=0)
     assert facts.value("impact_group_mean", "1", "g") > 0 > facts.value("impact_group_mean", "0", "g")
     assert "few_replications" in found.codes
-    assert b"Expected scores by g" in render_report(found.results, ["html"])["report.html"]
+    assert b"Expected scores by g" in output_files(found.results, ["html"])["report.html"]
 
 
 @pytest.mark.parametrize(

@@ -13,10 +13,10 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.build import SIMULATED, build_document, findings
 from hdpsych.report.document import Figure, Table, plain, walk
 from hdpsych.report.notices import condense
-from hdpsych.report.render import render_report
 from hdpsych.report.writers import html
 from hdpsych.results.model import Notice
 from hdpsych.results.query import Facts
+from hdpsych.study.outputs import output_files
 
 ITEMS = ["q1", "q2", "q3"]
 
@@ -109,7 +109,7 @@ def test_only_simulated_data_are_called_simulated(results):
 def test_titles_and_levels_stay_text(results):
     title, level = '<script>x</script> #panic("a") *b* {}', r"$\bad{$ <i>#x"
     frame = answers().replace({"carer": level})
-    files = render_report(run(frame, title=title, analyses={"groups": {"between": "who"}}), ["html", "pdf"])
+    files = output_files(run(frame, title=title, analyses={"groups": {"between": "who"}}), ["html", "pdf"])
     page = files["report.html"].decode()
     assert "<script" not in page
     assert "<i>#x" not in page

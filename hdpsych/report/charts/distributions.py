@@ -31,8 +31,8 @@ class Histogram:
     edges: Sequence[float]
     counts: Sequence[int]
     limits: tuple[float, float]
-    floor_pct: float
-    ceiling_pct: float
+    floor_pct: float | None
+    ceiling_pct: float | None
 
 
 @dataclass(frozen=True)
@@ -91,11 +91,11 @@ def _score_ticks(panel: Histogram, limits: tuple[float, float], length: float) -
 def _mark_limits(axes: Axes, panel: Histogram, separator: str) -> None:
     sides = (("Floor", panel.floor_pct, "left"), ("Ceiling", panel.ceiling_pct, "right"))
     for corner, (limit, (name, pct, align)) in enumerate(zip(panel.limits, sides, strict=True)):
-        notable = pct > _NOTABLE_PCT
+        notable = (pct or 0) > _NOTABLE_PCT
         colour = style.VERMILION if notable else style.GREY
         axes.axvline(limit, color=colour, linewidth=1.1 if notable else 0.7, linestyle=(0, (3, 2)))
         axes.annotate(
-            f"{name}{separator}{number(pct, 1)}%" if math.isfinite(pct) else name,
+            f"{name}{separator}{number(pct, 1)}%" if pct is not None and math.isfinite(pct) else name,
             (corner, 1),
             (0, 2),
             xycoords="axes fraction",

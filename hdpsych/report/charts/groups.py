@@ -21,7 +21,7 @@ class Box:
     """``low`` and ``high`` are the extremes; ``lower`` and ``upper`` bound the interval of the mean."""
 
     label: str
-    n: int
+    n: int | None
     low: float
     q1: float
     median: float
@@ -30,6 +30,10 @@ class Box:
     mean: float
     lower: float | None
     upper: float | None
+
+    @property
+    def size(self) -> str:
+        return "—" if self.n is None else str(self.n)
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,7 @@ def _upright(panels: Sequence[Boxes], grids: Sequence[Grid]) -> tuple[Grid, list
 
 def _upright_labels(panel: Boxes, room: float, whole: bool) -> list[str] | None:
     names = [wrap(box.label, room, lines=3) for box in panel.boxes]
-    sizes = [f"n = {box.n}" for box in panel.boxes]
+    sizes = [f"n = {box.size}" for box in panel.boxes]
     cut = any(name.split() != clean(box.label).split() for name, box in zip(names, panel.boxes, strict=True))
     if widest(sizes) > room or (cut and (whole or room < 1)):
         return None
@@ -108,7 +112,7 @@ def _rotated(panels: Sequence[Boxes], grids: Sequence[Grid], groups: int) -> tup
     grid = next((grid for grid in grids if grid.plot_width >= 0.17 * groups), grids[-1])
     room, size = min(1.5, 0.46 * style.MAX_HEIGHT / grid.rows), _rotated_type(grid)
     labels = [
-        [f"{shorten(box.label, room - text_width(f' ({box.n})', size), size)} ({box.n})" for box in panel.boxes]
+        [f"{shorten(box.label, room - text_width(f' ({box.size})', size), size)} ({box.size})" for box in panel.boxes]
         for panel in panels
     ]
     below = widest((label for names in labels for label in names), size) + 0.12
@@ -121,7 +125,7 @@ def _rotated_type(grid: Grid) -> float:
 
 def _draw_boxes(axes: Axes, boxes: Sequence[Box], span: tuple[float, float], slot: float) -> None:
     half = min(0.22, 0.2 / slot)
-    placed = [(index - 0.4 * half, box) for index, box in enumerate(boxes) if box.n]
+    placed = [(index - 0.4 * half, box) for index, box in enumerate(boxes) if box.n != 0]
     whiskers = [
         line
         for x, box in placed

@@ -200,7 +200,7 @@ def _methods(view: View) -> Text:
 
 
 def part(view: View) -> Part:
-    cells = [facts for facts in view.cells() if facts.all("loading")]
+    cells = view.with_values("loading")
     if not cells:
         return Part("No model could be fitted.", _methods(view), [Paragraph("No model could be fitted.")])
     findings = first_few([_finding(view, facts) for facts in cells])

@@ -37,9 +37,9 @@ def _characteristics(view: View) -> Table:
             rows += [
                 Row([view.name(name)], heading=True),
                 row("Mean (SD)", name, _mean_sd),
-                row("Median (range)", name, partial(_median_range, places=_places(cells))),
+                row(_spread(view)[0], name, partial(_median, view, places=_places(view, cells))),
             ]
-        if any(facts.value("missing") for facts in cells):
+        if any(facts.value("missing") != 0 for facts in cells):
             rows.append(row(text("Unknown, *n*"), name, lambda facts: fmt.count(facts.value("missing"))))
     headers = [
         text("{} (*n* = {})", view.level(group) if group else "All", fmt.count(view.at(group).value("rows")))
@@ -49,15 +49,23 @@ def _characteristics(view: View) -> Table:
     return Table(view.id("sample"), "Sample characteristics", columns("Characteristic", *headers), rows, note)
 
 
-def _places(cells: list[Facts]) -> int:
+def _places(view: View, cells: list[Facts]) -> int:
     """The fewest decimals, up to two, that show every median and range among ``cells``."""
-    values = [facts.value(statistic) or 0 for facts in cells for statistic in ("median", "min", "max")]
+    values = [facts.value(statistic) or 0 for facts in cells for statistic in ("median", *_spread(view)[1:])]
     return next((places for places in (0, 1) if all(abs(round(x, places) - x) < 1e-9 for x in values)), 2)
 
 
-def _median_range(facts: Facts, places: int) -> str:
-    median, extremes = facts.value("median"), fmt.span(facts.value("min"), facts.value("max"), places)
+def _median(view: View, facts: Facts, places: int) -> str:
+    median, extremes = (
+        facts.value("median"),
+        fmt.span(facts.value(_spread(view)[1]), facts.value(_spread(view)[2]), places),
+    )
     return fmt.EMPTY if median is None else f"{fmt.fixed(median, places)} ({extremes})"
+
+
+def _spread(view: View) -> tuple[str, str, str]:
+    """The name and the statistics of the spread beside a median. Extremes are single people, so they may be hidden."""
+    return ("Median (quartiles)", "q1", "q3") if view.results.suppress_below else ("Median (range)", "min", "max")
 
 
 def _scores(view: View, cells: list[Facts]) -> Table:
@@ -72,12 +80,12 @@ def _scores(view: View, cells: list[Facts]) -> Table:
             fmt.count(facts.get("mean").n),
             fmt.count(facts.value("unscored")),
             _mean_sd(facts),
-            _median_range(facts, _places(cells)),
+            _median(view, facts, _places(view, cells)),
             extreme(facts.value("floor_pct")),
             extreme(facts.value("ceiling_pct")),
         ]
 
-    titles = ["Possible", text("*n*"), "Unscored", "Mean (SD)", "Median (range)", "Floor, %", "Ceiling, %"]
+    titles = ["Possible", text("*n*"), "Unscored", "Mean (SD)", _spread(view)[0], "Floor, %", "Ceiling, %"]
     note = (
         "Floor and ceiling are the shares of those scored who have the lowest and the highest possible score; "
         f"above {EXTREME_PCT}% they are in bold. Unscored rows have too few answers."
@@ -98,8 +106,8 @@ def _distributions(view: View) -> list[Figure]:
             bins["edges"],
             bins["counts"],
             _limits(view, facts),
-            facts.value("floor_pct") or 0,
-            facts.value("ceiling_pct") or 0,
+            facts.value("floor_pct"),
+            facts.value("ceiling_pct"),
         )
         for facts in view.cells(view.options["scales"])
         if (bins := facts.series("histogram"))
@@ -114,7 +122,9 @@ def _distributions(view: View) -> list[Figure]:
             view.id("distributions", number),
             caption,
             "Histograms of scores. "
-            + " ".join(f"{p.title}: {p.floor_pct:.0f}% at floor, {p.ceiling_pct:.0f}% at ceiling." for p in own),
+            + " ".join(
+                f"{p.title}: floor {fmt.percent(p.floor_pct)}, ceiling {fmt.percent(p.ceiling_pct)}." for p in own
+            ),
             histograms(own, across if len(view.groups) > 1 and 2 <= across <= 4 else None),
         )
         for number, own in chunks(panels, 12)
@@ -141,6 +151,8 @@ def _item_table(view: View, number: int, scale: str, items: list[str]) -> Table:
 def _answer_figures(view: View, number: int, scale: str, items: list[str]) -> list[Figure]:
     cells = view.cells([scale])
     answers = sorted({fact.versus for facts in cells for fact in facts.all("count")}, key=float)
+    hidden = {fact.term for facts in cells for fact in facts.all("count") if fact.value is None}
+    items = [item for item in items if item not in hidden]
     figures = []
     for part, own_items in chunks(items if answers else [], 40):
         for row, own_cells in chunks(cells, 4):
@@ -163,10 +175,12 @@ def _answer_figures(view: View, number: int, scale: str, items: list[str]) -> li
 
 
 def _findings(view: View, cells: list[Facts]) -> Text:
-    sizes = [(group, view.at(group).value("rows") or 0) for group in view.groups]
-    total = counted(int(sum(size for _, size in sizes)), "respondent")
+    sizes = [(group, view.at(group).value("rows")) for group in view.groups]
+    total = counted(int(sum(size or 0 for _, size in sizes)), "respondent")
     parts = "; ".join(f"{view.mention(group)}: {fmt.count(size)}" for group, size in sizes if group)
     sample = f"The sample had {total}" + (f" ({parts})." if parts and len(sizes) <= 6 else ".")
+    if any(size is None for _, size in sizes):
+        sample = "Some group sizes are hidden."
     effects = [
         f"a {effect} effect in {words(found, 4)}"
         for effect in ("floor", "ceiling")
@@ -180,7 +194,8 @@ def _findings(view: View, cells: list[Facts]) -> Text:
     ]
     if effects:
         return text("{} There was {}.", sample, series(effects))
-    scored = any(facts.value("floor_pct") is not None for facts in cells)
+    shares = [facts.value(share) for facts in cells for share in ("floor_pct", "ceiling_pct")]
+    scored = any(share is not None for share in shares) and not (view.results.suppress_below and None in shares)
     return joined([sample, f"No scale had more than {EXTREME_PCT}% at its floor or ceiling." if scored else ""])
 
 

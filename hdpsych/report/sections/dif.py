@@ -9,6 +9,7 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.groups import Box, Boxes, box_plots
 from hdpsych.report.charts.lines import Line, Panel, line_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.sections.boxes import box
 from hdpsych.report.sections.models import first_few
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View, chunks, columns
@@ -131,18 +132,16 @@ def curve_figures(view: View, number: int, facts: Facts) -> list[Figure]:
 
 
 def _impact(view: View, number: int, facts: Facts) -> list[Figure]:
-    def box(level: str, variable: str, n: int) -> Box:
-        names = ("min", "q1", "median", "q3", "max", "mean")
-        low, q1, median, q3, high, mean = (facts.value(f"impact_group_{name}", level, variable) or 0 for name in names)
-        return Box(level, n, low, q1, median, q3, high, mean, None, None)
+    def own_box(level: str, variable: str) -> Box:
+        return box(level, lambda name: facts.get(f"impact_group_{name}", level, variable))
 
     panels = [
         Boxes(
             view.name(v),
-            [box(f.term, v, f.n or 0) for f in facts.all("impact_group_mean") if f.versus == v and f.value is not None],
+            [own_box(f.term, v) for f in facts.all("impact_group_mean") if f.versus == v and f.value is not None],
         )
         for v in _variables(facts)
-        if facts.value("impact_max", versus=v)
+        if facts.value("impact_rms", versus=v)
     ]
     return [
         Figure(
@@ -197,7 +196,7 @@ def methods(view: View) -> Text:
 
 
 def part(view: View) -> Part:
-    cells = [facts for facts in view.cells() if facts.all("items_flagged")]
+    cells = [facts for facts in view.with_values("categories") if facts.all("items_flagged")]
     if not cells:
         return Part("No comparison could be made.", methods(view), [Paragraph("No comparison could be made.")])
     findings = first_few([_finding(view, facts) for facts in cells])

@@ -164,8 +164,8 @@ def _methods(view: View, solved: list[Facts]) -> Text:
 
 
 def part(view: View) -> Part:
-    cells = [facts for facts in view.cells() if facts.all("eigenvalue")]
-    solved = [facts for facts in cells if facts.all("loading")]
+    cells = view.with_values("eigenvalue")
+    solved = view.with_values("loading")
     findings = first_few([_finding(view, facts) for facts in solved]) or "No solution was found."
     lead = Paragraph(
         [findings, text(" {} shows what each rule for the number of factors gives.", Ref(view.id("retention")))]

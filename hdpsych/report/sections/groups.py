@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.groups import Box, Boxes, box_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.sections.boxes import box
 from hdpsych.report.sections.hypotheses import share_met
 from hdpsych.report.text import capital, joined, series, text
 from hdpsych.report.view import Part, View, chunks, columns
@@ -35,7 +38,10 @@ def _means(view: View, cells: list[Facts], title: str) -> Table:
 
     def row(facts: Facts) -> list[Text]:
         own = [
-            [fmt.count(facts.get("mean", x).n or 0), fmt.paired(facts.value("mean", x), facts.value("sd", x))]
+            [
+                fmt.count(facts.get("mean", x).n if x in facts.terms("mean") else 0),
+                fmt.paired(facts.value("mean", x), facts.value("sd", x)),
+            ]
             for x in levels
         ]
         tests = [_f_test(facts), fmt.p_value(facts.value("p")), fmt.coefficient(facts.value("eta_squared"))]
@@ -110,20 +116,7 @@ def _categories(view: View, cells: list[Facts], between: str) -> Table:
 
 
 def _box(view: View, facts: Facts, level: str) -> Box:
-    mean = facts.get("mean", level)
-    low, q1, median, q3, high = (facts.value(s, level) or 0 for s in ("min", "q1", "median", "q3", "max"))
-    return Box(
-        _level(view, level).replace("\u00a0", " "),
-        mean.n or 0,
-        low,
-        q1,
-        median,
-        q3,
-        high,
-        mean.value or 0,
-        mean.lower,
-        mean.upper,
-    )
+    return box(_level(view, level).replace("\u00a0", " "), partial(facts.get, term=level))
 
 
 def _plots(view: View, cells: list[Facts], between: str) -> list[Figure]:
@@ -132,11 +125,12 @@ def _plots(view: View, cells: list[Facts], between: str) -> list[Figure]:
         for facts in cells
         if 2 <= len(levels := [x for x in facts.terms("mean") if facts.value("mean", x) is not None]) <= MOST_BOXES
     ]
+    whiskers = "" if view.results.suppress_below else "whiskers the range, "
     return [
         Figure(
             view.id("boxes", number),
-            f"Scores by {between}. Boxes show the quartiles and the median, whiskers the range, and diamonds the mean "
-            "with its 95% interval.",
+            f"Scores by {between}. Boxes show the quartiles and the median, {whiskers}and diamonds the mean with its "
+            "95% interval.",
             "Box plots. Means: "
             + " ".join(f"{p.title}: {', '.join(f'{b.label} {fmt.fixed(b.mean)}' for b in p.boxes)}." for p in own),
             box_plots(own, "Score"),

@@ -70,7 +70,7 @@ def _error(view: View, cells: list[Facts], pairs: list[Facts]) -> Table:
 def _forests(view: View, cells: list[Facts]) -> list[Figure]:
     rows = [
         Estimate(
-            f"{view.label(facts)}, n = {icc.n}",
+            f"{view.label(facts)}, n = {fmt.count(icc.n)}",
             icc.value,
             icc.lower,
             icc.upper,
@@ -193,7 +193,7 @@ def _methods(view: View, pairs: list[Facts]) -> Text:
 
 
 def part(view: View) -> Part:
-    cells = [facts for facts in view.cells() if facts.all("sem")]
+    cells = [facts for facts in view.with_values("mean") if facts.all("sem")]
     pairs = [facts for facts in cells if facts.all("bias")]
     findings = _findings(view, cells)
     pointer = text("{} gives the means and intervals", Ref(view.id("icc")))

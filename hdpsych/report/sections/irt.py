@@ -161,7 +161,7 @@ def methods(view: View, cells: list[Facts]) -> Text:
 
 
 def part(view: View) -> Part:
-    cells = [facts for facts in view.cells() if facts.all("slope")]
+    cells = view.with_values("slope")
     if not cells:
         return Part("No model could be fitted.", "", [Paragraph("No model could be fitted.")])
     findings = first_few([_finding(view, facts) for facts in cells])

@@ -92,9 +92,11 @@ def _items(view: View, cells: list[Facts]) -> list[Block]:
 
 def part(view: View) -> Part:
     cells = view.cells()
-    gappy = [facts for facts in cells if facts.value("rows_with_gaps")]
+    gappy = [facts for facts in cells if facts.value("rows_with_gaps") != 0]
     shares = fmt.extent((facts.value("missing_pct") for facts in cells), 1)
     findings = f"Per scale, {shares}% of the answers were missing." if gappy else "No answer was missing."
+    if any(facts.value("missing_pct") is None for facts in cells):
+        findings = "Some counts of missing answers are small, and so are hidden."
     differing = [
         fact.versus for facts in cells for fact in facts.all("p") if fact.value is not None and fact.value < 0.01
     ]

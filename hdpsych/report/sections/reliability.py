@@ -92,7 +92,7 @@ def part(view: View) -> Part:
     parts = {name: record.parts for name in scales if (record := view.scale(name))}
     # A composite's map holds those of its parts.
     mapped = [name for name in scales if not any(name in own for own in parts.values())]
-    cells = [facts for facts in view.cells(mapped) if len(facts.terms("item_total")) > 2]
+    cells = [facts for facts in view.cells(mapped) if sum(r.value is not None for r in facts.all("inter_item")) > 1]
     maps = [_heat_map(view, number, facts) for number, facts in enumerate(cells, 1)]
     findings = _findings(view)
     by = f", separately by {view.name(view.options['by'])}" if "by" in view.options else ""

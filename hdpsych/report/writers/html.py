@@ -13,6 +13,8 @@ from markupsafe import Markup, escape
 from hdpsych.report.document import Document, Row, Span, Table
 from hdpsych.report.writers.common import Prose, column_groups, printable
 
+PICTURES = "svg"
+
 
 def render(document: Document, figures: Mapping[str, bytes]) -> bytes:
     """``figures`` holds the SVG of each figure by its id."""

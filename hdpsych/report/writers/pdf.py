@@ -15,6 +15,7 @@ from hdpsych.report.writers.fonts import fonts_for
 
 _SOURCES = {"main.typ": "report.typ", "prose.typ": "prose.typ", "table.typ": "table.typ"}
 _SHORT_TITLE_LENGTH = 60
+PICTURES = "svg"
 
 
 def render(document: Document, figures: Mapping[str, bytes]) -> bytes:

@@ -1,0 +1,30 @@
+# The clinical scales of an Enroll-HD release at baseline, on a simulated release.
+# To repeat it on a real one, change `path` to the release's folder and remove `simulated`.
+version: 1
+title: UHDRS, PBA-s and HADS-SIS at the Enroll-HD baseline
+data:
+  path: data/enroll_simulated
+  format: enroll-hd
+  visits: baseline
+  where: {hdcat: [2, 3]}
+  simulated: true
+instruments: [uhdrs-tms, uhdrs-tfc, uhdrs-fas, pba-s, hads-sis]
+variables:
+  hd_stage: {title: HD stage}
+  age: {title: "Age, years"}
+  sex: {title: Sex}
+  caghigh: {title: CAG repeats}
+  indepscl: {title: Independence Scale}
+  sdmt1: {title: Symbol Digit Modalities Test}
+analyses:
+  describe: {by: hd_stage, scales: [tms, tfc, fas], variables: [age, sex, caghigh]}
+  reliability: {scales: [tms, tfc, fas, pba_depression, hads_anxiety, hads_depression], where: {hdcat: 3}}
+  validity:
+    measures: [tfc, fas]
+    against: [tms, indepscl, sdmt1, hads_anxiety]
+    method: spearman
+    hypotheses:
+      - {measure: tfc, against: tms, sign: negative, min: 0.6}
+      - {measure: fas, against: indepscl, sign: positive, min: 0.6}
+      - {measure: tfc, against: hads_anxiety, max: 0.4}
+  groups: {between: hd_stage, measures: [tms, fas], order: {tms: increasing, fas: decreasing}}

@@ -1,0 +1,40 @@
+"""`hdpsych compare`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from hdpsych.cli.command import split, subcommand
+from hdpsych.cli.output import show, tolerance_option
+from hdpsych.errors import counted
+from hdpsych.report.changes import change_blocks
+from hdpsych.results.comparison import FIELDS, side_by_side
+from hdpsych.results.files import json_records, read_facts
+
+
+@subcommand("compare", "reports/wave1 reports/wave2", "old/results.csv new/results.csv --statistic alpha,cfi --all")
+@click.argument("first", metavar="A", type=click.Path(path_type=Path))
+@click.argument("second", metavar="B", type=click.Path(path_type=Path))
+@click.option("--statistic", multiple=True, metavar="A,B", help="Only these statistics.")
+@click.option("--top", type=click.IntRange(1), default=40, show_default=True, help="How many changes to show.")
+@click.option("--all", "everything", is_flag=True, help="Show every number, changed or not.")
+@tolerance_option
+@click.option("--json", "as_json", is_flag=True, help="Print every change as JSON.")
+def command(
+    first: Path, second: Path, statistic: tuple[str, ...], top: int, everything: bool, tolerance: float, as_json: bool
+) -> None:
+    """Show two sets of results side by side. Each is a folder, a results.json or a results.csv.
+
+    Changes are ranked by their size, which is taken relative to the value where that is beyond ±1."""
+    wanted = split(statistic)
+    pairs = [c for c in side_by_side(read_facts(first), read_facts(second)) if not wanted or c.fact.statistic in wanted]
+    changes = [change for change in pairs if change.moved(tolerance)]
+    shown = pairs if everything else changes
+    if as_json:
+        keys = ({name: getattr(change.fact, name) for name in change.fact._fields[:6]} for change in shown)
+        click.echo(json_records([key | {f: c.pair(f) for f in FIELDS} for key, c in zip(keys, shown, strict=True)]))
+        return
+    click.echo(f"A is {first} and B is {second}. Of {counted(len(pairs), 'number')}, {len(changes) or 'none'} changed.")
+    show(change_blocks(shown, ["A", "B"], tolerance, None if everything else top))

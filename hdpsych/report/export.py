@@ -1,0 +1,36 @@
+"""`--export`: each table and figure of a report as a file of its own, under its number there."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from hdpsych.report.document import Document, Figure, Table, Text, walk
+from hdpsych.report.writers.common import Prose
+from hdpsych.results.csvtext import csv_bytes
+
+
+def _table_csv(table: Table, prose: Prose) -> bytes:
+    def cell(text: Text) -> str:
+        shown = prose.plain(text).replace("\u00a0", " ")
+        # A spreadsheet takes neither a typographic minus nor, in every locale, a thousands separator.
+        return shown.replace("−", "-").replace(",", "") if re.fullmatch(r"−?[\d,]*\.?\d+", shown) else shown
+
+    header = [": ".join(filter(None, [column.group, cell(column.title)])) for column in table.columns]
+    return csv_bytes(header, ([*map(cell, row.cells), *[""] * (len(header) - len(row.cells))] for row in table.rows))
+
+
+def exports(document: Document, picture: Callable[[Figure, str], bytes]) -> dict[str, bytes]:
+    """``picture`` draws a figure in a format. `captions.csv` holds the titles and notes."""
+    prose, files, captions = Prose(document), {}, []
+    for block in walk(document.sections):
+        if isinstance(block, Table | Figure):
+            kind, number = prose.labels[block.id].lower().split()
+            stem = f"{kind}s/{kind}-{int(number):02}"
+            if isinstance(block, Table):
+                files[f"{stem}.csv"] = _table_csv(block, prose)
+                captions.append([stem, prose.plain(block.title), prose.plain(block.note)])
+            else:
+                files |= {f"{stem}.{ending}": picture(block, ending) for ending in ("svg", "png")}
+                captions.append([stem, prose.plain(block.caption), ""])
+    return {**files, "captions.csv": csv_bytes(["file", "caption", "note"], captions)}

@@ -1,0 +1,39 @@
+"""Which counts are small, and which others must go with them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Set
+from dataclasses import dataclass
+from typing import TypeVar
+
+K = TypeVar("K")
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Zero is not small: it points at nobody."""
+
+    limit: int
+
+    def gives_away(self, *counts: float | None) -> bool:
+        return any(count is not None and 0 < round(count) < self.limit for count in counts)
+
+    def splits(self, part: float | None, whole: float | None) -> bool:
+        """Whether a part, or the rest of its whole, is small."""
+        return part is not None and self.gives_away(part, None if whole is None else whole - part)
+
+    def in_partition(self, cells: Mapping[K, float], hidden: Set[K], total: float | None = None) -> set[K]:
+        """The cells to hide among some that add up to a known total, or to ``total`` less an unlisted rest.
+
+        After the small ones, the smallest others go, until two or more are hidden and their sum is not small.
+        """
+        gone = {key for key, count in cells.items() if key in hidden or self.gives_away(count)}
+        rest = 0 if total is None else total - sum(cells.values())
+        if not gone and not self.gives_away(rest):
+            return gone
+        rest = rest if self.gives_away(rest) else 0
+        for key in sorted((key for key in cells if key not in gone and cells[key]), key=cells.__getitem__):
+            if len(gone) + bool(rest) > 1 and rest + sum(cells[key] for key in gone) >= self.limit:
+                break
+            gone.add(key)
+        return gone

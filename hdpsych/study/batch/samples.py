@@ -1,0 +1,145 @@
+"""The samples of a batch: files, patterns, a manifest, or the levels of a column."""
+
+from __future__ import annotations
+
+import glob
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hdpsych.data.cells import natural
+from hdpsych.data.filters import select
+from hdpsych.data.source import Files, read_source
+from hdpsych.errors import InputError, Key, counted
+from hdpsych.results.folder import unused_name
+from hdpsych.results.recorder import Recorder
+from hdpsych.scoring.catalog import wanted_items
+from hdpsych.scoring.sample import Sample
+from hdpsych.study.load import Draft, is_study_file, load, read_draft
+from hdpsych.study.paths import with_paths
+from hdpsych.study.plan import plan
+
+SUMMARY_FILES = ("summary.html", "summary.pdf", "summary.docx", "facts.csv", "replication.csv", "captions.csv")
+_RESERVED = (*SUMMARY_FILES, "tables", "figures")
+_MANIFEST = "Write `samples:`, and under it `name: FILE`, or `name: {data: FILE, ...}` with any keys of a study file."
+
+
+@dataclass(frozen=True)
+class Member:
+    """One sample. ``data`` stands in for the study's file, and ``overrides`` are laid over the study."""
+
+    name: str
+    data: Path | None = None
+    overrides: dict[str, Any] = field(default_factory=dict)
+
+    def draft(self, study: Draft) -> Draft:
+        value = merged(with_paths(study.tree.value, str), self.overrides)
+        flags: dict[Key, str] = {key: f"the manifest ({'.'.join(key)})" for key in _leaves(self.overrides)}
+        return replace(study, tree=replace(study.tree, value=value), flags={**study.flags, **flags})
+
+
+def merged(base: Any, changes: Any) -> Any:
+    """Mappings merge at every depth, and null removes a key. A stack of files is replaced whole."""
+    if not (isinstance(base, dict) and isinstance(changes, dict)):
+        return changes
+    laid = {key: value if key == "path" else merged(base.get(key), value) for key, value in changes.items()}
+    return {key: value for key, value in (base | laid).items() if changes.get(key, True) is not None}
+
+
+def _leaves(value: Any) -> list[tuple[str, ...]]:
+    if not isinstance(value, dict):
+        return [()]
+    return [(key, *rest) for key, item in value.items() for rest in _leaves(item)]
+
+
+def _matches(argument: str) -> list[Path]:
+    """A file that is absent is a sample that fails; a pattern that matches nothing is a mistake in the command."""
+    if Path(argument).exists() or not any(mark in argument for mark in "*?["):
+        return [Path(argument)]
+    if found := glob.glob(argument, recursive=True):  # noqa: PTH207
+        return [*map(Path, sorted(found, key=natural))]
+    raise InputError("matches no file.", "Check the pattern and the working folder.", place=argument)
+
+
+def _from_files(paths: list[Path]) -> list[Member]:
+    """Files that share a name are told apart by their folders, or within one folder by their endings."""
+    paths = list({path.resolve(): path.absolute() for path in paths}.values())
+    names = {path: path.stem or path.resolve().name for path in paths}
+    for depth in range(max((len(path.parents) for path in paths), default=0)):
+        uses = Counter(name.casefold() for name in names.values())
+        for name in (name for name, count in uses.items() if count > 1):
+            rivals = [path for path in paths if names[path].casefold() == name]
+            folders = [path.parents[min(depth, len(path.parents) - 1)].name for path in rivals]
+            if len({path.parent for path in rivals}) == 1:
+                names |= {path: names[path] + path.suffix.replace(".", "_") for path in rivals if not depth}
+            elif len(set(folders)) > 1:
+                names |= {path: f"{folder}_{names[path]}" for path, folder in zip(rivals, folders, strict=True)}
+    return [Member(name, path) for path, name in names.items()]
+
+
+def _from_manifest(path: Path) -> list[Member]:
+    manifest = read_draft(path)
+    entries, members = manifest.tree.value.get("samples"), []
+    with manifest.located():
+        if set(manifest.tree.value) != {"samples"} or not isinstance(entries, dict) or not entries:
+            raise InputError("this is not a manifest.", _MANIFEST, key=("samples",))
+        for name, entry in entries.items():
+            if not isinstance(entry, str | dict):
+                raise InputError("this is not a sample.", _MANIFEST, key=("samples", name))
+            overrides = {"data": entry} if isinstance(entry, str) else entry
+            members.append(Member(name, None, with_paths(overrides, lambda own: str(path.absolute().parent / own))))
+    return members
+
+
+def _levels(member: Member, draft: Draft, column: str, out: Recorder) -> list[str]:
+    """A plain column is read without scoring, so that a fault in one level's rows fails that level alone."""
+    study = load(member.draft(draft))
+    spec = study.spec
+    if (variable := spec.variables.get(column)) and (variable.source or variable.cut or variable.labels):
+        sample = plan(study, member.data, []).sample
+    else:
+        files = Files(draft.folder, Recorder(), wanted_items(spec.instruments, spec.scales.values()))
+        source = read_source(spec.data, files, member.data)
+        sample = Sample(source.table, np.arange(len(source.table)), source.ids, source.person)
+        where = {name: wanted for name, wanted in spec.data.where.items() if name == column}
+        sample = sample.take(select(sample, where, Recorder()))
+    levels = sample.groups(column)
+    if unknown := int((levels.codes < 0).sum()):
+        out.warn("no_group", f"No sample takes {counted(unknown, 'row')} with no {column}.")
+    if not levels.present():
+        raise InputError(f"no row has a value for `{column}`.", "Name another column.")
+    return list(levels.present())
+
+
+def _split(members: list[Member], draft: Draft, column: str, out: Recorder) -> list[Member]:
+    parts = []
+    for member in members:
+        try:
+            levels = _levels(member, draft, column, out)
+        except InputError as error:
+            if len(members) == 1:
+                error.place = error.place or "--split"
+                raise
+            parts.append(replace(member, overrides=merged(member.overrides, {"data": {"where": {column: ["any"]}}})))
+            continue  # as a sample of its own it meets the same fault, and is reported with the others
+        for level in levels:
+            overrides = merged(member.overrides, {"data": {"where": {column: [level]}}})
+            parts.append(Member(f"{member.name}_{level}" if len(members) > 1 else level, member.data, overrides))
+    return parts
+
+
+def find_members(draft: Draft, arguments: Sequence[str], split: str | None, out: Recorder) -> list[Member]:
+    """Each argument is a data file, a pattern or a manifest. Names end up fit for folders, and distinct."""
+    paths = [path for argument in arguments for path in _matches(argument)]
+    members = [member for path in filter(is_study_file, paths) for member in _from_manifest(path)]
+    members += _from_files([path for path in paths if not is_study_file(path)])
+    if not members and not split:
+        raise InputError("no sample is named.", "Give data files, a pattern, a manifest, or --split COLUMN.")
+    named: list[Member] = []
+    for member in _split(members or [Member("")], draft, split, out) if split else members:
+        named.append(replace(member, name=unused_name(member.name, [*_RESERVED, *(own.name for own in named)])))
+    return named

@@ -1,0 +1,35 @@
+"""The entries of a study that name files."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+_FILE_KEYS = ("path", "dictionary", "bank", "table")
+
+
+def _changed(value: Any, change: Callable[[str], str]) -> Any:
+    if isinstance(value, list):
+        return [_changed(item, change) for item in value]
+    if isinstance(value, dict):
+        return {key: _changed(item, change) for key, item in value.items()}
+    return change(value) if isinstance(value, str) else value
+
+
+def _block(block: Any, change: Callable[[str], str]) -> Any:
+    if isinstance(block, list):
+        return [_block(item, change) for item in block]
+    if not isinstance(block, dict):
+        return block
+    own = {key: _changed(value, change) if key in _FILE_KEYS else value for key, value in block.items()}
+    return own | ({"join": _block(block["join"], change)} if "join" in block else {})
+
+
+def with_paths(study: dict[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
+    """A copy with every file name changed. ``study`` may be as written, and need not be valid."""
+    study = dict(study)
+    if "data" in study:
+        study["data"] = _block({"path": study["data"]} if isinstance(study["data"], str) else study["data"], change)
+    if isinstance(study.get("scales"), dict):
+        study["scales"] = {name: _block(scale, change) for name, scale in study["scales"].items()}
+    return study
