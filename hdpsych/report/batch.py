@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import nan
 
 from hdpsych.errors import counted
 from hdpsych.report import numbers as fmt
-from hdpsych.report.build import framed
+from hdpsych.report.build import framed, section_titles
 from hdpsych.report.charts.forest import Estimate, forest
 from hdpsych.report.document import (
     Block,
@@ -31,7 +32,7 @@ from hdpsych.results.model import Fact, Results
 from hdpsych.results.replication import KEY_STATISTICS, Replication
 
 EQUAL, SIMILAR = 0.95, 0.85
-FOREST_ROWS, MOST_FORESTS = 40, 3
+FOREST_ROWS, MOST_FORESTS = 20, 3
 _PLACES = {"factors": 0, "items_flagged": 0, "floor_pct": 1, "ceiling_pct": 1, "hypotheses_met_pct": 0}
 _PLACES |= dict.fromkeys(("cfi", "rmsea", "srmr", "alpha"), 3)
 BySample = dict[str, Fact]
@@ -74,8 +75,8 @@ class _Summary:
         return (display_name(self.base, fact.measure) or "All") + other + group
 
     def analysis(self, name: str) -> str:
-        titles = {record.name: record.options.get("title") for record in self.base.analyses}
-        return titles.get(name) or f"Analysis “{name}”"
+        whole, _, step = name.partition("/")
+        return section_titles(self.base).get(whole, whole) + f": {step}" * bool(step)
 
     def tables(
         self, stem: str, title: str, series: Sequence[BySample], cell: Callable[[Fact], Text], note: Text
@@ -96,21 +97,20 @@ class _Summary:
 
     def forests(self, stem: str, title: str, series: Sequence[BySample]) -> list[Figure]:
         figures: list[Figure] = []
-        together = max(1, FOREST_ROWS // len(self.batch.samples))
+        together = max(1, FOREST_ROWS // (len(self.batch.samples) + 1))
         for _, part in chunks([own for own in series if any(f.lower is not None for f in own.values())], together):
-            rows = [
-                Estimate(f"{self.label(own)}: " * (len(part) > 1) + name, f.value, f.lower, f.upper, _shown(f))
-                for own in part
-                for name, f in own.items()
-                if f.value is not None
-            ]
+            rows, indent = [], "· " * (len(part) > 1)
+            for own in part:
+                rows += [Estimate(self.label(own), nan, None, None, "")] * bool(indent)
+                known = ((name, f.value, f) for name, f in own.items() if f.value is not None)
+                rows += [Estimate(indent + name, value, f.lower, f.upper, _shown(f)) for name, value, f in known]
             line = getattr(part[0].get(self.batch.reference), "value", None) if len(part) == 1 else None
             caption = f"{title} by sample: {words(map(self.label, part), 4)}."
             caption += " The dashed line is the reference." * (line is not None)
-            for _, own in chunks(rows, 60):
-                alt = "Forest plot. " + " ".join(f"{row.label}: {row.text}." for row in own)
+            for _, page in chunks(rows, 60):
+                alt = "Forest plot. " + " ".join(f"{row.label}: {row.text}." for row in page)
                 figures.append(
-                    Figure(f"{stem}-forest-{len(figures)}", caption, alt, forest(own, title, reference=line))
+                    Figure(f"{stem}-forest-{len(figures)}", caption, alt, forest(page, title, reference=line))
                 )
         return figures[:MOST_FORESTS]
 

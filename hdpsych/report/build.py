@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass
 from importlib import import_module
+from types import ModuleType
 
 from hdpsych.report.appendix import appendix_section
 from hdpsych.report.document import Block, Callout, Document, Paragraph, Section, Table, Text
@@ -14,7 +15,7 @@ from hdpsych.report.notices import alerts, condense, notes
 from hdpsych.report.references import Bibliography
 from hdpsych.report.text import joined, text
 from hdpsych.report.view import Part, View, display_name
-from hdpsych.results.model import Results
+from hdpsych.results.model import AnalysisRecord, Results
 from hdpsych.results.query import Facts
 
 SUMMARY_WARNINGS = 6
@@ -29,7 +30,7 @@ class Chapter:
 
     def section(self) -> Section:
         view = self.view
-        own = (notice for notice in view.results.notices if notice.analysis == view.record.name)
+        own = (notice for notice in view.results.notices if notice.analysis.partition("/")[0] == view.record.name)
         lines = condense(own, view.name, None, view.results)
         scope = [Paragraph(view.scope(), small=True)] if view.scope() else []
         lead, rest = self.part.blocks[:1], self.part.blocks[1:]
@@ -37,19 +38,32 @@ class Chapter:
         return Section(view.anchor, self.title, blocks)
 
 
+def _module(record: AnalysisRecord) -> ModuleType:
+    return import_module(f"hdpsych.report.sections.{record.type}")
+
+
+def section_titles(results: Results) -> dict[str, str]:
+    """By the name of each analysis."""
+    kinds, titles = Counter(record.type for record in results.analyses if "title" not in record.options), {}
+    for record in results.analyses:
+        shares_title = kinds[record.type] > 1 and record.name != record.type
+        own = _module(record).TITLE + f": {record.name.replace('_', ' ')}" * shares_title
+        titles[record.name] = record.options.get("title", own)
+    return titles
+
+
 def _chapters(results: Results, bibliography: Bibliography) -> list[Chapter]:
     facts, chapters = Facts.of(results), []
-    kinds = Counter(record.type for record in results.analyses if "title" not in record.options)
+    titles = section_titles(results)
     with_facts = {
         f.analysis.partition("/")[0] for f in results.facts if f.value is not None or not results.suppress_below
     }
     for number, record in enumerate(results.analyses, 1):
         view = View(results, record, facts.at(analysis=record.name), f"analysis-{number}", bibliography)
-        section = import_module(f"hdpsych.report.sections.{record.type}")
-        shares_title = kinds[record.type] > 1 and record.name != record.type
-        title = f"{section.TITLE}: {record.name.replace('_', ' ')}" if shares_title else section.TITLE
-        part = section.part(view) if record.name in with_facts else Part("This analysis gave no results.", "", [])
-        chapters.append(Chapter(record.options.get("title", title), view, part))
+        part = (
+            _module(record).part(view) if record.name in with_facts else Part("This analysis gave no results.", "", [])
+        )
+        chapters.append(Chapter(titles[record.name], view, part))
     return chapters
 
 
@@ -60,7 +74,7 @@ def _finding(chapter: Chapter) -> Text:
 def _summary(results: Results, chapters: list[Chapter]) -> Section:
     titles = {chapter.view.record.name: chapter.title for chapter in chapters}
     lines = condense(
-        results.notices, lambda name: display_name(results, name), lambda name: titles.get(name, name), results
+        results.notices, lambda name: display_name(results, name), lambda name: titles[name.partition("/")[0]], results
     )
     blocks = [*(Paragraph(_finding(chapter)) for chapter in chapters), *alerts(lines, SUMMARY_WARNINGS)]
     return Section("summary", "Summary of findings", blocks)

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Estimate:
-    """``text`` is printed at the right, usually the estimate and its interval."""
+    """``text`` is printed at the right, usually the estimate and its interval. A row whose value is NaN is a
+    heading."""
 
     label: str
     value: float
@@ -54,7 +55,7 @@ def forest(
     def draw(canvas: Figure) -> None:
         axes = layout.add_axes(canvas, left, EDGE, plot_width, count * pitch)
         axes.spines["left"].set_visible(False)
-        guides = [(span[0], index, span[1], index) for index in range(len(rows))]
+        guides = [(span[0], index, span[1], index) for index, row in enumerate(rows) if not math.isnan(row.value)]
         shapes.segments(axes, guides, color=style.FAINT, linewidth=0.5)
         if reference is not None:
             axes.axvline(reference, color=style.GREY, linewidth=0.8, linestyle=(0, (4, 3)))

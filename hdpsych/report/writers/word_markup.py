@@ -71,7 +71,7 @@ class Markup:
         for at, column in enumerate(table.columns):
             cells = [len(plain(row.cells[at])) + 2 * (row.indent and not at) for row in table.rows if not row.heading]
             word = max(map(len, plain(column.title).split()), default=0) + 1
-            wants.append(max(word, min(max(cells, default=1), 70)))
+            wants.append(max(word, min(max(cells, default=1), 70)) + 1)  # one spare, for a wider stand-in font
             needs.append(wants[-1] if column.align == "right" else max(word, min(wants[-1], 16)))
         room = max(_TEXT_WIDTH - _PADDING * len(needs), 1000)
         size = min(9, max(6, int(2 * room / (10.2 * sum(needs))) / 2))

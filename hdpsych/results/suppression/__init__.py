@@ -22,9 +22,14 @@ def _series(series: Series, rule: Rule, hidden: Hidden) -> list[Series]:
         return [series]
     if set(series.data) != {"edges", "counts"} or place in hidden.covered:
         return []
-    counts = dict(enumerate(series.data["counts"]))
-    gone = rule.in_partition(counts, set(), hidden.rows[place])
-    return [replace(series, data={**series.data, "counts": [0 if at in gone else n for at, n in counts.items()]})]
+    edges, counts = series.data["edges"], series.data["counts"]
+    for width in range(1, len(counts) // 3 + 1):  # wider bins, until the bars that remain show the distribution
+        bins = {at: sum(counts[at : at + width]) for at in range(0, len(counts), width)}
+        gone = rule.in_partition(bins, set(), hidden.rows[place])
+        if sum(bins[at] for at in gone) <= 0.2 * sum(counts):
+            wide = {"edges": [*edges[:-1:width], edges[-1]], "counts": [n * (at not in gone) for at, n in bins.items()]}
+            return [replace(series, data=wide)]
+    return []
 
 
 def _notices(results: Results, limit: int, hidden: Hidden) -> list[Notice]:
