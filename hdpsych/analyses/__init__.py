@@ -19,6 +19,9 @@ SUMMARIES = {
     "cfa": "Confirmatory factor analysis, by WLSMV or maximum likelihood.",
     "irt": "The graded response model: calibration, information and item fit.",
     "dif": "Differential item functioning between groups.",
+    "shortform": "Choose a short form, and make its table from sum to T-score.",
+    "cat": "Simulate a computer adaptive test.",
+    "bank": "From item pool to item bank, short form and adaptive test.",
 }
 
 

@@ -28,6 +28,10 @@ class Options(Spec):
         """The earlier analyses that this one reads, by the option that names them."""
         return {}
 
+    def provides(self) -> list[str]:
+        """The scores that it makes, which later analyses can use as measures. Called on resolved options."""
+        return []
+
     def following(self, earlier: Mapping[str, Options]) -> Self:
         """The options with what they inherit from the analyses that they need."""
         return self
@@ -106,8 +110,10 @@ OptionsT = TypeVar("OptionsT", bound=Options)
 
 @dataclass(frozen=True)
 class Analysis(Generic[OptionsT]):
-    """``example`` holds the flags that its command's help shows after a data file."""
+    """``example`` holds the flags that its command's help shows after a data file. Without ``needs_data``, it also runs
+    on a bank alone."""
 
     options: type[OptionsT]
     run: Callable[[OptionsT, Job], None]
     example: str
+    needs_data: bool = True

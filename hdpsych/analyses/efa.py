@@ -13,7 +13,7 @@ from hdpsych.analyses.pools import PoolOptions, pearson_matrix, polychoric_matri
 from hdpsych.errors import AnalysisError, counted, listing
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
-from hdpsych.spec import Count, Share
+from hdpsych.spec import Count, Share, Spec
 from hdpsych.stats.efa import Exploratory, explore
 from hdpsych.stats.factorability import bartlett, eigenvalues, kmo, smoothed
 from hdpsych.stats.pairwise import pairwise_moments
@@ -29,7 +29,9 @@ def _number_or_parallel(value: object) -> object:
     return value
 
 
-class EfaOptions(PoolOptions):
+class EfaRule(Spec):
+    """How factors are found."""
+
     factors: Annotated[int | Literal["parallel"], BeforeValidator(_number_or_parallel)] = "parallel"
     """How many factors: a number, or parallel for the number that parallel analysis finds."""
     parallel: bool = False
@@ -44,6 +46,10 @@ class EfaOptions(PoolOptions):
     """promax and oblimin let the factors correlate."""
     salient: Share = 0.3
     """A loading is salient if its absolute value is above this."""
+
+
+class EfaOptions(EfaRule, PoolOptions):
+    pass
 
 
 def _factorability(items: Items, matrix: Floats, job: Job) -> None:
@@ -63,7 +69,7 @@ def _factorability(items: Items, matrix: Floats, job: Job) -> None:
         out.warn("low_kmo", f"KMO is below {LOW_KMO}: the items share little, or the matrix is nearly singular.")
 
 
-def _retain(options: EfaOptions, items: Items, matrix: Floats, job: Job) -> int:
+def _retain(options: EfaRule, items: Items, matrix: Floats, job: Job) -> int:
     """Record what each retention rule gives, and return the number of factors to extract."""
     out, values = job.out, eigenvalues(matrix)
     ranks = range(1, len(values) + 1)
@@ -85,7 +91,7 @@ def _retain(options: EfaOptions, items: Items, matrix: Floats, job: Job) -> int:
     return max(found.factors, 1)
 
 
-def _judge(solution: Exploratory, options: EfaOptions, names: list[str], out: Recorder) -> None:
+def _judge(solution: Exploratory, options: EfaRule, names: list[str], out: Recorder) -> None:
     salient = np.abs(solution.loadings) > options.salient
     items = np.array(names)
     out.fact("converged", solution.converged)
@@ -104,7 +110,7 @@ def _judge(solution: Exploratory, options: EfaOptions, names: list[str], out: Re
         out.warn("thin_factor", f"Fewer than three items load saliently on {listing(thin)}, which is poorly defined.")
 
 
-def explore_pool(options: EfaOptions, items: Items, job: Job) -> Exploratory:
+def explore_pool(options: EfaRule, items: Items, job: Job) -> Exploratory:
     out, items = job.out, usable(items, job.out)
     if options.correlation == "pearson":
         matrix = pearson_matrix(items, job)

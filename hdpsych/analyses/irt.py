@@ -41,6 +41,11 @@ def record_precision(parameters: ItemBank, out: Recorder) -> None:
     out.figure("information", theta=CURVE, information=parameters.information(CURVE).sum(axis=0).round(4))
 
 
+def record_bank_precision(bank: Bank, out: Recorder) -> None:
+    out.fact("items", len(bank.names))
+    record_precision(bank.parameters, out)
+
+
 def _record_scores(scores: Scores, out: Recorder) -> None:
     summary, n = summarize(scores.t), len(scores.theta)
     out.fact("t_mean", summary.mean, n=n)
@@ -106,13 +111,16 @@ def _record_fit(bank: Bank, items: Items, estimated: bool, out: Recorder) -> Non
 def examine(items: Items, published: Bank | None, job: Job) -> Bank:
     """Calibrate the items, unless their bank is ``published``, and record everything about them."""
     out, bank = job.out, bank_for(items, published, job, record=True)
+    _record_curves(bank, out)
+    if not len(job.sample):
+        record_bank_precision(bank, out)
+        return bank
     items = items.select(bank.names)
     items = items.take(np.flatnonzero(items.answered()))
     scores = eap(bank.parameters, bank.codes(items.answers))
     out.fact("items", len(bank.names), n=len(items.answers))
     record_precision(bank.parameters, out)
     _record_scores(scores, out)
-    _record_curves(bank, out)
     if len(bank.names) > 1:
         _record_fit(bank, items, published is None, out)
         _record_dependence(bank, items, scores, out)
@@ -125,4 +133,4 @@ def run(options: IrtOptions, job: Job) -> None:
             examine(items, job.sample.scales[out.measure].bank, job.about(out.measure))
 
 
-ANALYSIS = Analysis(IrtOptions, run, "--items 'R1..R29' --range 1 5 --out anxiety")
+ANALYSIS = Analysis(IrtOptions, run, "--items 'R1..R29' --range 1 5 --out anxiety", needs_data=False)

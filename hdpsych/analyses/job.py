@@ -30,12 +30,14 @@ def no_progress(description: str, steps: int) -> Iterator[Callable[[], None]]:
 @dataclass(frozen=True)
 class Context:
     """What the analyses of one run share. ``earlier`` holds the output of those that have run, by name, and
-    ``explored`` the rows on which each exploratory model was found."""
+    ``explored`` the rows on which each exploratory model was found. ``scores`` computes the scores that they
+    provide."""
 
     seed: int
     progress: Progress = no_progress
     earlier: dict[str, Recorder] = field(default_factory=dict)
     explored: dict[str, set[int]] = field(default_factory=dict)
+    scores: dict[str, Callable[[Sample], Floats]] = field(default_factory=dict)
     _computed: dict[tuple[object, ...], Any] = field(default_factory=dict)
 
     def rng(self, purpose: str) -> np.random.Generator:

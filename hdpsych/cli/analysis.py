@@ -12,14 +12,16 @@ from hdpsych.cli.command import debugging, subcommand
 from hdpsych.cli.flags import flag_for, given_values, options_for
 from hdpsych.cli.output import chosen_formats, export_option, finish, format_option, show, show_notices, show_written
 from hdpsych.cli.progress import progress_bar
-from hdpsych.cli.source import draft_from, with_source
+from hdpsych.cli.source import draft_from, with_bank_as_source, with_source
 from hdpsych.errors import InputError
 from hdpsych.report.build import analysis_sections
 from hdpsych.results.files import json_records
-from hdpsych.study.load import Draft, load
+from hdpsych.study.load import Draft, is_study_file, load
 from hdpsych.study.outputs import write_outputs
 from hdpsych.study.plan import plan
 from hdpsych.study.run import run
+
+FORM_KEYS = ("length", "keep", "drop", "theta_range")
 
 
 def _ask_for(draft: Draft, kind: str, flags: dict[str, Any]) -> list[str]:
@@ -30,10 +32,22 @@ def _ask_for(draft: Draft, kind: str, flags: dict[str, Any]) -> list[str]:
     names = [name for name, entry in entries.items() if (entry or {}).get("type", name) == kind] or [kind]
     for name in names:
         own = entries.get(name) or {}
+        if kind == "shortform" and flags.keys() & {"items", "length"}:  # one way of choosing replaces the other
+            own = {k: v for k, v in own.items() if k not in (FORM_KEYS if "items" in flags else ["items"])}
         entries[name] = {**(own if own.get("type", name) == kind else {}), **flags}
         draft.flags.update({("analyses", name, key): flag_for(key) for key in flags})
     draft.tree.value["analyses"] = entries
     return names
+
+
+def _share_items(params: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """--items names the short form if something else gives the scale its items, and else the scale."""
+    choosing = any(params[name] for name in FORM_KEYS)
+    from_study = params["source"] and is_study_file(params["source"])
+    without = {**params, "items": ()}
+    if from_study or params["instrument"] or (params["bank"] and not choosing):
+        return without, params
+    return params, without
 
 
 def analysis_command(kind: str) -> click.Command:
@@ -43,6 +57,7 @@ def analysis_command(kind: str) -> click.Command:
         kind,
         f"answers.csv {analysis(kind).example}",
         "study.yaml --json",
+        *["hdqlife-chorea", "my_bank.csv --out my-bank"] * (not analysis(kind).needs_data),
         help=f"{SUMMARIES[kind]}\n\nOn a study file, flags override the options of its {kind} analyses.",
         params=options_for(model),
     )
@@ -53,10 +68,12 @@ def analysis_command(kind: str) -> click.Command:
     @format_option
     @export_option
     def command(as_json: bool, out: Path | None, formats: tuple[str, ...], export: bool, **params: Any) -> None:
-        wanted, draft = chosen_formats(formats), draft_from(params)
+        params = params if analysis(kind).needs_data else with_bank_as_source(params)
+        about_data, about_analysis = _share_items(params) if "items" in model.model_fields else (params, params)
+        wanted, draft = chosen_formats(formats), draft_from(about_data)
         if (wanted or export) and not out:
             raise InputError("a report needs a folder.", "Add --out DIR.", place="--format" if wanted else "--export")
-        names = _ask_for(draft, kind, given_values(model, params))
+        names = _ask_for(draft, kind, given_values(model, about_analysis))
         results = run(plan(load(draft), params["data"], names), debugging(), progress_bar)
         written = write_outputs(results, out, wanted, export) if out else []
         show_notices(results.notices, results)
@@ -67,4 +84,4 @@ def analysis_command(kind: str) -> click.Command:
         show_written(written)
         finish(results)
 
-    return with_source(command)
+    return with_source(command, optional=not analysis(kind).needs_data)

@@ -93,6 +93,6 @@ def given_values(
         if kinds & {list, dict}:
             value = _collection(value, kinds, flag)
         elif isinstance(value, str) and str not in kinds:
-            value = _structured(value, flag) or value
+            value = _structured(value, flag) or (split([value]) if "," in value and not kinds & {int, float} else value)
         values[key] = value
     return values

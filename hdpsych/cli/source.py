@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +14,19 @@ from hdpsych.cli.command import split
 from hdpsych.cli.flags import flag_for, given_values, options_for
 from hdpsych.data.spec import DataSpec
 from hdpsych.errors import InputError
+from hdpsych.scoring.catalog import instrument_names
 from hdpsych.scoring.spec import ScaleSpec
 from hdpsych.study.load import Draft, is_study_file, read_draft
 
-_SCALE_FLAGS = ("items", "range", "reverse", "labels", "score", "min_answered", "bank")
+_SCALE_FLAGS = ("items", "range", "reverse", "labels", "score", "min_answered", "bank", "table")
 DATA_FLAGS = ("id", "missing", "sheet", "encoding", "separator", "decimal", "header_row", "dates", "visits")
 
 
-def with_source(command: click.Command) -> click.Command:
-    """Add the file argument and the flags that stand in for a study file."""
+def with_source(command: click.Command, optional: bool = False) -> click.Command:
+    """Add the file argument and the flags that stand in for a study file. It is ``optional`` where a bank will do."""
     taken = {param.name for param in command.params}
-    command.params[:0] = [click.Argument(["source"], type=click.Path(path_type=Path), metavar="STUDY_OR_DATA")]
+    metavar = "[STUDY_DATA_OR_BANK]" if optional else "STUDY_OR_DATA"
+    command.params[:0] = [click.Argument(["source"], not optional, type=click.Path(path_type=Path), metavar=metavar)]
     described = [
         click.Option(["--instrument"], multiple=True, metavar="NAME", help="A built-in instrument."),
         *options_for(ScaleSpec, _SCALE_FLAGS),
@@ -36,26 +40,51 @@ def with_source(command: click.Command) -> click.Command:
     return command
 
 
+def _is_bank(path: Path) -> bool:
+    with suppress(OSError, ValueError), path.open("rb") as file:
+        return bool(path.is_file() and re.match(rb"\W*item\W+a\W+b1\W", file.readline(200), re.IGNORECASE))
+    return False
+
+
+def with_bank_as_source(params: Mapping[str, Any]) -> dict[str, Any]:
+    """In the place of a data file may stand a bank file, or the name of a built-in instrument."""
+    source: Path | None = params["source"]
+    if source and not source.exists() and str(source) in instrument_names():
+        return {**params, "source": None, "instrument": (*params["instrument"], str(source))}
+    if source and source.is_file() and not params["bank"] and _is_bank(source):
+        return {
+            **params,
+            "source": None,
+            "bank": str(source),
+            "name": params["name"] or source.stem.removesuffix("_bank"),
+        }
+    if not (source or params["bank"] or params["instrument"]):
+        raise InputError(
+            "there is nothing to analyse.", "Give a study file, a data file, a bank file or hdqlife-chorea."
+        )
+    return dict(params)
+
+
 def draft_from(params: Mapping[str, Any]) -> Draft:
-    source: Path = params["source"]
+    source: Path | None = params["source"]
     scale, data = given_values(ScaleSpec, params, _SCALE_FLAGS), given_values(DataSpec, params, DATA_FLAGS)
     instruments = split(params["instrument"])
-    if is_study_file(source):
+    if source and is_study_file(source):
         if misplaced := [*scale, *data, *(name for name in ("instrument", "name") if params[name])]:
             flag = flag_for(misplaced[0])
             raise InputError(
                 f"{flag} describes a data file, and {source} is a study file.", "Set it in the study file."
             )
         return read_draft(source)
-    if params["data"]:
+    if source and params["data"]:
         problem = f"--data replaces the data of a study file, and {source} is not one."
         raise InputError(problem, "Leave --data out, or give a study file (*.yaml).")
-    if scale and not {"items", "range"} <= set(scale):
+    if scale and "bank" not in scale and not {"items", "range"} <= set(scale):
         raise InputError("a scale needs both --items and --range.", "For example: --items 'R1..R29' --range 1 5")
     name = params["name"] or "scale"
     study = {
-        "title": f"Psychometric analysis of {source.name}",
-        "data": {"path": str(source), **data},
+        "title": f"Psychometric analysis of {source.name if source else 'an item bank'}",
+        "data": {"path": str(source) if source else [], **data},
         "instruments": instruments,
         "scales": {name: scale} if scale else {},
     }

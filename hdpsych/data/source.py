@@ -7,11 +7,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from hdpsych.data import cells, redcap
 from hdpsych.data.column import Column
 from hdpsych.data.enroll import read_release, release_files
 from hdpsych.data.files import read_file
 from hdpsych.data.names import expand
+from hdpsych.data.origin import Origin
 from hdpsych.data.readers.detect import read_table
 from hdpsych.data.readers.frame import frame_hash, table_from_frame
 from hdpsych.data.readers.reading import Reading
@@ -34,6 +37,15 @@ class Source:
     flow: list[FlowStep]
     ids: list[str]
     person: list[str]
+
+
+def _no_column(name: str) -> Column:
+    raise KeyError(name)
+
+
+NO_DATA = Source(
+    Table([], Origin("a study without data", np.empty(0, dtype=int)), _no_column), [FlowStep("Rows read", 0)], [], []
+)
 
 
 @dataclass(frozen=True)

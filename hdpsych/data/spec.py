@@ -55,6 +55,10 @@ Where = dict[
 WordsByName = Annotated[
     Annotated[dict[Word, Words], Tag("<mapping>")] | Annotated[Words, Tag("<values>")], Discriminator(shape)
 ]
+Reasons = Annotated[
+    Annotated[dict[Word, Word], Tag("<mapping>")] | Annotated[Words, Tag("<values>")], Discriminator(shape)
+]
+"""Names, each with a text or without."""
 
 
 def _known_encoding(name: str) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hdpsych.demo import enroll, triad
+from hdpsych.demo import chorea, enroll, triad
 from hdpsych.errors import InputError
 from hdpsych.results.folder import write_file
 
@@ -21,6 +21,7 @@ DEMOS: dict[str, Callable[[], dict[str, bytes]]] = {
     "enroll": lambda: {
         f"data/enroll_simulated/{name}.csv": _csv(frame, "\t") for name, frame in enroll.simulate().items()
     },
+    "chorea": lambda: {"data/chorea_simulated.csv": _csv(chorea.simulate())},
 }
 
 

@@ -8,10 +8,10 @@ from importlib import import_module
 from types import ModuleType
 
 from hdpsych.report.appendix import appendix_section
-from hdpsych.report.document import Block, Callout, Document, Paragraph, Section, Table, Text
+from hdpsych.report.document import Block, Callout, Document, Paragraph, Section, Table, Text, walk
 from hdpsych.report.flow import flow_section
 from hdpsych.report.methods import methods_sections
-from hdpsych.report.notices import alerts, condense, notes
+from hdpsych.report.notices import alerts, condense, with_notices
 from hdpsych.report.references import Bibliography
 from hdpsych.report.text import joined, text
 from hdpsych.report.view import Part, View, display_name
@@ -30,12 +30,8 @@ class Chapter:
 
     def section(self) -> Section:
         view = self.view
-        own = (notice for notice in view.results.notices if notice.analysis.partition("/")[0] == view.record.name)
-        lines = condense(own, view.name, None, view.results)
         scope = [Paragraph(view.scope(), small=True)] if view.scope() else []
-        lead, rest = self.part.blocks[:1], self.part.blocks[1:]
-        blocks = [*lead, *scope, *alerts(lines), *notes(lines), *rest]
-        return Section(view.anchor, self.title, blocks)
+        return Section(view.anchor, self.title, with_notices(view, self.part.blocks, *scope))
 
 
 def _module(record: AnalysisRecord) -> ModuleType:
@@ -93,7 +89,7 @@ def analysis_sections(results: Results) -> list[Block]:
             chapter.title,
             [
                 Paragraph(joined([chapter.part.findings, chapter.view.scope()])),
-                *(block for block in [*chapter.part.blocks, *chapter.part.details] if isinstance(block, Table)),
+                *(block for block in walk([*chapter.part.blocks, *chapter.part.details]) if isinstance(block, Table)),
             ],
         )
         for chapter in _chapters(results, Bibliography())

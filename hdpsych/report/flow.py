@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from hdpsych.errors import counted
 from hdpsych.report import numbers as fmt
-from hdpsych.report.document import Column, Paragraph, Ref, Row, Section, Table
+from hdpsych.report.document import Block, Column, Paragraph, Ref, Row, Section, Table
 from hdpsych.report.notices import alerts, condense, notes
 from hdpsych.report.text import text
 from hdpsych.report.view import columns, display_name
@@ -49,4 +49,7 @@ def flow_section(results: Results) -> Section:
     own = (notice for notice in results.notices if not notice.analysis and (notice.level, notice.code) not in told)
     lines = condense(own, lambda name: display_name(results, name), results=results)
     lead = Paragraph(text("{} for analysis ({}).", opening, Ref(table.id)))
-    return Section("data", "Data", [lead, table, *alerts(lines), *notes(lines)])
+    opening_blocks: list[Block] = [lead, table]
+    if read == 0:
+        opening_blocks = [Paragraph("No answers were read. All results follow from the item parameters alone.")]
+    return Section("data", "Data", [*opening_blocks, *alerts(lines), *notes(lines)])

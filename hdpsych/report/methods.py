@@ -27,18 +27,27 @@ def _scoring_rule(results: Results, scale: ScaleRecord) -> str:
     if scale.score == "t":
         rule = f"an expected a posteriori T-score (50 + 10θ) from the item parameters of {items}"
         return f"{name} was {rule}, and needed at least {counted(scale.min_answered, 'answer')}."
+    if scale.continuous and size == 1:
+        return f"{name} was taken as measured."
     if scale.min_answered == size:
         needs = "every answer"
     else:
         needs = f"at least {counted(scale.min_answered, 'answer')}"
-        needs += "; with gaps, the sum was prorated" if scale.score == "sum" else ""
+        needs += "; with gaps, the sum was prorated" if scale.score != "mean" else ""
+    if scale.score == "table":
+        return f"{name} was the sum of {items}, converted to a T-score by a table {limits}, and needed {needs}."
     return f"{name} was the {scale.score} of {items} {limits}, and needed {needs}."
 
 
 def _scoring(results: Results, bibliography: Bibliography) -> Text:
     used = [name for use in results.study["instruments"] if (name := use["name"].casefold()) in works()]
     published = f"Built-in instruments were scored by their published rules {bibliography.cite(*used)}." if used else ""
-    return joined([published, *(_scoring_rule(results, scale) for scale in results.scales)])
+    directions = [
+        f"Higher scores are {direction} on {words(names, 12)}."
+        for direction in ("better", "worse")
+        if (names := [display_name(results, scale.name) for scale in results.scales if scale.higher_is == direction])
+    ]
+    return joined([published, *(_scoring_rule(results, scale) for scale in results.scales), *directions])
 
 
 def methods_sections(results: Results, statements: Sequence[Text], bibliography: Bibliography) -> list[Section]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from hdpsych.report.document import Block, Bullets, Callout, Text
 from hdpsych.report.text import capital, words
-from hdpsych.report.view import level_name
+from hdpsych.report.view import View, level_name
 from hdpsych.results.model import Level, Notice, Results
 
 _ORDER: list[Level] = ["failure", "warning", "note"]
@@ -37,7 +37,7 @@ def condense(
         if scope.startswith("all ") and not (analysis and name):
             scope = f"A{scope[1:]}"
         lines.append((level, f"{scope.replace(', (', ' (')}: {message}" if scope else message))
-    return sorted(lines, key=lambda line: _ORDER.index(line[0]))
+    return sorted(dict.fromkeys(lines), key=lambda line: _ORDER.index(line[0]))
 
 
 def _measures(measures: Sequence[str], name: Namer, results: Results | None, analysis: str) -> str:
@@ -52,7 +52,9 @@ def _measures(measures: Sequence[str], name: Namer, results: Results | None, ana
 
 def _groups(groups: Sequence[str], results: Results | None, analysis: str) -> str:
     records = results.analyses if results else []
-    record = next((record for record in records if record.name == analysis and "by" in record.options), None)
+    record = next(
+        (record for record in records if record.name == analysis.partition("/")[0] and "by" in record.options), None
+    )
     if not (results and record):
         return words(filter(None, groups), 6)
     if len(groups) > 1 and set(groups) == set(record.groups):
@@ -76,3 +78,10 @@ def alerts(lines: Sequence[tuple[Level, str]], most: int | None = None) -> list[
 def notes(lines: Sequence[tuple[Level, str]]) -> list[Block]:
     items = _at(lines, "note")
     return [Bullets(items, small=True)] if items else []
+
+
+def with_notices(view: View, blocks: Sequence[Block], *after_lead: Block) -> list[Block]:
+    """An analysis's blocks, with its notices after the first."""
+    own = (notice for notice in view.results.notices if notice.analysis == view.record.name)
+    lines = condense(own, view.name, None, view.results)
+    return [*blocks[:1], *after_lead, *alerts(lines), *notes(lines), *blocks[1:]]

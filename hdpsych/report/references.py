@@ -24,7 +24,7 @@ class Bibliography:
     def cite(self, *keys: str) -> str:
         """``(Cronbach 1951; Feldt 1965)``."""
         self.cited.update(keys)
-        return f"({'; '.join(works()[key][0] for key in keys)})"
+        return f"({'; '.join(dict.fromkeys(works()[key][0] for key in keys))})"
 
     def entries(self) -> list[Text]:
         listed = sorted({tuple(works()[key][1:]) for key in self.cited}, key=lambda work: work[0].casefold())

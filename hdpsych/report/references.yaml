@@ -93,3 +93,21 @@ zou2007:
 lorenzo2006:
   - Lorenzo-Seva and ten Berge 2006
   - Lorenzo-Seva U, ten Berge JMF. Tucker's congruence coefficient as a meaningful index of factor similarity. Methodology. 2006;2(2):57–64.
+hdqlife:
+  - Carlozzi et al. 2016a
+  - "Carlozzi NE, Schilling SG, Lai JS, et al. HDQLIFE: development and assessment of health-related quality of life in Huntington disease (HD). Quality of Life Research. 2016a;25(10):2441–2455."
+  - 10.1007/s11136-016-1386-3
+hdqlife-chorea: &chorea
+  - Carlozzi et al. 2016b
+  - "Carlozzi NE, Downing NR, Schilling SG, et al. The development of a new computer adaptive test to evaluate chorea in Huntington disease: HDQLIFE Chorea. Quality of Life Research. 2016b;25(10):2429–2439."
+  - 10.1007/s11136-016-1307-5
+hdqlife-chorea-sf: *chorea
+lord1984:
+  - Lord and Wingersky 1984
+  - Lord FM, Wingersky MS. Comparison of IRT true-score and equipercentile observed-score “equatings”. Applied Psychological Measurement. 1984;8(4):453–461.
+thissen1995:
+  - Thissen et al. 1995
+  - Thissen D, Pommerich M, Billeaud K, Williams VSL. Item response theory for scores on tests including polytomous items with ordered responses. Applied Psychological Measurement. 1995;19(1):39–49.
+choi2009:
+  - Choi and Swartz 2009
+  - Choi SW, Swartz RJ. Comparison of CAT item selection criteria for polytomous items. Applied Psychological Measurement. 2009;33(6):419–440.

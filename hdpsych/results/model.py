@@ -91,6 +91,8 @@ class ScaleRecord:
     limits: list[float]
     scored: int | None
     prorated: int | None
+    higher_is: str = ""
+    continuous: bool = False
 
 
 @dataclass(frozen=True)

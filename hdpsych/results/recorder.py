@@ -84,6 +84,12 @@ class Recorder:
         """A ``header`` and ``rows`` for the run to write as `<measure>_<kind>.csv`."""
         self.figure(f"file/{kind}", **table)
 
+    def adopt(self, other: Recorder) -> None:
+        """Take over what another recorder holds, under this one's analysis."""
+        self.facts.extend(fact._replace(analysis=self.analysis, type=self.type) for fact in other.facts)
+        self.notices.extend(replace(notice, analysis=self.analysis) for notice in other.notices)
+        self.series.extend(replace(series, analysis=self.analysis) for series in other.series)
+
     def note(self, code: str, message: str) -> None:
         self._notice("note", code, message)
 

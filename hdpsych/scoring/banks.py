@@ -90,7 +90,8 @@ def fitted_to(bank: Bank, items: Items, out: Recorder) -> Bank:
     """The bank's rows for these items, each checked against the item's range."""
     known = {name.casefold(): name for name in bank.names}
     if absent := [name for name in items.names if name.casefold() not in known]:
-        raise InputError(f"the bank has no parameters for {listing(absent)}.", nearest(absent[0], bank.names, "items"))
+        remedy = f"{nearest(absent[0], bank.names, 'items')} To score the bank's own items, leave `items` out."
+        raise InputError(f"the bank has no parameters for {listing(absent)}.", remedy)
     if unused := len(bank.names) - len(items.names):
         out.note("bank_subset", f"The bank has {counted(unused, 'more item')}, which the scale does not use.")
     bank = bank.select([name if name in bank.names else known[name.casefold()] for name in items.names])

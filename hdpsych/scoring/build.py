@@ -23,7 +23,7 @@ from hdpsych.scoring.halves import first_half
 from hdpsych.scoring.sample import Sample
 from hdpsych.scoring.scales import Scale, score_scale
 from hdpsych.scoring.spec import InstrumentUse, ScaleSpec, VariableSpec
-from hdpsych.scoring.variables import derive
+from hdpsych.scoring.variables import derive, score_classes
 
 Declared = dict[str, tuple[ScaleSpec, Key]]
 
@@ -109,6 +109,9 @@ def build_sample(
     """Filters on plain columns come first, so that the answers in rows left out need not be valid."""
     declared, flow = _declared(instruments, scales, source.table, out), list(source.flow)
     computed = {*declared, *(name for name, v in variables.items() if v.source or v.since or v.cut or v.labels)}
+    computed |= {
+        f"{name}_{own}" for name, (s, _) in declared.items() for own in [*s.cutoffs, *["band"] * bool(s.bands)]
+    }
     sample = Sample(source.table, np.arange(len(source.table)), source.ids, source.person)
     for name in data.person:
         with under("data", "person"):
@@ -116,7 +119,11 @@ def build_sample(
     sample = _filtered(sample, {k: v for k, v in data.where.items() if k not in computed}, flow, out)
     with under("data", "id"):
         check_ids(sample.table, source.ids, out)
-    sample = replace(sample, scales=_score(declared, sample.table, files, out))
+    scored = _score(declared, sample.table, files, out)
+    classes = {name: levels for scale in scored.values() for name, levels in score_classes(scale).items()}
+    for name in filter(sample.table.names.__contains__, classes):
+        out.note("column_hidden", f"The data have a column {name} too. Analyses use the computed one.")
+    sample = replace(sample, scales=scored, derived={**classes})
     for name, spec in variables.items():
         with under("variables", name):
             values = derive(name, spec, sample, out)

@@ -34,21 +34,33 @@ def instrument(name: str) -> Instrument:
 
 def columns_of(scales: Iterable[ScaleSpec]) -> list[str]:
     """Every column that the scales read."""
-    entries = [[*(scale.items or []), *scale.times, *filter(None, [scale.stored])] for scale in scales]
-    return list(dict.fromkeys(name for entry in entries for name in expand(entry, [])))
+    names: list[str] = []
+    for scale in scales:
+        made = scale.lowest_of | scale.highest_of
+        names += [name for item in expand(scale.items or [], []) for name in expand(made.get(item, [item]), [])]
+        names += expand([*scale.times, *filter(None, [scale.stored])], [])
+    return list(dict.fromkeys(names))
+
+
+def _paired(ours: list[str], theirs: list[str]) -> dict[str, str]:
+    if len(theirs) != len(ours):
+        raise InputError(f"{len(ours)} items are mapped to {len(theirs)} columns.", "Give one column per item.")
+    return dict(zip(ours, theirs, strict=True))
 
 
 def _column_names(use: InstrumentUse, headers: list[str]) -> dict[str, str]:
     own = columns_of(instrument(use.name).scales.values())
     names = {name: use.prefix + name for name in own}
+    if isinstance(use.columns, list):
+        stored = {scale.stored for scale in instrument(use.name).scales.values()}
+        with under("columns"):
+            return names | _paired([name for name in own if name not in stored], expand(use.columns, headers))
     for entry, columns in use.columns.items():
         with under("columns", entry):
             theirs, ours = expand(columns, headers), expand([entry], own)
             if unknown := [name for name in ours if name not in names]:
                 raise InputError(f"{use.name} has no item `{unknown[0]}`.", nearest(unknown[0], own, "items"))
-            if len(theirs) != len(ours):
-                raise InputError(f"{len(ours)} items are mapped to {len(theirs)} columns.", "Give one column per item.")
-            names.update(zip(ours, theirs, strict=True))
+            names |= _paired(ours, theirs)
     return names
 
 
@@ -56,7 +68,8 @@ def wanted_items(uses: Iterable[InstrumentUse], scales: Iterable[ScaleSpec]) -> 
     """The study's items as it writes them, before any file is read."""
     wanted = [entry for scale in scales for entry in scale.items or []]
     for use in uses:
-        wanted += [entry for entries in use.columns.values() for entry in entries]
+        lists = use.columns.values() if isinstance(use.columns, dict) else [use.columns]
+        wanted += [entry for entries in lists for entry in entries]
         if use.name.casefold() in instrument_names():
             wanted += [use.prefix + name for name in columns_of(instrument(use.name).scales.values())]
     return wanted
@@ -70,7 +83,7 @@ def instrument_scales(use: InstrumentUse, headers: list[str], out: Recorder) -> 
     names, present = _column_names(use, headers), {header.casefold() for header in headers}
 
     def renamed(entries: Iterable[str]) -> list[str]:
-        return [names[name] for name in expand(entries, [])]
+        return [names.get(name, use.prefix + name) for name in expand(entries, [])]
 
     def per_item(mapping: dict[str, Any]) -> dict[str, Any]:
         return {name: value for entry, value in mapping.items() for name in renamed([entry])}
@@ -79,6 +92,12 @@ def instrument_scales(use: InstrumentUse, headers: list[str], out: Recorder) -> 
         update = {
             "title": f"{scale.title} ({use.prefix.strip('_. ')})" if use.prefix else scale.title,
             "items": scale.items and renamed(scale.items),
+            "bank_items": scale.items if scale.bank else [],
+            "lowest_of": per_item({item: renamed(sides) for item, sides in scale.lowest_of.items()}),
+            "highest_of": per_item({item: renamed(sides) for item, sides in scale.highest_of.items()}),
+            "implied": per_item(
+                {item: rule.model_copy(update={"source": names[rule.source]}) for item, rule in scale.implied.items()}
+            ),
             "reverse": renamed(scale.reverse),
             "times": renamed(scale.times),
             "ranges": per_item(scale.ranges),

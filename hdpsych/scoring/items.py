@@ -19,6 +19,7 @@ from hdpsych.spec import number_text
 from hdpsych.stats.types import Floats, Ints
 
 T = TypeVar("T")
+Limits = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -124,16 +125,55 @@ def _limits(spec: ScaleSpec, names: list[str]) -> dict[str, tuple[float, float]]
     return {name: span for name, span in given.items() if span is not None}
 
 
+def _extreme(
+    name: str, spec: ScaleSpec, table: Table, limits: Limits, labels: Mapping[str, float], out: Recorder
+) -> Floats:
+    """An item that is the lowest or highest of several columns, or of those among them that have a value."""
+    key = "lowest_of" if name in spec.lowest_of else "highest_of"
+    with under(key, name):
+        columns = _columns(getattr(spec, key)[name], table).values()
+    sides = np.column_stack([_answers(column, limits, labels) for column in columns])
+    if partial := int((np.isnan(sides).any(axis=1) & ~np.isnan(sides).all(axis=1)).sum()):
+        out.note("partial_item", f"In {counted(partial, 'row')}, {name} rests on only some of its columns.")
+    return np.asarray((np.fmin if key == "lowest_of" else np.fmax).reduce(sides, axis=1))
+
+
+def _fill_implied(spec: ScaleSpec, answers: dict[str, Floats], limits: dict[str, Limits], out: Recorder) -> None:
+    for entry, rule in spec.implied.items():
+        with under("implied", entry):
+            name, source = (among([own], list(answers))[0] for own in (entry, rule.source))
+            if not limits[name][0] <= rule.then <= limits[name][1]:
+                raise InputError(f"{rule.then:g} is outside the range of {name}.", "Correct `then`.")
+        skipped = np.isnan(answers[name]) & (answers[source] == rule.answer)
+        answers[name] = np.where(skipped, rule.then, answers[name])
+        if skipped.any():
+            rows = counted(int(skipped.sum()), "row")
+            out.note("implied", f"In {rows}, a skipped {name} was scored as {rule.then:g}, which {source} implies.")
+
+
 def read_items(spec: ScaleSpec, table: Table, out: Recorder) -> Items:
+    """A table without rows stands for no data, and gives the items with no answers."""
     with under("items"):
-        columns = _columns(spec.items or [], table)
-    names = list(columns)
+        names = expand(spec.items or [], table)
+        made = {*spec.lowest_of, *spec.highest_of}
+        columns = _columns([name for name in names if name not in made], table) if len(table) else {}
+    if strays := sorted(made - set(names)):
+        raise InputError(f"`{strays[0]}` is made from other columns, and is not among the items.", "Add it to `items`.")
     labels = _per_item("item_labels", spec.item_labels, spec.labels, names)
     limits = _limits(spec, names)
     ranges = np.array(list(limits.values()))
-    answers = np.column_stack([_answers(columns[name], limits[name], labels[name]) for name in names])
-    if fractional := [name for name, x in zip(names, answers.T, strict=True) if np.any(x % 1 > 0)]:
+    if not len(table):
+        return Items(names, np.empty((0, len(names))), ranges)
+    marked = {
+        name: _extreme(name, spec, table, limits[name], labels[name], out)
+        if name in made
+        else _answers(columns[name], limits[name], labels[name])
+        for name in names
+    }
+    _fill_implied(spec, marked, limits, out)
+    if fractional := [name for name, x in marked.items() if not spec.continuous and np.any(x % 1 > 0)]:
         out.warn("fractional_answers", f"Some answers to {listing(fractional)} are not whole numbers; they were kept.")
+    answers = np.column_stack(list(marked.values()))
     answers = np.where(np.isin(names, reversed_items(spec, names)), ranges.sum(axis=1) - answers, answers)
     if not spec.times:
         return Items(names, answers, ranges)

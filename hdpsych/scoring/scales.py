@@ -12,9 +12,11 @@ from hdpsych.data.table import Table
 from hdpsych.errors import InputError, counted, listing, nearest, under
 from hdpsych.results.model import ScaleRecord
 from hdpsych.results.recorder import Recorder
-from hdpsych.scoring.banks import Bank, fitted_to, read_bank
+from hdpsych.scoring.banks import Bank, fitted_to
 from hdpsych.scoring.items import Items, read_items, read_stored, reversed_items, stored_only
+from hdpsych.scoring.published import read_published, with_bank
 from hdpsych.scoring.spec import ScaleSpec
+from hdpsych.scoring.tables import read_conversion
 from hdpsych.stats.irt.scores import eap
 from hdpsych.stats.types import Bools, Floats, Ints
 
@@ -42,7 +44,7 @@ class Scale:
 
     def at_limit(self, end: int) -> Bools:
         """The rows at the floor (0) or the ceiling (1). Gaps move a T-score's limits, so there the answers decide."""
-        if self.bank is None or self.spec.score != "t":
+        if self.bank is None or self.spec.score != "t" or self.spec.table:
             return np.abs(self.scores - self.limits[end]) < 1e-9
         extreme = np.where(self.bank.parameters.slopes > 0, self.items.ranges[:, end], self.items.ranges[:, 1 - end])
         at_end = (self.items.answers == extreme) | np.isnan(self.items.answers)
@@ -55,11 +57,13 @@ class Scale:
             items=names,
             reversed=reversed_items(self.spec, names) if names else [],
             parts=self.spec.sum_of or [],
-            score=self.spec.score,
+            score="table" if self.spec.table and self.spec.score == "t" else self.spec.score,
             min_answered=self.spec.min_answered or len(names),
             limits=list(self.limits),
             scored=int(scored.sum()),
             prorated=int((scored & (self.items.answered() < len(names))).sum()),
+            higher_is=self.spec.higher_is or "",
+            continuous=self.spec.continuous,
         )
 
 
@@ -72,14 +76,17 @@ def _t_scores(name: str, spec: ScaleSpec, items: Items, bank: Bank, enough: Bool
 
 
 def _from_items(name: str, spec: ScaleSpec, table: Table, files: Files, out: Recorder) -> Scale:
+    bank = None
+    if spec.bank:
+        spec, bank = with_bank(spec, table, files, out)
     items = read_items(spec, table, out)
     size, answered = len(items.names), items.answered()
     needed = spec.min_answered or size
     if needed > size:
         raise InputError(f"the scale has only {counted(size, 'item')}.", "Lower it.", key=("min_answered",))
     with under("bank"):
-        bank = fitted_to(read_bank(files.read(spec.bank, "bank")), items, out) if spec.bank else None
-    if bank and spec.score == "t":
+        bank = bank and fitted_to(bank, items, out)
+    if bank and spec.score == "t" and not spec.table:
         return _t_scores(name, spec, items, bank, answered >= needed)
     weight = 1 if spec.score == "mean" else size
     scores = np.where(answered >= needed, np.nansum(items.answers, axis=1) * weight / np.maximum(answered, 1), np.nan)
@@ -89,7 +96,14 @@ def _from_items(name: str, spec: ScaleSpec, table: Table, files: Files, out: Rec
             "prorated_beyond_range",
             f"The items differ in range, so proration put {counted(beyond, 'score')} outside {low:g} to {high:g}.",
         )
-    return Scale(name, spec, items, scores, (float(low), float(high)), bank)
+    if not spec.table or spec.score != "t":
+        return Scale(name, spec, items, scores, (float(low), float(high)), bank)
+    with under("table"):
+        conversion = read_conversion(read_published(spec.table, "table", files), low, high)
+    if rounded := int((scores.round(9) % 1 > 0).sum()):
+        out.note("sum_rounded", f"The sum of {counted(rounded, 'row')} was rounded up to find it in the table.")
+    t, errors = conversion.convert(scores)
+    return Scale(name, spec, items, t, (float(conversion.t.min()), float(conversion.t.max())), bank, errors)
 
 
 def _composite(name: str, spec: ScaleSpec, scales: Mapping[str, Scale]) -> Scale:

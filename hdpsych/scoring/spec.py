@@ -7,8 +7,72 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from hdpsych.data.spec import shape
+from hdpsych.data.spec import WordsByName, shape
 from hdpsych.spec import Count, Many, Name, Number, Range, SomeWords, Spec, Word, Words
+from hdpsych.stats.types import Bools, Floats
+
+
+class Cutoff(Spec):
+    """The scores that are flagged. `min` and `max` include their limit; `above` and `below` do not."""
+
+    min: Number | None = None
+    max: Number | None = None
+    above: Number | None = None
+    below: Number | None = None
+
+    @model_validator(mode="after")
+    def _one_limit(self) -> Self:
+        if len(self.model_dump(exclude_none=True)) != 1:
+            raise ValueError("give one of `min`, `max`, `above` and `below`")
+        return self
+
+    @property
+    def limit(self) -> float:
+        return next(limit for limit in (self.min, self.max, self.above, self.below) if limit is not None)
+
+    @property
+    def sign(self) -> int:
+        """1 if high scores are flagged, −1 if low ones."""
+        return -1 if self.min is None and self.above is None else 1
+
+    def flags(self, scores: Floats) -> Bools:
+        beyond = self.sign * (scores - self.limit)
+        return beyond > (1e-9 if self.min is None and self.max is None else -1e-9)
+
+
+class Implied(Spec):
+    """A skipped item gets the answer `then` wherever the item `if` has the answer `is`."""
+
+    source: Word = Field(alias="if")
+    answer: Number = Field(alias="is")
+    then: Number
+
+
+class Bands(Spec):
+    """Classes of a score. One at a limit falls in the class below it."""
+
+    cut: Annotated[Many[Number], Field(min_length=1)]
+    labels: Words = []
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        _check_classes(self.cut, self.labels)
+        return self
+
+
+def _check_classes(cut: list[float], labels: list[str] | dict[str, str]) -> None:
+    if any(low >= high for low, high in pairwise(cut)):
+        raise ValueError("`cut` must ascend")
+    if cut and labels and (isinstance(labels, dict) or len(labels) != len(cut) + 1):
+        raise ValueError(f"`cut` makes {len(cut) + 1} classes, so `labels` must list {len(cut) + 1} names")
+
+
+Mdc = Annotated[
+    Annotated[dict[Word, Annotated[Number, Field(gt=0)]], Tag("<mapping>")]
+    | Annotated[Number, Field(gt=0), Tag("<values>")],
+    Discriminator(shape),
+]
+_ABOUT_THE_SCORE = {"title", "sum_of", "stored", "higher_is", "cutoffs", "bands", "mdc"}
 
 
 class ScaleSpec(Spec):
@@ -29,9 +93,15 @@ class ScaleSpec(Spec):
     item_labels: dict[Word, dict[Word, Number]] = {}
     """The labels of each item that differs from `labels`."""
     score: Literal["sum", "mean", "t"] = "sum"
-    """sum is prorated: the mean of the answered items times the number of items. With a bank the default is t."""
+    """sum is prorated: the mean of the answered items times the number of items. With a bank or a table the default is
+    t."""
     bank: Word | None = None
-    """A file of item parameters (item, a, b1, b2, ...), relative to the study file."""
+    """A file of item parameters (item, a, b1, b2, ...), relative to the study file, or hdqlife-chorea. Without
+    `items`, the scale has those of the bank."""
+    bank_items: Words = []
+    """The bank's name for each of `items`, where the columns have other names."""
+    table: Word | None = None
+    """A file that converts the sum to a T-score (sum, t_score, t_se)."""
     min_answered: Count | None = None
     """With fewer answers there is no score. The default is every item, or 1 for a T-score from a bank."""
     times: Words = []
@@ -40,25 +110,43 @@ class ScaleSpec(Spec):
     """A column with the total as the file has it, to be checked against the computed score."""
     sum_of: SomeWords | None = None
     """The scales that add up to this one. It needs them all."""
+    lowest_of: dict[Word, SomeWords] = {}
+    """Items that are the lowest of several columns, as in {stand: [stand_left, stand_right]}."""
+    highest_of: dict[Word, SomeWords] = {}
+    """Items that are the highest of several columns."""
+    implied: dict[Word, Implied] = {}
+    """Items that the form skips, as in {q3: {if: q2, is: 4, then: 4}}."""
+    continuous: bool = False
+    """Its items are measurements such as times, so fractions are expected and `range` only catches mistakes."""
+    higher_is: Literal["better", "worse"] | None = None
+    """The direction of its score."""
+    cutoffs: dict[Name, Cutoff] = {}
+    """Named flags, as in {fall_risk: {max: 40}}. Each gives a variable `<scale>_<name>` of yes or no."""
+    bands: Bands | None = None
+    """Classes of the score, as in {cut: [7, 10], labels: [low, middle, high]}, for a variable `<scale>_band`."""
+    mdc: Mdc | None = None
+    """Its published minimal detectable change, or one per population, as in {premanifest: 1, manifest: 5}."""
 
     @model_validator(mode="before")
     @classmethod
     def _bank_defaults(cls, value: Any) -> Any:
-        if isinstance(value, dict) and value.get("bank") and value.get("score", "t") == "t":
+        if isinstance(value, dict) and value.get("bank") and not value.get("table") and value.get("score", "t") == "t":
             return {"score": "t", "min_answered": 1, **value}
-        return value
+        return {"score": "t", **value} if isinstance(value, dict) and value.get("table") else value
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        if self.score == "t" and not self.bank:
-            raise ValueError("`score: t` needs a `bank`")
+        if self.score == "t" and not (self.bank or self.table):
+            raise ValueError("`score: t` needs a `bank` or a `table`")
+        if self.bank_items and not (self.bank and self.items):
+            raise ValueError("`bank_items` needs `bank` and `items`")
         if self.bank and self.times:
             raise ValueError("a `bank` cannot score items that are multiplied by `times`")
-        if (self.items is None) == (self.sum_of is None):
+        if (self.items is None and not self.bank) == (self.sum_of is None):
             raise ValueError("give either `items` or `sum_of`")
-        if self.items and self.range is None and not self.ranges:
+        if self.items and not self.bank and self.range is None and not self.ranges:
             raise ValueError("give the lowest and highest possible answer, as in `range: [1, 5]`")
-        item_keys = set(self.model_dump(exclude_defaults=True)) - {"title", "sum_of", "stored"}
+        item_keys = set(self.model_dump(exclude_defaults=True)) - _ABOUT_THE_SCORE
         if self.sum_of and item_keys:
             raise ValueError(f"`{min(item_keys)}` belongs to its parts, not to a `sum_of` scale")
         return self
@@ -84,16 +172,11 @@ class VariableSpec(Spec):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if any(low >= high for low, high in pairwise(self.cut)):
-            raise ValueError("`cut` must ascend")
+        _check_classes(self.cut, self.labels)
         if self.since and (self.cut or self.labels or self.levels):
             raise ValueError("`since` gives a number; make classes of it in a further variable")
         if self.levels and (self.cut or self.labels):
             raise ValueError("`cut` and `labels` set the levels, so leave `levels` out")
-        if self.cut and self.labels and (isinstance(self.labels, dict) or len(self.labels) != len(self.cut) + 1):
-            raise ValueError(
-                f"`cut` makes {len(self.cut) + 1} classes, so `labels` must list {len(self.cut) + 1} names"
-            )
         if not self.cut and self.labels and isinstance(self.labels, list):
             raise ValueError("without `cut`, write `labels` as a mapping such as {0: female, 1: male}")
         return self
@@ -104,8 +187,8 @@ class InstrumentUse(Spec):
 
     name: Word
     """As listed by `hdpsych instruments`."""
-    columns: dict[Word, Words] = {}
-    """The file's own names, as in {cog1..cog14: C01..C14}."""
+    columns: WordsByName = {}
+    """The file's own names, as in {cog1..cog14: C01..C14}, or a list with one for each item in order."""
     prefix: Annotated[str, Field(pattern=r"^[^+/]*$")] = ""
     """Put before the names of its columns and scales, so that a file can hold the instrument twice."""
 

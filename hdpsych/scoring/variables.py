@@ -11,12 +11,13 @@ from hdpsych.data.levels import Levels
 from hdpsych.errors import InputError, listing
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
-from hdpsych.scoring.spec import VariableSpec
+from hdpsych.scoring.scales import Scale
+from hdpsych.scoring.spec import Bands, VariableSpec
 from hdpsych.spec import number_text
 from hdpsych.stats.types import Floats
 
 
-def _classes(low: Floats, high: Floats, spec: VariableSpec) -> Levels:
+def _classes(low: Floats, high: Floats, spec: VariableSpec | Bands) -> Levels:
     """A value known only by its bounds gets a class if both fall in it."""
     cuts = [number_text(limit) for limit in spec.cut]
     names = [f"≤ {cuts[0]}", *(f"> {start} to {end}" for start, end in pairwise(cuts)), f"> {cuts[-1]}"]
@@ -37,6 +38,16 @@ def _relabelled(levels: Levels, labels: dict[str, str], key: str, source: str) -
             key=(key,),
         )
     return Levels(codes[levels.codes], names)
+
+
+def score_classes(scale: Scale) -> dict[str, Levels]:
+    """The variables that a scale's cut-offs and bands give."""
+    scores, found = scale.scores, {}
+    for name, cutoff in scale.spec.cutoffs.items():
+        found[f"{scale.name}_{name}"] = Levels(np.where(np.isnan(scores), -1, cutoff.flags(scores)), ["no", "yes"])
+    if scale.spec.bands:
+        found[f"{scale.name}_band"] = _classes(scores.round(9), scores.round(9), scale.spec.bands)
+    return found
 
 
 def _first(sample: Sample, name: str) -> Floats:

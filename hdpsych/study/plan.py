@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hdpsych.analyses import analysis
+from hdpsych.analyses.base import Options
 from hdpsych.analyses.quality import QualityOptions
 from hdpsych.data.filters import select
-from hdpsych.data.source import Files, Source, read_source
+from hdpsych.data.source import NO_DATA, Files, Source, read_source
 from hdpsych.errors import InputError, counted, nearest, under
 from hdpsych.results.model import FlowStep, InputFile
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.build import build_sample, note_coded_gaps
-from hdpsych.scoring.catalog import wanted_items
+from hdpsych.scoring.catalog import instrument, instrument_names, wanted_items
 from hdpsych.scoring.sample import Sample
+from hdpsych.stats.types import Floats
 from hdpsych.study.load import Request, Study
 
 if TYPE_CHECKING:
@@ -58,8 +62,8 @@ def _split(sample: Sample, by: str | None, out: Recorder) -> dict[str, Sample]:
     return {name: sample.take(np.flatnonzero(rows)) for name, rows in levels.present().items()}
 
 
-def _step(request: Request, sample: Sample, earlier: list[Step]) -> Step:
-    request = replace(request, options=request.options.following({s.request.name: s.request.options for s in earlier}))
+def _step(request: Request, sample: Sample, earlier: dict[str, Options]) -> Step:
+    request = replace(request, options=request.options.following(earlier))
     out = Recorder(request.name, request.kind, request.options.by or "")
     sample = sample.take(select(sample, request.options.where, out))
     options = request.options.resolve(sample)
@@ -93,8 +97,10 @@ def _requests(study: Study, sample: Sample, only: Sequence[str] | None) -> list[
         requests = [
             Request(kind, kind, analysis(kind).options()) for kind in ["describe", "reliability"][: 1 + has_items]
         ]
-    if any(scale.items.names for scale in sample.scales.values()) and not any(
-        r.kind == "quality" or r.name == "quality" for r in requests
+    if (
+        len(sample)
+        and any(scale.items.names for scale in sample.scales.values())
+        and not any(r.kind == "quality" or r.name == "quality" for r in requests)
     ):
         requests = [Request("quality", "quality", QualityOptions(between=_groupings(requests, sample))), *requests]
     names = [request.name for request in requests]
@@ -105,7 +111,20 @@ def _requests(study: Study, sample: Sample, only: Sequence[str] | None) -> list[
     for request in reversed(requests):
         if request.name in wanted:
             wanted.update(request.options.needs().values())
+            named = request.options.model_dump_json()
+            for other in takewhile(request.__ne__, requests):
+                with suppress(InputError):
+                    provided = other.options.resolve(sample).provides() if '_t"' in named else []
+                    wanted.update(other.name for name in provided if json.dumps(name, ensure_ascii=False) in named)
     return [request for request in requests if request.name in wanted]
+
+
+def _on_banks_alone(study: Study, only: Sequence[str] | None) -> bool:
+    spec, asked = study.spec, [request for request in study.requests if only is None or request.name in only]
+    built_in = (instrument(use.name).scales for use in spec.instruments if use.name.casefold() in instrument_names())
+    scales = [scale for own in [spec.scales, *built_in] for scale in own.values()]
+    banked = bool(scales) and all(scale.bank for scale in scales)
+    return banked and not spec.data.path and bool(asked) and not any(analysis(own.kind).needs_data for own in asked)
 
 
 def plan(study: Study, data: Path | pd.DataFrame | None = None, only: Sequence[str] | None = None) -> Plan:
@@ -114,13 +133,18 @@ def plan(study: Study, data: Path | pd.DataFrame | None = None, only: Sequence[s
     files = Files(study.draft.folder, out, wanted_items(spec.instruments, spec.scales.values()))
     with study.draft.located():
         with under("data"):
-            source = read_source(spec.data, files, data)
+            source = NO_DATA if data is None and _on_banks_alone(study, only) else read_source(spec.data, files, data)
         sample, flow = build_sample(
             source, spec.data, spec.instruments, spec.scales, spec.variables, spec.seed, files, out
         )
         steps: list[Step] = []
+        awaited: dict[str, Floats] = {}  # scores that an analysis will provide, empty until it has run
         for request in _requests(study, sample, only):
+            # What an analysis inherits does not depend on whether those above it were asked for.
+            above = takewhile(request.__ne__, study.requests)
+            earlier = {own.name: own.options for own in [*above, *(step.request for step in steps)]}
             with under("analyses", request.name):
-                steps.append(_step(request, sample, steps))
+                steps.append(_step(request, replace(sample, derived=sample.derived | awaited), earlier))
+            awaited |= dict.fromkeys(steps[-1].request.options.provides(), np.full(len(sample), np.nan))
     note_coded_gaps(sample.table, out)
     return Plan(study, files.inputs, source, sample, flow, steps, out)

@@ -60,7 +60,8 @@ def _explain_empty_values(out: Recorder) -> None:
 def _run_step(step: Step, context: Context, debug: bool) -> Recorder:
     request, out = step.request, replace(step.out, facts=[], notices=list(step.out.notices), series=[])
     for group, sample in step.groups.items():
-        job = Job(sample, replace(out, group=group), context)
+        provided = {name: score(sample) for name, score in context.scores.items() if name in sample.derived}
+        job = Job(replace(sample, derived=sample.derived | provided), replace(out, group=group), context)
         try:
             analysis(request.kind).run(request.options, job)
         except (AnalysisError, InputError) as error:
@@ -84,7 +85,11 @@ def _dump(spec: Spec) -> dict[str, Any]:
 def _titles(plan: Plan) -> dict[str, str]:
     scales = {name: scale.spec.title for name, scale in plan.sample.scales.items()}
     variables = {name: variable.title for name, variable in plan.study.spec.variables.items()}
-    return {name: title for name, title in [*scales.items(), *variables.items()] if title}
+    titles = {name: title for name, title in [*scales.items(), *variables.items()] if title}
+    for score in (name for step in plan.steps for name in step.request.options.provides()):
+        own = score.removesuffix("_t")
+        titles[score] = f"{titles.setdefault(own, own.replace('_', ' ').capitalize())} bank T-score"
+    return titles
 
 
 def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Results:

@@ -35,6 +35,7 @@ def study_schema() -> dict[str, Any]:
     definitions = _allow_single_values(found["$defs"])
     for name in ("DataSpec", "InstrumentUse", "Rival"):
         definitions[name] = _or_text(definitions[name])
+    definitions["FormChoice"] = {"anyOf": [definitions["FormChoice"], {"type": ["integer", "string", "array"]}]}
     references = {kind: {"$ref": f"#/$defs/{model.__name__}"} for kind, model in models.items()}
     for kind, model in models.items():
         definitions[model.__name__]["properties"]["type"] = {"const": kind}

@@ -167,6 +167,8 @@ def part(view: View) -> Part:
     cells = view.with_values("eigenvalue")
     solved = view.with_values("loading")
     findings = first_few([_finding(view, facts) for facts in solved]) or "No solution was found."
+    if not cells:
+        return Part(findings, "", [Paragraph(findings)])
     lead = Paragraph(
         [findings, text(" {} shows what each rule for the number of factors gives.", Ref(view.id("retention")))]
     )

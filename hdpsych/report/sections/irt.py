@@ -46,7 +46,7 @@ def _overview(view: View, cells: list[Facts]) -> Table:
         f"T = 50 + 10θ. Information above {GOOD_INFORMATION} means a reliability above 0.90. The usual limits are "
         "H > 0.30 and Q3 < 0.37."
     )
-    rows = [Row([title, *values]) for title, values in lines.items()]
+    rows = [Row([title, *values]) for title, values in lines.items() if set(values) != {fmt.EMPTY}]
     return Table(
         view.id("overview"), "Graded response models", columns("Statistic", *map(view.label, cells)), rows, note
     )
@@ -140,10 +140,10 @@ def _finding(view: View, facts: Facts) -> Text:
     precise = facts.value("precise_from") is not None
     misfit = facts.value("items_misfit")
     return text(
-        "{} had a marginal reliability of {} (*n* = {}), and a reliability above 0.90 {}.{}{}",
+        "{} had a marginal reliability of {}{}, and a reliability above 0.90 {}.{}{}",
         view.label(facts),
         fmt.coefficient(facts.value("marginal_reliability")),
-        fmt.count(facts.get("items").n),
+        text(" (*n* = {})", fmt.count(facts.get("items").n)) if facts.all("t_mean") else "",
         f"for θ from {precise_range(facts)}" if precise else "at no level of the trait",
         "" if misfit is None else f" {counted(int(misfit), 'item') if misfit else 'No item'} showed misfit.",
         soundness(facts),

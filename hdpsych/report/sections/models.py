@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from hdpsych.report.document import Text
+from hdpsych.report.numbers import count
 from hdpsych.report.text import joined
 from hdpsych.report.view import View
 from hdpsych.results.query import Facts
@@ -25,3 +26,8 @@ def half_sentence(view: View) -> str:
 def first_few(findings: Sequence[Text]) -> Text:
     """A summary has room for four models."""
     return joined([*findings[:4], f"Another {len(findings) - 4} stand in the tables." * (len(findings) > 4)])
+
+
+def respondents(facts: Facts, statistic: str) -> str:
+    """``507 respondents`` or ``5,000 simulees``."""
+    return f"{count(facts.get(statistic).n)} {'simulees' if facts.value('simulated') else 'respondents'}"

@@ -102,7 +102,7 @@ def part(view: View) -> Part:
         f"and corrected item-total correlations, with {view.options['deletion']} deletion of missing answers{by}."
     )
     # Another run on the same scales would only repeat the picture.
-    is_first = view.record is next(record for record in view.results.analyses if record.type == view.record.type)
+    is_first = view.record is next((record for record in view.results.analyses if record.type == "reliability"), None)
     shown = maps[:1] if is_first else []
     pointer = text("{} also summarises the correlations between items", Ref(view.id("alpha")))
     pictured = text(", and {} shows them for {}.", Ref(shown[0].id), view.label(cells[0])) if shown else "."

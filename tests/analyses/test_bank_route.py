@@ -1,0 +1,97 @@
+"""The route from pool to bank, on simulated pools with planted faults."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hdpsych
+from hdpsych.demo import chorea
+from hdpsych.demo.answers import varied_items
+from hdpsych.results.query import Facts
+from hdpsych.study.outputs import output_files
+
+QUICK = {"factors": 2, "per_theta": 5}
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_planted_items_go_for_the_right_reasons(analyse, seed):
+    cuts = {f"age{cut}": {"from": "age", "cut": cut} for cut in (40, 50)}
+    options = {**QUICK, "between": ["sex", "education", *cuts]}
+    scales = {"pool": {"items": "chorea*", "range": [1, 5]}}
+    facts = analyse(chorea.simulate(seed), "bank", options, scales=scales, variables=cuts)("pool")
+    step = {fact.term: fact.versus for fact in facts.all("dropped")}
+    assert {step.get(item) for item in chorea.planted("second factor")} == {"efa"}
+    assert {step.get(item) for item in chorea.planted("weak")} <= {"efa", "item_total"}
+    assert {step.get(item) for item in chorea.planted("dif")} == {"dif"}
+    dependent = chorea.planted("dependent")
+    assert all("residual" in map(step.get, pair) for pair in zip(dependent[::2], dependent[1::2], strict=True))
+    assert sum(item not in step for item in chorea.planted("sound")) >= 0.9 * 34
+    assert facts.value("items_left", "dif") == 64 - len(step) == facts.at(analysis="bank/irt").value("items")
+
+
+@pytest.fixture(scope="module")
+def pool():
+    """Speech (s1 to s7), swallowing (w1 to w6), and an item that measures nothing."""
+    rng = np.random.default_rng(5)
+    speech, other = rng.normal(size=(2, 500))
+    columns = {"noise": rng.integers(1, 5, 500)}
+    for stem, count, trait in (("s", 7, speech), ("w", 6, 0.4 * speech + 0.9 * other)):
+        answers = 1 + varied_items(count, 2.5, (-0.8, 0.1, 1)).draw(trait, rng)
+        columns |= {f"{stem}{number}": own for number, own in enumerate(answers.T, 1)}
+    return pd.DataFrame(columns).assign(truth=speech)
+
+
+def run(pool, only=None, **options):
+    analyses = {"bank": {**QUICK, **options}}
+    if "speech" in options.get("banks", {}):
+        analyses["validity"] = {"measures": "speech_t", "against": "truth"}
+    scales = {"pool": {"items": ["s*", "w*", "noise"], "range": [1, 4]}}
+    return hdpsych.run_study({"scales": scales, "analyses": analyses}, pool, only=only)
+
+
+def test_two_banks_whose_files_score_as_they_are(pool, tmp_path):
+    banks = {"speech": "s1", "swallowing": "w1"}
+    results = run(pool, "validity", banks=banks, drop={"s7": "unclear"}, shortform=3)
+    hdpsych.write_report(results, tmp_path, "html")
+    facts = Facts.of(results).at(analysis="bank/shortform", measure="speech")
+    assert list(pd.read_csv(tmp_path / "speech_bank.csv").item) == [f"s{n}" for n in range(1, 7)]
+    assert list(pd.read_csv(tmp_path / "swallowing_bank.csv").item) == [f"w{n}" for n in range(1, 7)]
+    form = [fact.term for fact in facts.all("selected") if fact.value]
+    scales = {
+        "full": {"bank": str(tmp_path / "speech_bank.csv"), "range": [1, 4]},
+        "short": {"items": form, "table": str(tmp_path / "speech_table.csv"), "range": [1, 4]},
+    }
+    scores = hdpsych.score({"scales": scales}, pool)
+    validity = facts.at(analysis="validity", measure="speech_t").value("r", versus="truth")
+    assert 0.85 < validity == pytest.approx(scores.full.corr(pool.truth))
+    assert scores.short.corr(scores.full) == pytest.approx(facts.value("r_full"))
+    page = (tmp_path / "report.html").read_text()
+    assert "unclear" in page and "optimistic" in page
+
+
+def test_a_kept_item_stays_and_the_log_says_what_spoke_against_it(pool):
+    results = run(pool, keep={"noise": "patients asked for it"})
+    facts = Facts.of(results).at(analysis="bank", measure="pool")
+    assert facts.value("dropped", "noise", "efa") == 0
+    assert "noise" in facts.at(analysis="bank/irt").terms("slope")
+    assert b"Kept by judgement: patients asked for it" in output_files(results, [])["pool_log.csv"]
+
+
+@pytest.mark.parametrize(
+    ("options", "step", "left"), [({"salient": 0.99}, "efa", 0), ({"drop": ["s*", "w1..w4"]}, "judgement", 3)]
+)
+def test_too_few_items_stop_the_route_and_keep_the_log(pool, options, step, left):
+    results = run(pool, **options)
+    (failure,) = results.failures
+    assert f"“{step}” with {left} items left" in failure.message
+    files = output_files(results, ["html"])
+    assert files["pool_log.csv"].count(b",dropped,") == 14 - left
+    assert "pool_bank.csv" not in files and b"Why items were dropped" in files["report.html"]
+
+
+@pytest.mark.parametrize(
+    "options", [{"keep": "s1", "drop": "s*"}, {"drop": "s9"}, {"between": "nope"}, {"banks": {"a": "x1"}}]
+)
+def test_bad_options_are_refused(pool, options):
+    with pytest.raises(hdpsych.InputError):
+        run(pool, **options)
