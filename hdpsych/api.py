@@ -12,7 +12,8 @@ import pandas as pd
 from hdpsych.errors import InputError
 from hdpsych.results.files import read_results
 from hdpsych.results.model import Results
-from hdpsych.study.load import Draft, load, read_draft
+from hdpsych.study.draft import Draft, read_draft
+from hdpsych.study.load import load
 from hdpsych.study.outputs import write_outputs
 from hdpsych.study.plan import Plan, plan
 from hdpsych.study.run import run

@@ -22,6 +22,8 @@ SUMMARIES = {
     "shortform": "Choose a short form, and make its table from sum to T-score.",
     "cat": "Simulate a computer adaptive test.",
     "bank": "From item pool to item bank, short form and adaptive test.",
+    "change": "Responsiveness, the rate of change, and the minimal important change.",
+    "roc": "Screening accuracy: the ROC curve and cut-offs.",
 }
 
 

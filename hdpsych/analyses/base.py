@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from typing import Generic, Self, TypeVar
 
 from hdpsych.analyses.job import Job
+from hdpsych.data.levels import Levels
 from hdpsych.data.names import expand
 from hdpsych.data.spec import Where
 from hdpsych.errors import InputError, under
+from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
 from hdpsych.spec import SomeWords, Spec, Word
 
@@ -39,6 +41,10 @@ class Options(Spec):
     def resolve(self, sample: Sample) -> Self:
         """The options with every default filled in. Raises InputError for names that the sample lacks."""
         return self
+
+    def levels_of(self, by: str, sample: Sample, out: Recorder) -> Levels:
+        """The group of each row."""
+        return sample.groups(by, out)
 
     def skipped(self, sample: Sample) -> list[str]:
         """The scales that it would cover if the data had their items and not only their totals."""

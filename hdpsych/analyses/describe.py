@@ -86,16 +86,17 @@ def _scale(scale: Scale, out: Recorder) -> None:
     scores = scale.scores[~np.isnan(scale.scores)]
     _number(scores, out)
     out.fact("unscored", len(scale.scores) - len(scores), n=len(scale.scores))
-    for side, (effect, end) in enumerate([("floor", "lowest"), ("ceiling", "highest")]):
+    limited = not scale.spec.continuous
+    for side, (effect, end) in enumerate([("floor", "lowest"), ("ceiling", "highest")] * limited):
         share = 100 * scale.at_limit(side).sum() / len(scores) if len(scores) else np.nan
         out.fact(f"{effect}_pct", share, n=len(scores))
         if share > EXTREME_PCT:
             message = f"A {effect} effect: {share:.1f}% have the {end} possible score, more than {EXTREME_PCT}%."
             out.warn(f"{effect}_effect", message)
     if len(scores):
-        edges, counts = histogram(scores, scale.limits)
+        edges, counts = histogram(scores, scale.limits if limited else (np.nan, np.nan))
         out.figure("histogram", edges=edges, counts=counts)
-    if scale.items.names and not scale.is_composite:
+    if scale.items.names and not scale.is_composite and (limited or len(scale.items.names) > 1):
         _items(scale.items, out)
 
 

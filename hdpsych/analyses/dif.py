@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from hdpsych.analyses.base import Analysis, Options
 from hdpsych.analyses.dif_groups import Contrast, contrast
-from hdpsych.analyses.icc import IccOptions
+from hdpsych.analyses.icc_options import IccOptions
 from hdpsych.analyses.irt import IrtOptions
 from hdpsych.analyses.job import Job, isolated
 from hdpsych.analyses.pools import check_ordinal

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hdpsych.analyses.job import Job
-from hdpsych.data.filters import combine
+from hdpsych.analyses.pairing import in_several_groups, subject_codes
 from hdpsych.errors import AnalysisError, counted, listing
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
@@ -43,8 +43,7 @@ def _check_sizes(variable: str, sizes: dict[str, int], min_cell: int, out: Recor
 
 
 def _check_independence(variable: str, subjects: Ints, groups: Ints, name: str, out: Recorder) -> None:
-    memberships = np.unique(np.column_stack([subjects, groups])[subjects >= 0], axis=0)
-    if shared := int((np.bincount(memberships[:, 0]) > 1).sum()):
+    if shared := in_several_groups(subjects, groups):
         out.warn(
             "dependent_groups",
             f"The groups of {variable} share {counted(shared, 'value')} of {name}, so they are not independent, and "
@@ -63,7 +62,7 @@ def contrast(items: Items, variable: str, min_cell: int, subject: list[str], job
     names = [levels.names[code] for code in present]
     _check_sizes(variable, dict(zip(names, sizes.tolist(), strict=True)), min_cell, out)
     if subject:
-        subjects = combine([job.sample.identifiers(name) for name in subject])[rows]
+        subjects = subject_codes(job.sample, subject)[rows]
         _check_independence(variable, subjects, groups, " and ".join(subject), out)
 
     original = category_codes(items.answers[rows])

@@ -3,83 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Annotated, Self
+from dataclasses import dataclass, replace
 
 import numpy as np
-from pydantic import Discriminator, Tag, model_validator
 
-from hdpsych.analyses.base import Analysis, ScoreOptions
+from hdpsych.analyses.base import Analysis
+from hdpsych.analyses.icc_options import IccOptions
 from hdpsych.analyses.job import Job
-from hdpsych.analyses.pairing import Pairing, complete, pair_rows
-from hdpsych.data.filters import check_ids
-from hdpsych.data.spec import shape
-from hdpsych.errors import InputError, counted, listing, under
+from hdpsych.analyses.pairing import Pairing, complete
+from hdpsych.data.filters import select
+from hdpsych.errors import InputError, counted, listing
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
-from hdpsych.spec import Name, SomeWords, Word, Words
 from hdpsych.stats.agreement import bland_altman, intraclass, weighted_kappa
 from hdpsych.stats.summary import is_constant, summarize
-from hdpsych.stats.types import Floats
+from hdpsych.stats.types import Bools, Floats
 
 SMALL_SAMPLE = 30
 MIN_SUBJECTS = 3
-
-
-class IccOptions(ScoreOptions):
-    subject: SomeWords | None = None
-    """The column, or columns, naming who is rated: the person or the dyad."""
-    rater: Word | None = None
-    """The column naming the rater, the informant or the occasion."""
-    raters: Words = []
-    """Which raters, in what order. The default is all, sorted."""
-    columns: (
-        Annotated[
-            Annotated[dict[Name, SomeWords], Tag("<mapping>")] | Annotated[SomeWords, Tag("<values>")],
-            Discriminator(shape),
-        ]
-        | None
-    ) = None
-    """For a wide file: one column or scale per rater, or a mapping from each measure to such a list."""
-
-    @model_validator(mode="after")
-    def _one_layout(self) -> Self:
-        if self.columns and (self.rater or self.measures):
-            raise ValueError("`columns` is for a wide file, so leave `rater` and `measures` out")
-        if (self.rater and not self.subject) or not (self.rater or self.columns or self.raters):
-            raise ValueError("give `subject` and `rater` (a row per rating), or `columns` (a column per rater)")
-        if len(self.raters) == 1:
-            raise ValueError("agreement needs at least two `raters`")
-        return self
-
-    def resolve(self, sample: Sample) -> Self:
-        for name in self.subject or []:
-            with under("subject"):
-                sample.require(name)
-        if self.rater is None:
-            return self._resolve_wide(sample)
-        with under("rater"):
-            levels = sample.groups(self.rater)
-        return super().resolve(sample).model_copy(update={"raters": levels.named(self.raters, self.rater, "raters")})
-
-    def _resolve_wide(self, sample: Sample) -> Self:
-        given = self.columns or self.raters
-        columns = given if isinstance(given, dict) else {"rating": given}
-        first = next(iter(columns.values()))
-        raters = self.raters or (first if len(columns) == 1 else [f"rater {n + 1}" for n in range(len(first))])
-        for measure, names in columns.items():
-            with under("columns", measure):
-                if len(names) != len(raters) or len(names) < 2:
-                    raise InputError("each measure needs one column per rater, and at least two.")
-                for name in names:
-                    sample.numbers(name)
-        return self.model_copy(update={"columns": columns, "raters": raters, "measures": list(columns)})
-
-    def check(self, sample: Sample) -> None:
-        if self.rater:
-            _pairing(self, sample, Recorder())
-        elif self.subject:
-            check_ids(sample.table, self.subject, Recorder())
 
 
 @dataclass(frozen=True)
@@ -92,9 +33,29 @@ class Ratings:
     items: dict[str, Floats]
 
 
-def _pairing(options: IccOptions, sample: Sample, out: Recorder) -> Pairing:
-    rater = options.rater or ""
-    return pair_rows(sample, options.subject or [], rater, options.raters or list(sample.levels(rater).present()), out)
+def _stable_rows(options: IccOptions, job: Job) -> Bools:
+    try:
+        return np.isin(np.arange(len(job.sample)), select(job.sample, options.stable, Recorder()))
+    except InputError as error:
+        job.out.warn("nobody_stable", f"Nobody counts as stable: {error.problem} {error.remedy}")
+        return np.zeros(len(job.sample), dtype=bool)
+
+
+def _eligible(options: IccOptions, pairing: Pairing, job: Job) -> Pairing:
+    """Subjects that lack a rating stay, to be counted as incomplete."""
+    whole = pairing.rows.min(axis=1, initial=0) >= 0
+    if options.stable and pairing.levels:
+        changed = whole & ~_stable_rows(options, job)[pairing.rows[:, -1]]
+        job.out.note("not_stable", f"Left out {counted(int(changed.sum()), 'subject')} not known to be stable.")
+        pairing, whole = pairing.only(~changed), whole[~changed]
+    if options.window:
+        gaps = np.ptp(pairing.spread(job.sample.numbers(options.window.time)), axis=1)
+        inside = (gaps >= options.window.limits[0]) & (gaps <= options.window.limits[1])
+        outside = counted(int((whole & ~inside).sum()), "subject")
+        job.out.note("outside_window", f"Left out {outside} whose interval is unknown or outside the window.")
+        job.out.fact("interval_median", summarize(gaps[inside]).median, n=int(inside.sum()))
+        pairing = pairing.only(inside | ~whole)
+    return pairing
 
 
 def _answers(sample: Sample, name: str) -> dict[str, Floats]:
@@ -103,7 +64,7 @@ def _answers(sample: Sample, name: str) -> dict[str, Floats]:
 
 
 def _long(options: IccOptions, job: Job) -> Iterator[Ratings]:
-    pairing = _pairing(options, job.sample, job.out)
+    pairing = _eligible(options, options.pairing(job.sample, job.out), job)
     for name in options.measures or []:
         items = {item: pairing.spread(answers) for item, answers in _answers(job.sample, name).items()}
         yield Ratings(name, pairing.levels, pairing.spread(job.sample.numbers(name)), items)
@@ -168,9 +129,17 @@ def _agreement(ratings: Ratings, out: Recorder) -> None:
 
 
 def run(options: IccOptions, job: Job) -> None:
-    wide = options.columns
+    wide, kind = options.columns, options.likely_kind
+    if kind and not options.kind:
+        job.out.note("kind_inferred", f"This was taken to be {kind} agreement. Set `kind` to say otherwise.")
+    if isinstance(wide, dict) and options.stable:
+        stable = _stable_rows(options, job)
+        job.out.note("not_stable", f"Left out {counted(int((~stable).sum()), 'subject')} not known to be stable.")
+        job = replace(job, sample=job.sample.take(np.flatnonzero(stable)))
     for ratings in _wide(wide, options.raters, job.sample) if isinstance(wide, dict) else _long(options, job):
         _agreement(ratings, job.out.about(ratings.measure))
+        if kind:
+            job.out.about(ratings.measure).fact(kind.replace("-", "_"), True)
 
 
 ANALYSIS = Analysis(

@@ -119,6 +119,8 @@ def examine(items: Items, published: Bank | None, job: Job) -> Bank:
     items = items.take(np.flatnonzero(items.answered()))
     scores = eap(bank.parameters, bank.codes(items.answers))
     out.fact("items", len(bank.names), n=len(items.answers))
+    if published is None:
+        out.fact("people_per_item", len(items.answers) / len(bank.names), n=len(items.answers))
     record_precision(bank.parameters, out)
     _record_scores(scores, out)
     if len(bank.names) > 1:

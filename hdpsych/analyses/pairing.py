@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from hdpsych.data.levels import Levels
 from hdpsych.errors import InputError, counted, listing
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
-from hdpsych.stats.types import Floats, Ints
+from hdpsych.stats.types import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,9 @@ class Pairing:
 
     levels: list[str]
     rows: Ints
+
+    def only(self, subjects: Bools) -> Pairing:
+        return Pairing(self.levels, self.rows[subjects])
 
     def spread(self, values: Floats) -> Floats:
         """A column as subjects × levels, NaN where there is no row."""
@@ -60,3 +63,29 @@ def pair_rows(sample: Sample, subject: Sequence[str], across: str, levels: Seque
     table = np.full((len(distinct), len(levels)), -1)
     table[position, places[usable]] = np.flatnonzero(usable)
     return Pairing(list(levels), table)
+
+
+def subject_codes(sample: Sample, subject: Sequence[str]) -> Ints:
+    return combine([sample.identifiers(name) for name in subject])
+
+
+def subject_groups(sample: Sample, by: str, subject: Sequence[str], first: Bools | None, out: Recorder) -> Levels:
+    """The group of each row. With ``first``, all rows of a subject take the group of the one that it marks."""
+    groups, subjects = sample.groups(by, out), subject_codes(sample, subject)
+    if first is not None:
+        of_subject = np.full(subjects.max(initial=-1) + 2, -1)  # the extra place keeps -1 unknown
+        of_subject[subjects[first & (subjects >= 0)]] = groups.codes[first & (subjects >= 0)]
+        out.note("groups_at_first", f"People are grouped by their {by} on the first occasion.")
+        return replace(groups, codes=of_subject[subjects])
+    if movers := in_several_groups(subjects, groups.codes):
+        out.warn(
+            "groups_change",
+            f"For {counted(movers, 'subject')}, {by} differs between rows, which splits them between groups. To group "
+            "people by their first occasion, set `by_first: true`.",
+        )
+    return groups
+
+
+def in_several_groups(subjects: Ints, groups: Ints) -> int:
+    memberships = np.unique(np.column_stack([subjects, groups])[subjects >= 0], axis=0)
+    return int((np.bincount(memberships[:, 0]) > 1).sum())

@@ -18,7 +18,7 @@ from hdpsych.scoring.scales import Scale
 from hdpsych.spec import Words
 from hdpsych.stats.groups import association
 
-UNIFORM_FROM = 5
+UNIFORM_FROM, SUSPECT_FROM = 5, 8  # items; on a shorter scale, many careful people give one answer throughout
 HIGH_MISSING_PCT = 10
 
 
@@ -68,7 +68,7 @@ def _uniform(scale: Scale, out: Recorder) -> None:
     doubtful = int((uniform & ~scale.at_limit(0) & ~scale.at_limit(1) & ~np.isnan(scale.scores)).sum())
     out.fact("uniform", uniform.sum(), n=judged.sum())
     out.fact("uniform_within_range", doubtful, n=judged.sum())
-    if doubtful > 0.05 * judged.sum():
+    if doubtful > 0.05 * judged.sum() and len(items.names) >= SUSPECT_FROM:
         rows = counted(doubtful, "row")
         out.warn(
             "uniform_answers",

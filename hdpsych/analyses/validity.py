@@ -14,7 +14,7 @@ from hdpsych.data.spec import WordsByName
 from hdpsych.errors import InputError, counted, under
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
-from hdpsych.spec import Many, Spec, Word
+from hdpsych.spec import Many, Spec, Word, Words
 from hdpsych.stats.correlation import compare_correlations, correlate
 
 SMALL_SAMPLE = 30
@@ -62,6 +62,8 @@ class ValidityOptions(ScoreOptions):
     """The kind of correlation."""
     hypotheses: Many[Hypothesis] = []
     """Each is {measure: , against: , sign: positive or negative, min: , max: , exceeds: , name: }."""
+    gold_standard: Words = []
+    """Comparators that are a gold standard, so that a correlation with one is criterion validity."""
 
     @model_validator(mode="after")
     def _named_apart(self) -> Self:
@@ -81,7 +83,11 @@ class ValidityOptions(ScoreOptions):
             listed = names_in(sample, [name for names in headed.values() for name in names])
             for name in listed:
                 sample.numbers(name)
-        if extra := list(dict.fromkeys(h.against for h in self.hypotheses if h.against not in listed)):
+        with under("gold_standard"):
+            for name in self.gold_standard:
+                sample.numbers(name)
+        named = [*(h.against for h in self.hypotheses), *self.gold_standard]
+        if extra := list(dict.fromkeys(name for name in named if name not in listed)):
             heading = "Other" if any(headed) else ""
             headed[heading] = [*headed.get(heading, []), *extra]
         measures = list(dict.fromkeys([*measures, *(h.measure for h in self.hypotheses)]))
@@ -100,6 +106,8 @@ def _correlation(options: ValidityOptions, sample: Sample, comparator: str, out:
     result = correlate(sample.numbers(out.measure), sample.numbers(comparator), options.method)
     out.fact("r", result.r, versus=comparator, n=result.n)
     out.fact("p", result.p, versus=comparator, n=result.n)
+    if comparator in options.gold_standard:
+        out.fact("criterion_r", abs(result.r.value), versus=comparator, n=result.n)
     rows = counted(result.n, "row")
     if math.isnan(result.r.value):
         reason = f"{rows} with both is too few" if result.n < 3 else "one of the two does not vary"
@@ -138,6 +146,7 @@ def run(options: ValidityOptions, job: Job) -> None:
         for comparator in options.comparators
         if comparator != measure
     }
+    sizes = {(f.measure, f.versus): f.n for f in job.out.facts if f.statistic == "r" and f.group == job.out.group}
     verdicts = []
     for hypothesis in options.hypotheses:
         out = job.out.about(hypothesis.measure)
@@ -145,7 +154,13 @@ def run(options: ValidityOptions, job: Job) -> None:
         if hypothesis.exceeds:
             checks.append(_exceeds(hypothesis, options, job.sample, out))
         verdicts.append(None if None in checks else all(checks))
-        out.fact("hypothesis_met", verdicts[-1], term=hypothesis.name or "", versus=hypothesis.against)
+        out.fact(
+            "hypothesis_met",
+            verdicts[-1],
+            term=hypothesis.name or "",
+            versus=hypothesis.against,
+            n=sizes[hypothesis.measure, hypothesis.against],
+        )
     record_share(verdicts, job.out)
 
 

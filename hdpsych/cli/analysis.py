@@ -16,7 +16,8 @@ from hdpsych.cli.source import draft_from, with_bank_as_source, with_source
 from hdpsych.errors import InputError
 from hdpsych.report.build import analysis_sections
 from hdpsych.results.files import json_records
-from hdpsych.study.load import Draft, is_study_file, load
+from hdpsych.study.draft import Draft, is_study_file
+from hdpsych.study.load import load
 from hdpsych.study.outputs import write_outputs
 from hdpsych.study.plan import plan
 from hdpsych.study.run import run
@@ -36,7 +37,7 @@ def _ask_for(draft: Draft, kind: str, flags: dict[str, Any]) -> list[str]:
             own = {k: v for k, v in own.items() if k not in (FORM_KEYS if "items" in flags else ["items"])}
         entries[name] = {**(own if own.get("type", name) == kind else {}), **flags}
         draft.flags.update({("analyses", name, key): flag_for(key) for key in flags})
-    draft.tree.value["analyses"] = entries
+    draft.tree.value.update(analyses=entries, criteria=None, mds=None)  # verdicts are on the whole study
     return names
 
 

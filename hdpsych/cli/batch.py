@@ -18,7 +18,8 @@ from hdpsych.study.batch.samples import find_members
 from hdpsych.study.batch.summary import gather, write_summary
 from hdpsych.study.batch.task import Outcome, Task
 from hdpsych.study.batch.workers import on_cluster, on_cores
-from hdpsych.study.load import is_study_file, load, read_draft
+from hdpsych.study.draft import is_study_file, read_draft
+from hdpsych.study.load import load
 
 
 @subcommand(

@@ -11,7 +11,8 @@ from hdpsych.cli.output import chosen_formats, finish, format_option, show_notic
 from hdpsych.cli.progress import progress_bar
 from hdpsych.demo.studies import DEMOS, write_demos
 from hdpsych.errors import InputError, nearest
-from hdpsych.study.load import load, read_draft
+from hdpsych.study.draft import read_draft
+from hdpsych.study.load import load
 from hdpsych.study.outputs import write_outputs
 from hdpsych.study.plan import plan
 from hdpsych.study.run import run

@@ -52,3 +52,11 @@ def is_current(results: Results, folder: Path, only: Sequence[str] | None, toler
     if current:
         click.echo(f"{folder} is current: {counted(len(results.facts), 'number')} agree within {tolerance:g}.")
     return current
+
+
+def meets_criteria(results: Results) -> bool:
+    """Prints those that are insufficient. Missing evidence does not fail the gate."""
+    unmet = [verdict for verdict in results.verdicts if verdict.grade == "insufficient"]
+    for line in dict.fromkeys(f"{verdict.title} of {verdict.scale}" for verdict in unmet):
+        click.echo(f"Insufficient: {line}.", err=True)
+    return not unmet

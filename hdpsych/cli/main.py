@@ -22,6 +22,7 @@ COMMANDS = {
     "compare": "Show two sets of results side by side.",
     "batch": "Run a study on many samples, and see whether it replicates.",
     "instruments": "List the built-in instruments, or show one.",
+    "criteria": "List the built-in criteria, or show one.",
     "schema": "Print the study file's JSON Schema.",
 }
 

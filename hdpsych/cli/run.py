@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from hdpsych.cli.command import Status, debugging, split, subcommand
-from hdpsych.cli.gates import is_current, saved_results
+from hdpsych.cli.gates import is_current, meets_criteria, saved_results
 from hdpsych.cli.output import (
     chosen_formats,
     export_option,
@@ -22,7 +22,8 @@ from hdpsych.cli.output import (
 from hdpsych.cli.progress import progress_bar
 from hdpsych.cli.source import draft_from, with_source
 from hdpsych.errors import InputError
-from hdpsych.report.build import findings
+from hdpsych.report.build import findings, verdict_blocks
+from hdpsych.study.draft import is_study_file
 from hdpsych.study.load import load
 from hdpsych.study.outputs import write_outputs
 from hdpsych.study.plan import plan
@@ -41,6 +42,8 @@ from hdpsych.study.run import run
     "--check", is_flag=True, help="Compare with the results in --out, write nothing, and exit 1 if they moved."
 )
 @tolerance_option
+@click.option("--criteria", multiple=True, metavar="NAME", help="Judge by these criteria instead of the study's.")
+@click.option("--strict", is_flag=True, help="Exit 1 if a criterion is insufficient.")
 def command(
     out: Path | None,
     formats: tuple[str, ...],
@@ -48,11 +51,23 @@ def command(
     export: bool,
     check: bool,
     tolerance: float,
+    criteria: tuple[str, ...],
+    strict: bool,
     **source: Any,
 ) -> None:
     """Run a study, and write results.csv, results.json and the report."""
     wanted, folder = chosen_formats(formats), out or Path("reports", source["source"].stem)
-    planned = plan(load(draft_from(source)), source["data"], split(only) or None)
+    draft = draft_from(source)
+    if criteria:
+        draft.tree.value["criteria"] = [
+            str(Path(own).absolute()) if is_study_file(Path(own)) else own for own in split(criteria)
+        ]
+        draft.flags["criteria",] = "--criteria"
+    planned = plan(load(draft), source["data"], split(only) or None)
+    if strict and not planned.study.criteria:
+        raise InputError(
+            "the study names no criteria.", "Add `criteria: cosmin`, or give --criteria.", place="--strict"
+        )
     if not planned.steps:
         remedy = "Add `scales:` or `analyses:` to a study file (*.yaml); on a data file, give --items and --range."
         raise InputError("there is nothing to run.", remedy, place=str(source["source"]))
@@ -65,8 +80,8 @@ def command(
     else:
         written = write_outputs(results, folder, wanted, export)
         show_notices(results.notices, results)
-        show(findings(results))
         show_written(written)
-    if not passed:
+        show([*findings(results), *verdict_blocks(results)])
+    if (strict and not meets_criteria(results)) or not passed:
         click.get_current_context().exit(Status.GATE)
     finish(results)

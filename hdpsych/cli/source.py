@@ -16,7 +16,7 @@ from hdpsych.data.spec import DataSpec
 from hdpsych.errors import InputError
 from hdpsych.scoring.catalog import instrument_names
 from hdpsych.scoring.spec import ScaleSpec
-from hdpsych.study.load import Draft, is_study_file, read_draft
+from hdpsych.study.draft import Draft, is_study_file, read_draft
 
 _SCALE_FLAGS = ("items", "range", "reverse", "labels", "score", "min_answered", "bank", "table")
 DATA_FLAGS = ("id", "missing", "sheet", "encoding", "separator", "decimal", "header_row", "dates", "visits")

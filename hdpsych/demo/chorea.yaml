@@ -28,3 +28,4 @@ analyses:
       - {measure: chorea_t, against: motor_score, sign: positive, min: 0.5, max: 0.8}
       - {measure: chorea_t, against: anxiety_t, max: 0.4}
   groups: {measures: chorea_t, between: stage, order: increasing}
+criteria: {extends: hdqlife-chorea, scales: chorea_t}

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hdpsych.demo import chorea, enroll, triad
+from hdpsych.demo import chorea, enroll, function, triad
 from hdpsych.errors import InputError
 from hdpsych.results.folder import write_file
 
@@ -22,6 +22,7 @@ DEMOS: dict[str, Callable[[], dict[str, bytes]]] = {
         f"data/enroll_simulated/{name}.csv": _csv(frame, "\t") for name, frame in enroll.simulate().items()
     },
     "chorea": lambda: {"data/chorea_simulated.csv": _csv(chorea.simulate())},
+    "function": lambda: {"data/function_simulated.csv": _csv(function.simulate())},
 }
 
 

@@ -27,6 +27,7 @@ analyses:
   dyads:
     type: icc
     title: Patient–caregiver agreement
+    kind: proxy
     subject: dyad
     rater: respondent
     raters: [patient, caregiver]
@@ -53,4 +54,5 @@ analyses:
     where: {respondent: patient}
     between: stage
     order: increasing
+criteria: cosmin
 report: {formats: [html, pdf]}

@@ -24,6 +24,7 @@ from hdpsych.report.document import (
     Table,
     Text,
 )
+from hdpsych.report.evidence import BEYOND_DATA, KEY, MARKS, criteria_title
 from hdpsych.report.notices import condense
 from hdpsych.report.references import Bibliography
 from hdpsych.report.text import joined, text, words
@@ -69,7 +70,11 @@ class _Summary:
     def label(self, own: BySample) -> str:
         """``Motor with Anxiety (patient)``."""
         fact = next(iter(own.values()))
-        other = f", {fact.term}" if fact.term else f" {'with' if fact.statistic == 'r' else 'by'} " * bool(fact.versus)
+        other = (
+            f", {fact.term}"
+            if fact.term
+            else {"r": " with ", "mic": ", "}.get(fact.statistic, " by ") * bool(fact.versus)
+        )
         other += "" if fact.term else display_name(self.base, fact.versus)
         group = f" ({level_name(self.base, fact.by, fact.group)})" if fact.group else ""
         return (display_name(self.base, fact.measure) or "All") + other + group
@@ -191,6 +196,30 @@ def _samples(batch: Replication) -> Table:
     return Table("samples", "Samples", heads, rows, "Each sample's own report is in the folder of its name.")
 
 
+def _verdicts(batch: Replication) -> list[Table]:
+    """Under each scale, a row per sample."""
+    tables = []
+    for criteria in dict.fromkeys(own.criteria for results in batch.samples.values() for own in results.verdicts):
+        found = [
+            (name, own)
+            for name, results in batch.samples.items()
+            for own in results.verdicts
+            if own.criteria == criteria
+        ]
+        marks = {(own.scale, name, own.property): MARKS[own.grade] * own.applies for name, own in found}
+        titles, first, rows = {own.property: own.title for _, own in found}, batch.samples[found[0][0]], []
+        for scale in dict.fromkeys(own.scale for _, own in found):
+            rows.append(Row([display_name(first, scale)], heading=True))
+            rows += [
+                Row([name, *(marks.get((scale, name, own), "") for own in titles)], indent=True)
+                for name in batch.samples
+            ]
+        heads = [Column("Sample", "left"), *(Column(title, "center") for title in titles.values())]
+        title = f"Verdicts by sample: {criteria_title(first, criteria)}"
+        tables.append(Table(f"verdicts-{criteria}", title, heads, rows, f"{KEY} {BEYOND_DATA}"))
+    return tables
+
+
 def _summary(batch: Replication) -> _Summary:
     estimates = _by_key(list(batch.samples), lambda name: list(batch.key_facts(name).values()))
     compared = (_by_key(batch.others, facts) for facts in (batch.differences, batch.congruences))
@@ -205,7 +234,12 @@ def batch_findings(batch: Replication) -> list[Block]:
 def batch_document(batch: Replication) -> Document:
     failures = [f"{name}: {problem}" for name, problem in batch.failed.items()]
     failures += [f"{name}, {line}" for name, own in batch.samples.items() for _, line in condense(own.failures)]
-    blocks = [*batch_findings(batch), *[Callout("What failed", failures, "failure")] * bool(failures), _samples(batch)]
+    blocks = [
+        *batch_findings(batch),
+        *[Callout("What failed", failures, "failure")] * bool(failures),
+        _samples(batch),
+        *_verdicts(batch),
+    ]
     sections = [Section("summary", "Does the validation replicate?", blocks)]
     if not batch.samples:
         return Document(batch.title, "Summary of a batch", [], sections)

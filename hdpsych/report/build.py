@@ -7,14 +7,16 @@ from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
 
+from hdpsych.report import evidence
 from hdpsych.report.appendix import appendix_section
 from hdpsych.report.document import Block, Callout, Document, Paragraph, Section, Table, Text, walk
 from hdpsych.report.flow import flow_section
+from hdpsych.report.mds import level_table, mds_section
 from hdpsych.report.methods import methods_sections
 from hdpsych.report.notices import alerts, condense, with_notices
 from hdpsych.report.references import Bibliography
 from hdpsych.report.text import joined, text
-from hdpsych.report.view import Part, View, display_name
+from hdpsych.report.view import Part, View, anchor_of, display_name
 from hdpsych.results.model import AnalysisRecord, Results
 from hdpsych.results.query import Facts
 
@@ -54,8 +56,8 @@ def _chapters(results: Results, bibliography: Bibliography) -> list[Chapter]:
     with_facts = {
         f.analysis.partition("/")[0] for f in results.facts if f.value is not None or not results.suppress_below
     }
-    for number, record in enumerate(results.analyses, 1):
-        view = View(results, record, facts.at(analysis=record.name), f"analysis-{number}", bibliography)
+    for record in results.analyses:
+        view = View(results, record, facts.at(analysis=record.name), anchor_of(results, record.name), bibliography)
         part = (
             _module(record).part(view) if record.name in with_facts else Part("This analysis gave no results.", "", [])
         )
@@ -72,13 +74,26 @@ def _summary(results: Results, chapters: list[Chapter]) -> Section:
     lines = condense(
         results.notices, lambda name: display_name(results, name), lambda name: titles[name.partition("/")[0]], results
     )
-    blocks = [*(Paragraph(_finding(chapter)) for chapter in chapters), *alerts(lines, SUMMARY_WARNINGS)]
+    blocks: list[Block] = [*evidence.evidence_tables(results), *evidence.pointer(results)]
+    blocks += [*(Paragraph(_finding(chapter)) for chapter in chapters), *alerts(lines, SUMMARY_WARNINGS)]
+    blocks += evidence.missing_evidence(results)
     return Section("summary", "Summary of findings", blocks)
 
 
 def findings(results: Results) -> list[Block]:
     """The summary without its notices, for the terminal."""
     return [Paragraph(_finding(chapter)) for chapter in _chapters(results, Bibliography())]
+
+
+def verdict_blocks(results: Results) -> list[Block]:
+    """The evidence, for the terminal."""
+    return [*evidence.evidence_tables(results), *level_table(results), *evidence.missing_evidence(results)]
+
+
+def _grounds(results: Results) -> list[Section]:
+    tables = [evidence.grounds(results, name, own) for name, own in evidence.by_criteria(results.verdicts).items()]
+    shown = [table for table in tables if table.rows]
+    return [Section("grounds", "Grounds for the verdicts", shown)] if shown else []
 
 
 def analysis_sections(results: Results) -> list[Block]:
@@ -100,11 +115,15 @@ def build_document(results: Results) -> Document:
     bibliography = Bibliography()
     chapters = _chapters(results, bibliography)
     details = [Section(c.view.id("details"), c.title, c.part.details) for c in chapters if c.part.details]
+    details = _grounds(results) + details
     sections = [
         _summary(results, chapters),
         flow_section(results),
         *(chapter.section() for chapter in chapters),
-        *methods_sections(results, [chapter.part.methods for chapter in chapters], bibliography),
+        *mds_section(results),
+        *methods_sections(
+            results, [*(c.part.methods for c in chapters), evidence.methods(results, bibliography)], bibliography
+        ),
         *([Section("supplement", "Supplementary tables and figures", details)] if details else []),
         appendix_section(results),
     ]

@@ -54,7 +54,13 @@ def methods_sections(results: Results, statements: Sequence[Text], bibliography:
     """``statements`` are the analyses' own sentences; one that several share is given once."""
     software = f"Analyses were run with hdpsych {results.versions['hdpsych']} in Python {results.versions['python']}."
     simulated = "All data were simulated." if results.study["data"]["simulated"] else ""
-    distinct = {plain(statement): statement for statement in statements}
+    distinct, said = {plain(statement): statement for statement in statements}, set[str]()
+    for key, statement in distinct.items():
+        if isinstance(statement, list) and all(
+            own == " " for own in statement[1::2]
+        ):  # sentences, of which some may have been said
+            distinct[key] = joined(own for own in statement[::2] if plain(own) not in said)
+            said.update(map(plain, statement[::2]))
     paragraphs = [joined([simulated, _scoring(results, bibliography)]), *distinct.values(), software]
     blocks: list[Block] = [Paragraph(paragraph) for paragraph in paragraphs if paragraph]
     references = Section("references", "References", [Bullets(bibliography.entries(), small=True, hanging=True)])

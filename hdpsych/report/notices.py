@@ -34,6 +34,8 @@ def condense(
             for measures, groups in groups_by_measures.items()
         ]
         scope = ", ".join(filter(None, [analysis(name) if analysis and name else "", "; ".join(filter(None, places))]))
+        if scope.startswith("(") and len(places) == 1:
+            scope = scope[1:-1]
         if scope.startswith("all ") and not (analysis and name):
             scope = f"A{scope[1:]}"
         lines.append((level, f"{scope.replace(', (', ' (')}: {message}" if scope else message))

@@ -111,3 +111,26 @@ thissen1995:
 choi2009:
   - Choi and Swartz 2009
   - Choi SW, Swartz RJ. Comparison of CAT item selection criteria for polytomous items. Applied Psychological Measurement. 2009;33(6):419–440.
+delong1988:
+  - DeLong et al. 1988
+  - "DeLong ER, DeLong DM, Clarke-Pearson DL. Comparing the areas under two or more correlated receiver operating characteristic curves: a nonparametric approach. Biometrics. 1988;44(3):837–845."
+youden1950:
+  - Youden 1950
+  - Youden WJ. Index for rating diagnostic tests. Cancer. 1950;3(1):32–35.
+laird1982:
+  - Laird and Ware 1982
+  - Laird NM, Ware JH. Random-effects models for longitudinal data. Biometrics. 1982;38(4):963–974.
+terluin2015:
+  - Terluin et al. 2015
+  - Terluin B, Eekhout I, Terwee CB, de Vet HCW. Minimal important change (MIC) based on a predictive modeling approach was more precise than MIC based on ROC analysis. Journal of Clinical Epidemiology. 2015;68(12):1388–1396.
+  - 10.1016/j.jclinepi.2015.03.015
+terluin2017:
+  - Terluin et al. 2017
+  - Terluin B, Eekhout I, Terwee CB. The anchor-based minimal important change, based on receiver operating characteristic analysis or predictive modeling, may need to be adjusted for the proportion of improved patients. Journal of Clinical Epidemiology. 2017;83:90–100.
+prinsen2018:
+  - Prinsen et al. 2018
+  - Prinsen CAC, Mokkink LB, Bouter LM, et al. COSMIN guideline for systematic reviews of patient-reported outcome measures. Quality of Life Research. 2018;27(5):1147–1157.
+mestre2018:
+  - Mestre et al. 2018
+  - "Mestre TA, Busse M, Davis AM, et al. Rating scales and performance-based measures for assessment of functional ability in Huntington's disease: critique and recommendations. Movement Disorders Clinical Practice. 2018;5(4):361–372."
+  - 10.1002/mdc3.12617

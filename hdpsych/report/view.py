@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from hdpsych.report.document import Block, Column, Row, Text
 from hdpsych.report.numbers import short
 from hdpsych.report.references import Bibliography
-from hdpsych.report.text import capital
+from hdpsych.report.text import capital, words
 from hdpsych.results.model import AnalysisRecord, Results, ScaleRecord
 from hdpsych.results.query import Facts
 
@@ -35,6 +35,13 @@ def display_name(results: Results, name: str) -> str:
     if "+" in name and scales.issuperset(name.split("+")):
         return " + ".join(display_name(results, part) for part in name.split("+"))
     return capital(name.replace("_", " ")) if name in scales or name in results.study["variables"] else name
+
+
+def anchor_of(results: Results, analysis: str) -> str:
+    """The id of the section of an analysis, or of a step such as bank/cfa; empty if there is none."""
+    whole, _, step = analysis.partition("/")
+    numbers = [number for number, record in enumerate(results.analyses, 1) if record.name == whole]
+    return f"analysis-{numbers[0]}" + f"-{step}" * bool(step) if numbers else ""
 
 
 def level_name(results: Results, variable: str, level: str) -> str:
@@ -114,18 +121,21 @@ class View:
         return self.under_groups({g: [Row(row) for facts, row in cells if facts.group == g] for g in self.groups})
 
     def scope(self) -> str:
-        """``Rows: respondent is patient.``, or nothing if the analysis has no filter."""
+        """``Limited to rows where respondent is patient.``, or nothing if the analysis has no filter."""
+        return f"Limited to rows where {self.conditions(self.options['where'])}." * bool(self.options["where"])
+
+    def conditions(self, where: dict[str, Any]) -> str:
         conditions = []
-        for name, wanted in self.options["where"].items():
+        for name, wanted in where.items():
             if isinstance(wanted, list):
-                conditions.append(f"{self.name(name)} is {' or '.join(wanted)}")
+                conditions.append(f"{self.name(name)} is {words(wanted, 12, 'or')}")
             else:
                 bounds = [
                     f"{'at least' if key == 'min' else 'at most'} {x if isinstance(x, str) else short(x)}"
                     for key, x in wanted.items()
                 ]
                 conditions.append(f"{self.name(name)} is {' and '.join(bounds)}")
-        return f"Limited to rows where {' and '.join(conditions)}." if conditions else ""
+        return " and ".join(conditions)
 
 
 def columns(first: Text, *others: Text, group: str = "") -> list[Column]:

@@ -105,6 +105,52 @@ class AnalysisRecord:
     groups: dict[str, int | None]
 
 
+Grade = Literal["sufficient", "insufficient", "indeterminate", "not assessed"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """One test of a rule on one analysis. ``value`` is the worst of ``count`` facts, or the percentage of them set."""
+
+    statistic: str
+    as_percent: bool
+    relation: str
+    limit: str
+    limit_value: float | None
+    value: float | None
+    n: int | None
+    grade: Grade
+    analysis: str
+    group: str
+    count: int
+    note: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """One property of one scale, by one set of criteria. ``analysis`` is the one that decided it."""
+
+    criteria: str
+    scale: str
+    property: str
+    title: str
+    grade: Grade
+    checks: list[Check] = field(hash=False)
+    note: str
+    analysis: str
+    advice: str
+    applies: bool
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """A scale's provisional MDS level for a purpose."""
+
+    scale: str
+    purpose: str
+    level: str
+
+
 @dataclass(frozen=True)
 class Results:
     """Everything that a run found. ``titles`` maps scales and variables to the names that a report shows."""
@@ -119,6 +165,8 @@ class Results:
     notices: list[Notice]
     facts: list[Fact]
     series: list[Series]
+    verdicts: list[Verdict] = field(default_factory=list)
+    recommendations: list[Recommendation] = field(default_factory=list)
 
     @property
     def failures(self) -> list[Notice]:

@@ -43,6 +43,7 @@ def _key_facts(results: Results) -> list[Fact]:
     """An analysis with none of the listed statistics gives its overall estimates that have an interval."""
     scales, tested = {scale.name for scale in results.scales}, set()
     overall = [fact for fact in results.facts if not fact.term and (fact.statistic != "mean" or fact.measure in scales)]
+    overall += [fact._replace(term="", versus=fact.term) for fact in results.facts if fact.statistic == "mic"]
     for fact in results.facts:
         if fact.statistic == "hypothesis_met":
             tested |= {fact.analysis, (fact.analysis, fact.measure, fact.versus)}
@@ -58,12 +59,13 @@ def _key_facts(results: Results) -> list[Fact]:
 
 
 def digest(results: Results) -> Results:
-    """Only what the summary needs: key facts, loadings and failures."""
+    """Only what the summary needs: key facts, loadings, verdicts and failures."""
     facts = _key_facts(results) + [fact for fact in results.facts if fact.statistic == "loading"]
     facts = [Fact._make(intern(own) if isinstance(own, str) else own for own in fact) for fact in facts]
     notices = [notice for notice in results.notices if notice.level == "failure" or notice.code == "suppressed"]
+    verdicts = [replace(verdict, checks=[], advice="") for verdict in results.verdicts]
     study = {key: value for key, value in results.study.items() if key != "analyses"}
-    return replace(results, study=study, facts=facts, notices=notices, series=[])
+    return replace(results, study=study, facts=facts, notices=notices, series=[], verdicts=verdicts)
 
 
 def _estimate(fact: Fact) -> Estimate:

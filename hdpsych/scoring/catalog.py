@@ -50,7 +50,8 @@ def _paired(ours: list[str], theirs: list[str]) -> dict[str, str]:
 
 def _column_names(use: InstrumentUse, headers: list[str]) -> dict[str, str]:
     own = columns_of(instrument(use.name).scales.values())
-    names = {name: use.prefix + name for name in own}
+    made = [item for scale in instrument(use.name).scales.values() for item in scale.lowest_of | scale.highest_of]
+    names = {name: use.prefix + name for name in [*own, *made]}
     if isinstance(use.columns, list):
         stored = {scale.stored for scale in instrument(use.name).scales.values()}
         with under("columns"):
@@ -83,7 +84,7 @@ def instrument_scales(use: InstrumentUse, headers: list[str], out: Recorder) -> 
     names, present = _column_names(use, headers), {header.casefold() for header in headers}
 
     def renamed(entries: Iterable[str]) -> list[str]:
-        return [names.get(name, use.prefix + name) for name in expand(entries, [])]
+        return [names[name] for name in expand(entries, [])]
 
     def per_item(mapping: dict[str, Any]) -> dict[str, Any]:
         return {name: value for entry, value in mapping.items() for name in renamed([entry])}

@@ -155,9 +155,11 @@ def read_items(spec: ScaleSpec, table: Table, out: Recorder) -> Items:
     """A table without rows stands for no data, and gives the items with no answers."""
     with under("items"):
         names = expand(spec.items or [], table)
-        made = {*spec.lowest_of, *spec.highest_of}
+        derived = spec.lowest_of | spec.highest_of
+        # A file may hold such an item ready-made, in place of its columns.
+        made = {name for name, own in derived.items() if not table.find(name) or count_present(own, table.names)}
         columns = _columns([name for name in names if name not in made], table) if len(table) else {}
-    if strays := sorted(made - set(names)):
+    if strays := sorted(set(derived) - set(names)):
         raise InputError(f"`{strays[0]}` is made from other columns, and is not among the items.", "Add it to `items`.")
     labels = _per_item("item_labels", spec.item_labels, spec.labels, names)
     limits = _limits(spec, names)

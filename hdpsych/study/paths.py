@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
+
+from hdpsych.study.draft import is_study_file
 
 _FILE_KEYS = ("path", "dictionary", "bank", "table")
 
@@ -25,6 +28,14 @@ def _block(block: Any, change: Callable[[str], str]) -> Any:
     return own | ({"join": _block(block["join"], change)} if "join" in block else {})
 
 
+def _criteria(entry: Any, change: Callable[[str], str]) -> Any:
+    if isinstance(entry, list):
+        return [_criteria(item, change) for item in entry]
+    if isinstance(entry, dict):
+        return {key: _criteria(value, change) if key == "extends" else value for key, value in entry.items()}
+    return change(entry) if isinstance(entry, str) and is_study_file(Path(entry)) else entry
+
+
 def with_paths(study: dict[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
     """A copy with every file name changed. ``study`` may be as written, and need not be valid."""
     study = dict(study)
@@ -32,4 +43,6 @@ def with_paths(study: dict[str, Any], change: Callable[[str], str]) -> dict[str,
         study["data"] = _block({"path": study["data"]} if isinstance(study["data"], str) else study["data"], change)
     if isinstance(study.get("scales"), dict):
         study["scales"] = {name: _block(scale, change) for name, scale in study["scales"].items()}
+    if "criteria" in study:
+        study["criteria"] = _criteria(study["criteria"], change)
     return study

@@ -24,6 +24,7 @@ from hdpsych.scoring.build import build_sample, note_coded_gaps
 from hdpsych.scoring.catalog import instrument, instrument_names, wanted_items
 from hdpsych.scoring.sample import Sample
 from hdpsych.stats.types import Floats
+from hdpsych.study.criteria import check_names
 from hdpsych.study.load import Request, Study
 
 if TYPE_CHECKING:
@@ -50,10 +51,10 @@ class Plan:
     out: Recorder
 
 
-def _split(sample: Sample, by: str | None, out: Recorder) -> dict[str, Sample]:
-    if by is None:
+def _split(sample: Sample, options: Options, out: Recorder) -> dict[str, Sample]:
+    if (by := options.by) is None:
         return {"": sample}
-    levels = sample.groups(by, out)
+    levels = options.levels_of(by, sample, out)
     unknown = int((levels.codes < 0).sum())
     if unknown == len(sample):
         raise InputError(f"no row has a value for `{by}`.", "Name another variable.")
@@ -70,7 +71,7 @@ def _step(request: Request, sample: Sample, earlier: dict[str, Options]) -> Step
     for name in request.options.skipped(sample):
         out.about(name).warn("no_items", "Skipped, because the data have only its total and not its items.")
     with under("by"):
-        groups = _split(sample, options.by, out)
+        groups = _split(sample, options, out)
     for group in groups.values():
         options.check(group)
     return Step(replace(request, options=options), groups, out)
@@ -110,12 +111,15 @@ def _requests(study: Study, sample: Sample, only: Sequence[str] | None) -> list[
     wanted = set(names if only is None else only)
     for request in reversed(requests):
         if request.name in wanted:
+            above = {other.name: other.options for other in takewhile(request.__ne__, requests)}
+            with suppress(InputError):  # reported when the analysis is planned
+                request = replace(request, options=request.options.following(above))
             wanted.update(request.options.needs().values())
             named = request.options.model_dump_json()
-            for other in takewhile(request.__ne__, requests):
+            for other, options in above.items():
                 with suppress(InputError):
-                    provided = other.options.resolve(sample).provides() if '_t"' in named else []
-                    wanted.update(other.name for name in provided if json.dumps(name, ensure_ascii=False) in named)
+                    provided = options.resolve(sample).provides() if '_t"' in named else []
+                    wanted.update(other for name in provided if json.dumps(name, ensure_ascii=False) in named)
     return [request for request in requests if request.name in wanted]
 
 
@@ -146,5 +150,9 @@ def plan(study: Study, data: Path | pd.DataFrame | None = None, only: Sequence[s
             with under("analyses", request.name):
                 steps.append(_step(request, replace(sample, derived=sample.derived | awaited), earlier))
             awaited |= dict.fromkeys(steps[-1].request.options.provides(), np.full(len(sample), np.nan))
+        if only is None:
+            wide = [name for step in steps for name in getattr(step.request.options, "measures", None) or []]
+            measures = [*sample.scales, *awaited, *wide, *sample.derived, *sample.table.names]
+            check_names(spec, study.criteria.values(), measures, [step.request.name for step in steps])
     note_coded_gaps(sample.table, out)
     return Plan(study, files.inputs, source, sample, flow, steps, out)

@@ -20,6 +20,7 @@ from hdpsych.results.model import AnalysisRecord, Results
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.suppression import suppressed
 from hdpsych.spec import Spec
+from hdpsych.study.criteria import with_verdicts
 from hdpsych.study.paths import with_paths
 from hdpsych.study.plan import Plan, Step
 from hdpsych.study.privacy import without_identifiers
@@ -108,6 +109,7 @@ def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Re
     study = with_paths(_dump(spec), lambda path: PureWindowsPath(path).name)
     study["data"]["path"] = [source.name for source in plan.inputs if source.role == "data"]
     study["analyses"] = {record.name: {"type": record.type, **record.options} for record in records}
+    study["criteria"] = {name: _dump(criteria) for name, criteria in plan.study.criteria.items()}
     subjects = {name for record in records for name in record.options.get("subject") or []}
     whole = replace(plan.sample, table=plan.source.table)
     without_identifiers(study, lambda name: name in subjects or whole.is_identifier(name))
@@ -123,4 +125,5 @@ def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Re
         facts=[fact for out in outputs for fact in out.facts],
         series=[series for out in outputs for series in out.series],
     )
-    return suppressed(results, results.suppress_below) if results.suppress_below else results
+    results = suppressed(results, results.suppress_below) if results.suppress_below else results
+    return with_verdicts(results, plan.study.criteria, spec.mds or {})

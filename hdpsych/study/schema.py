@@ -33,7 +33,7 @@ def study_schema() -> dict[str, Any]:
     every: list[type[Spec]] = [StudySpec, *models.values()]
     _, found = models_json_schema([(model, "validation") for model in every])
     definitions = _allow_single_values(found["$defs"])
-    for name in ("DataSpec", "InstrumentUse", "Rival"):
+    for name in ("DataSpec", "InstrumentUse", "Rival", "Rate"):
         definitions[name] = _or_text(definitions[name])
     definitions["FormChoice"] = {"anyOf": [definitions["FormChoice"], {"type": ["integer", "string", "array"]}]}
     references = {kind: {"$ref": f"#/$defs/{model.__name__}"} for kind, model in models.items()}

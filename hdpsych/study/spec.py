@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
-from hdpsych.data.spec import DataSpec
+from hdpsych.data.spec import DataSpec, shape
+from hdpsych.results.criteria.levels import Usage
 from hdpsych.scoring.spec import InstrumentUse, ScaleSpec, VariableSpec
 from hdpsych.spec import Count, Many, Name, Spec, Word
 
@@ -41,6 +42,13 @@ class StudySpec(Spec):
     variables: dict[Name, VariableSpec] = {}
     analyses: dict[Name, dict[str, Any] | None] = {}
     """Each analysis by a name of your choice. Its `type` defaults to that name."""
+    criteria: Many[
+        Annotated[Annotated[dict[str, Any], Tag("<mapping>")] | Annotated[str, Tag("<values>")], Discriminator(shape)]
+    ] = []
+    """What the evidence is judged by: cosmin, hdqlife, hdqlife-chorea, a file, or {extends: cosmin, properties:
+    ...}."""
+    mds: dict[Name, Usage] | None = None
+    """For the MDS view: per scale, what the data cannot show, as in {tfc: {used_in_hd: true, used_by_others: true}}."""
     report: ReportSpec = Field(default_factory=ReportSpec)
 
     @model_validator(mode="before")

@@ -11,7 +11,7 @@ import hdpsych
 from hdpsych.stats.replication import congruence, difference
 from hdpsych.stats.types import Estimate
 from hdpsych.study.batch.samples import find_members
-from hdpsych.study.load import Draft
+from hdpsych.study.draft import Draft
 
 pytestmark = pytest.mark.usefixtures("mood")
 PLAIN = ("--out", "out", "--format", "none")

@@ -30,7 +30,7 @@ class Histogram:
     title: str
     edges: Sequence[float]
     counts: Sequence[int]
-    limits: tuple[float, float]
+    limits: tuple[float, float] | None
     floor_pct: float | None
     ceiling_pct: float | None
 
@@ -71,7 +71,7 @@ def _draw_histogram(axes: Axes, panel: Histogram, grid: Grid) -> None:
     bins = zip(pairwise(panel.edges), panel.counts, strict=True)
     bars = [(start, 0.0, end, count) for (start, end), count in bins if count]
     shapes.rectangles(axes, bars, style.SKY, "white", 0.4 if len(panel.counts) <= 40 * grid.plot_width / 1.5 else 0)
-    limits = layout.padded([*panel.edges, *panel.limits], 0.03)
+    limits = layout.padded([*panel.edges, *(panel.limits or ())], 0.03)
     layout.set_x(axes, limits, _score_ticks(panel, limits, grid.plot_width))
     top = max([1, *panel.counts]) * 1.05
     layout.set_y(axes, (0, top), layout.round_ticks(0, top, min(5, int(grid.plot_height / 0.2)), whole=True))
@@ -79,7 +79,7 @@ def _draw_histogram(axes: Axes, panel: Histogram, grid: Grid) -> None:
 
 def _score_ticks(panel: Histogram, limits: tuple[float, float], length: float) -> dict[float, str]:
     """The possible extremes, and the round values that leave room for them."""
-    ends = {end: number(end).rstrip("0").rstrip(".") for end in layout.finite(panel.limits)}
+    ends = {end: number(end).rstrip("0").rstrip(".") for end in layout.finite(panel.limits or ())}
     scale = length / (limits[1] - limits[0])
     return ends | {
         tick: label
@@ -90,7 +90,7 @@ def _score_ticks(panel: Histogram, limits: tuple[float, float], length: float) -
 
 def _mark_limits(axes: Axes, panel: Histogram, separator: str) -> None:
     sides = (("Floor", panel.floor_pct, "left"), ("Ceiling", panel.ceiling_pct, "right"))
-    for corner, (limit, (name, pct, align)) in enumerate(zip(panel.limits, sides, strict=True)):
+    for corner, (limit, (name, pct, align)) in enumerate(zip(panel.limits or (), sides, strict=False)):
         notable = (pct or 0) > _NOTABLE_PCT
         colour = style.VERMILION if notable else style.GREY
         axes.axvline(limit, color=colour, linewidth=1.1 if notable else 0.7, linestyle=(0, (3, 2)))

@@ -100,7 +100,7 @@ def path_diagram(
         for index, (name, y) in enumerate(zip(factors, heights, strict=True)):
             x = box_right + reach + _OVAL_WIDTH / 2 if general and index == 0 else oval_edge - _OVAL_WIDTH / 2
             axes.add_patch(Ellipse((x, y), _OVAL_WIDTH, _OVAL_HEIGHT, fc=style.PALE_BLUE, ec=style.BLUE, linewidth=0.7))
-            axes.text(x, y, wrap(name, _OVAL_WIDTH - 0.2), ha="center", va="center")
+            axes.text(x, y, wrap(name, _OVAL_WIDTH - 0.2, lines=3), ha="center", va="center")
         for path in loadings:
             on_right = general and path.second == 0
             cross = not on_right and main[path.first] != path.second

@@ -76,7 +76,7 @@ def _scores(view: View, cells: list[Facts]) -> Table:
     def row(facts: Facts) -> list[Text]:
         return [
             view.name(facts.measure),
-            " to ".join(fmt.short(round(limit, 1 if limit > 20 else 2)) for limit in _limits(view, facts)),
+            " to ".join(fmt.short(round(limit, 1 if limit > 20 else 2)) for limit in _limits(view, facts) or ()),
             fmt.count(facts.get("mean").n),
             fmt.count(facts.value("unscored")),
             _mean_sd(facts),
@@ -94,9 +94,10 @@ def _scores(view: View, cells: list[Facts]) -> Table:
     return Table(view.id("scores"), "Scale scores", columns("Scale", *titles), rows, note)
 
 
-def _limits(view: View, facts: Facts) -> tuple[float, float]:
-    low, high = next(scale.limits for scale in view.results.scales if scale.name == facts.measure)
-    return low, high
+def _limits(view: View, facts: Facts) -> tuple[float, float] | None:
+    """A measurement such as a time has none."""
+    scale = view.scale(facts.measure)
+    return (scale.limits[0], scale.limits[1]) if scale and not scale.continuous else None
 
 
 def _distributions(view: View) -> list[Figure]:

@@ -13,6 +13,7 @@ from hdpsych.results.query import Facts
 
 TITLE = "Agreement"
 ACCEPTABLE = 0.70
+KINDS = {"test_retest": "test–retest ", "inter_rater": "inter-rater ", "proxy": "proxy "}
 FORMS = ("icc_1_1", "icc_a_1", "icc_c_1", "icc_1_k", "icc_a_k", "icc_c_k")
 MODELS = ("One-way", "Two-way, absolute agreement", "Two-way, consistency")
 
@@ -173,7 +174,29 @@ def _findings(view: View, cells: list[Facts]) -> Text:
         )
     low = [facts for facts in known if (facts.value("icc_a_1") or 0) < ACCEPTABLE]
     verdict = against_minimum([*map(view.label, low)], len(known), ACCEPTABLE)
-    return text("The ICC between {} was {}{}.", raters, values, verdict)
+    return text("The {}ICC between {} was {}{}.", _kind(view), raters, values, verdict)
+
+
+def _kind(view: View) -> str:
+    """``test–retest `` or nothing."""
+    return next((name for flag, name in KINDS.items() if view.with_values(flag)), "")
+
+
+def _design(view: View) -> str:
+    """Who counted, for a retest."""
+    window, stable = view.options.get("window"), view.conditions(view.options["stable"])
+    limits = [f"who were stable ({stable})"] * bool(stable)
+    if window:
+        span = " and ".join(
+            f"at {word} {fmt.short(window[key])}" for key, word in (("min", "least"), ("max", "most")) if key in window
+        )
+        limits.append(f"whose ratings were {span} days apart")
+    return f"The retest used only subjects {' and '.join(limits)}." * bool(limits)
+
+
+def _interval(view: View) -> str:
+    medians = fmt.extent((view.at(group).value("interval_median") for group in view.groups), 1)
+    return f"The median interval was {medians} days." * (medians != fmt.EMPTY)
 
 
 def _methods(view: View, pairs: list[Facts]) -> Text:
@@ -184,6 +207,7 @@ def _methods(view: View, pairs: list[Facts]) -> Text:
             f"ICC(A,1) {view.cite('shrout1979', 'mcgraw1996')}, in subjects with every rating, as implemented in "
             f"Pingouin {view.cite('vallat2018')}. The standard error of measurement included systematic differences "
             f"between raters {view.cite('devet2006')}.",
+            _design(view),
             f"Bias and 95% limits of agreement were computed {view.cite('bland1986')}." if pairs else "",
             f"Agreement on items was estimated by quadratically weighted κ {view.cite('cohen1968')}."
             if has_kappa
@@ -198,7 +222,10 @@ def part(view: View) -> Part:
     findings = _findings(view, cells)
     pointer = text("{} gives the means and intervals", Ref(view.id("icc")))
     error = text(", and {} the measurement error.", Ref(view.id("error"))) if cells else "."
-    blocks: list[Block] = [Paragraph([findings, " ", pointer, error]), _agreement(view)]
+    blocks: list[Block] = [
+        Paragraph(joined([findings, _design(view), _interval(view), [pointer, error]])),
+        _agreement(view),
+    ]
     if cells:
         blocks += [_error(view, cells, pairs), *_forests(view, cells), *_bland_altman(view, pairs)]
     return Part(findings, _methods(view, pairs), blocks, _details(view, cells))

@@ -6,6 +6,7 @@ source: Carlozzi et al. 2014, doi:10.7916/D8PN93NZ
 scales:
   cognition:
     title: Cognition
+    higher_is: worse
     items: cog1..cog14
     range: [1, 5]
     reverse: cog1..cog14
@@ -17,6 +18,7 @@ scales:
       cog10..cog11: *how_often
   emotional:
     title: Emotional/behavioural
+    higher_is: worse
     items: emo1..emo14
     range: [1, 5]
     score: mean
@@ -24,6 +26,7 @@ scales:
     labels: &frequency {Never: 1, Rarely: 2, Sometimes: 3, Often: 4, Always: 5}
   motor:
     title: Motor
+    higher_is: worse
     items: mot1..mot19
     range: [1, 5]
     reverse: mot16..mot19
@@ -36,4 +39,5 @@ scales:
       mot19: *difficulty
   triad_total:
     title: TRIAD total
+    higher_is: worse
     sum_of: [cognition, emotional, motor]

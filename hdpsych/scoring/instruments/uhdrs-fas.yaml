@@ -5,6 +5,7 @@ source: Huntington Study Group 1996; column names of the Enroll-HD data dictiona
 scales:
   fas:
     title: Functional Assessment
+    higher_is: better
     items: [emplusl, emplany, volunt, fafinan, grocery, cash, supchild, drive, housewrk, laundry, prepmeal,
       telephon, ownmeds, feedself, dress, bathe, pubtrans, walknbr, walkfall, walkhelp, comb, trnchair, bed, toilet,
       carehome]

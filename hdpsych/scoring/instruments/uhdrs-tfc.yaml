@@ -5,6 +5,7 @@ source: Huntington Study Group 1996; column names of the Enroll-HD data dictiona
 scales:
   tfc:
     title: Total Functional Capacity
+    higher_is: better
     items: [occupatn, finances, chores, adl, carelevl]
     range: [0, 3]
     ranges: {chores: [0, 2], carelevl: [0, 2]}

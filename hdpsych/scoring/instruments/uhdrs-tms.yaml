@@ -5,6 +5,7 @@ source: Huntington Study Group 1996; column names of the Enroll-HD data dictiona
 scales:
   tms:
     title: Total Motor Score
+    higher_is: worse
     items: [ocularh, ocularv, sacinith, sacinitv, sacvelh, sacvelv, dysarth, tongue, fingtapr, fingtapl, prosupr,
       prosupl, luria, rigarmr, rigarml, brady, dysttrnk, dystrue, dystlue, dystrle, dystlle, chorface, chorbol,
       chortrnk, chorrue, chorlue, chorrle, chorlle, gait, tandem, retropls]
@@ -12,5 +13,6 @@ scales:
     stored: motscore
   total_chorea:
     title: Total chorea
+    higher_is: worse
     items: [chorface, chorbol, chortrnk, chorrue, chorlue, chorrle, chorlle]
     range: [0, 4]

@@ -12,7 +12,7 @@ from hdpsych.results.folder import write_folder
 from hdpsych.study.batch.samples import Member
 from hdpsych.study.batch.stamps import fingerprints, is_current, stamped
 from hdpsych.study.batch.task import Outcome, Task
-from hdpsych.study.load import Draft
+from hdpsych.study.draft import Draft
 from hdpsych.study.run import source_date
 
 

@@ -19,7 +19,8 @@ from hdpsych.results.folder import unused_name
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.catalog import wanted_items
 from hdpsych.scoring.sample import Sample
-from hdpsych.study.load import Draft, is_study_file, load, read_draft
+from hdpsych.study.draft import Draft, is_study_file, merged, read_draft
+from hdpsych.study.load import load
 from hdpsych.study.paths import with_paths
 from hdpsych.study.plan import plan
 
@@ -40,14 +41,6 @@ class Member:
         value = merged(with_paths(study.tree.value, str), self.overrides)
         flags: dict[Key, str] = {key: f"the manifest ({'.'.join(key)})" for key in _leaves(self.overrides)}
         return replace(study, tree=replace(study.tree, value=value), flags={**study.flags, **flags})
-
-
-def merged(base: Any, changes: Any) -> Any:
-    """Mappings merge at every depth, and null removes a key. A stack of files is replaced whole."""
-    if not (isinstance(base, dict) and isinstance(changes, dict)):
-        return changes
-    laid = {key: value if key == "path" else merged(base.get(key), value) for key, value in changes.items()}
-    return {key: value for key, value in (base | laid).items() if changes.get(key, True) is not None}
 
 
 def _leaves(value: Any) -> list[tuple[str, ...]]:

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import json
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from hdpsych.errors import InputError
 from hdpsych.study.batch.task import Task
+from hdpsych.study.load import load
 from hdpsych.study.paths import with_paths
 from hdpsych.study.run import versions
 
@@ -30,9 +33,12 @@ def fingerprints(tasks: list[Task]) -> dict[str, str]:
 
     def fingerprint(task: Task) -> str:
         study = with_paths(task.draft.tree.value, lambda own: content(task.draft.folder / own.replace("\\", "/")))
+        written = task.draft.inputs
+        with suppress(InputError):  # criteria files may name further files
+            written = load(task.draft).draft.inputs
         if task.data:
             study["data"] = {**(study.get("data") or {}), "path": content(task.data)}
-        parts = [libraries, study, [own.sha256 for own in task.draft.inputs], task.formats, task.export]
+        parts = [libraries, study, [own.sha256 for own in written], task.formats, task.export]
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
     return {task.name: fingerprint(task) for task in tasks}

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hdpsych.errors import InputError
-from hdpsych.study.load import Draft, load
+from hdpsych.study.draft import Draft
+from hdpsych.study.load import load
 from hdpsych.study.outputs import output_files
 from hdpsych.study.plan import plan
 from hdpsych.study.run import run

@@ -1,0 +1,123 @@
+"""The options of `icc`: who is rated, by whom or when, and which pairs count."""
+
+from __future__ import annotations
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import Discriminator, Tag, model_validator
+
+from hdpsych.analyses.base import ScoreOptions
+from hdpsych.analyses.pairing import Pairing, pair_rows, subject_groups
+from hdpsych.data.filters import check_ids
+from hdpsych.data.levels import Levels
+from hdpsych.data.spec import Bounds, Where, shape
+from hdpsych.errors import InputError, under
+from hdpsych.results.recorder import Recorder
+from hdpsych.scoring.sample import Sample
+from hdpsych.spec import Name, SomeWords, Word, Words
+
+Kind = Literal["test-retest", "inter-rater", "proxy"]
+_TELLTALES: dict[Kind, str] = {
+    "proxy": r"care(giver|r)|proxy|informant|companion|respondent",
+    "test-retest": r"time|visit|occasion|wave|session|event|retest|\b(seq|day|week)",
+    "inter-rater": r"rater|judge|examiner|observer|clinician|assessor",
+}
+
+
+class Window(Bounds):
+    """Limits on the time from the first rating to the last."""
+
+    time: Word
+    """The column of dates or days."""
+
+
+class IccOptions(ScoreOptions):
+    subject: SomeWords | None = None
+    """The column, or columns, naming who is rated: the person or the dyad."""
+    rater: Word | None = None
+    """The column naming the rater, the informant or the occasion."""
+    raters: Words = []
+    """Which raters, in what order. The default is all, sorted."""
+    columns: (
+        Annotated[
+            Annotated[dict[Name, SomeWords], Tag("<mapping>")] | Annotated[SomeWords, Tag("<values>")],
+            Discriminator(shape),
+        ]
+        | None
+    ) = None
+    """For a wide file: one column or scale per rater, or a mapping from each measure to such a list."""
+    kind: Kind | None = None
+    """What the agreement is between. The default is told from the names of `rater` and `raters`, with a notice."""
+    stable: Where = {}
+    """Use only subjects whose last rating's row meets this filter, as in {felt: same}."""
+    window: Window | None = None
+    """Use only subjects whose ratings lie this far apart, as in {time: date, min: 7, max: 21}."""
+    by_first: bool | None = None
+    """With `by`, group subjects by their first rating's row. This is the default for test-retest."""
+
+    @model_validator(mode="after")
+    def _one_layout(self) -> Self:
+        if self.columns and (self.rater or self.measures):
+            raise ValueError("`columns` is for a wide file, so leave `rater` and `measures` out")
+        if (self.rater and not self.subject) or not (self.rater or self.columns or self.raters):
+            raise ValueError("give `subject` and `rater` (a row per rating), or `columns` (a column per rater)")
+        if self.window and not self.rater:
+            raise ValueError("`window` needs a row per rating; in a wide file, filter on the interval with `stable`")
+        if len(self.raters) == 1:
+            raise ValueError("agreement needs at least two `raters`")
+        return self
+
+    @property
+    def likely_kind(self) -> Kind | None:
+        if self.kind or self.stable or self.window:
+            return self.kind or "test-retest"
+        names = f"{self.rater} {self.raters} {self.columns}".casefold()
+        return next((kind for kind, pattern in _TELLTALES.items() if re.search(pattern, names)), None)
+
+    def pairing(self, sample: Sample, out: Recorder) -> Pairing:
+        rater = self.rater or ""
+        return pair_rows(sample, self.subject or [], rater, self.raters or list(sample.levels(rater).present()), out)
+
+    def levels_of(self, by: str, sample: Sample, out: Recorder) -> Levels:
+        if not self.rater:
+            return sample.groups(by, out)
+        occasions = sample.levels(self.rater).present()
+        first = occasions.get(next(iter(self.raters or occasions), ""))
+        by_first = self.by_first if self.by_first is not None else self.kind == "test-retest"
+        return subject_groups(sample, by, self.subject or [], first if by_first else None, out)
+
+    def resolve(self, sample: Sample) -> Self:
+        with under("stable"):
+            for name in self.stable:
+                sample.require(name)
+        with under("window"):
+            if self.window:
+                sample.numbers(self.window.time)
+        for name in self.subject or []:
+            with under("subject"):
+                sample.require(name)
+        if self.rater is None:
+            return self._resolve_wide(sample)
+        with under("rater"):
+            levels = sample.groups(self.rater)
+        return super().resolve(sample).model_copy(update={"raters": levels.named(self.raters, self.rater, "raters")})
+
+    def _resolve_wide(self, sample: Sample) -> Self:
+        given = self.columns or self.raters
+        columns = given if isinstance(given, dict) else {"rating": given}
+        first = next(iter(columns.values()))
+        raters = self.raters or (first if len(columns) == 1 else [f"rater {n + 1}" for n in range(len(first))])
+        for measure, names in columns.items():
+            with under("columns", measure):
+                if len(names) != len(raters) or len(names) < 2:
+                    raise InputError("each measure needs one column per rater, and at least two.")
+                for name in names:
+                    sample.numbers(name)
+        return self.model_copy(update={"columns": columns, "raters": raters, "measures": list(columns)})
+
+    def check(self, sample: Sample) -> None:
+        if self.rater:
+            self.pairing(sample, Recorder())
+        elif self.subject:
+            check_ids(sample.table, self.subject, Recorder())

@@ -1,0 +1,52 @@
+"""The level that the MDS review's rules would give a scale for each purpose. A committee awards it, so it is
+provisional."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from hdpsych.results.model import Verdict
+from hdpsych.spec import Spec
+
+THIN = 30
+_RELIABLE = ("test_retest", "inter_rater")
+PURPOSES: dict[str, list[tuple[str, ...]]] = {
+    "screening": [("accuracy",), _RELIABLE],
+    "severity": [_RELIABLE, ("construct_validity",), ("discrimination",)],
+    "change": [("responsiveness",)],
+}
+"""Each needs every entry: one of its properties sufficient, and none of them insufficient."""
+
+
+class Usage(Spec):
+    """What the data cannot show about a scale."""
+
+    used_in_hd: bool = False
+    """It has been used in people with HD."""
+    used_by_others: bool = False
+    """Groups other than its developers have used it."""
+    made_for_hd: bool = True
+    """If not, a clinimetric report from one HD group, such as this study, counts as use by others."""
+    rated: bool = True
+    """Someone other than the patient rates it. If not, inter-rater reliability does not apply."""
+
+
+def level(purpose: str, usage: Usage, verdicts: Mapping[str, Verdict]) -> str:
+    """``verdicts`` are those of the MDS criteria for one scale, by property."""
+    if not usage.used_in_hd:
+        return "Not listed"
+    needs = [[verdicts[name] for name in names if name in verdicts] for names in PURPOSES[purpose]]
+    grades = [{verdict.grade for verdict in need} for need in needs]
+    supported = all("sufficient" in own and "insufficient" not in own for own in grades)
+    sizes = [
+        max(
+            (min((check.n or 0 for check in own.checks), default=0) for own in need if own.grade == "sufficient"),
+            default=0,
+        )
+        for need in needs
+    ]
+    if supported and min(sizes) < THIN:
+        return "Suggested with caveats"
+    reported = any(verdict.checks for verdict in verdicts.values())
+    by_others = usage.used_by_others or (not usage.made_for_hd and reported)
+    return ("Listed", "Suggested", "Recommended")[supported + by_others]

@@ -1,0 +1,90 @@
+"""A set of criteria, as its file holds it."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from hdpsych.spec import Many, Name, Spec, Word, Words
+
+_SOURCE = r"([a-z|]+)\.(\w+)"
+_TEST = re.compile(rf"(?:{_SOURCE}|percent\({_SOURCE}\)) *(<=|>=|<|>) *(?:(-?\d*\.?\d+)|{_SOURCE})")
+
+
+@dataclass(frozen=True)
+class Test:
+    """``cfa.cfi > 0.95``, ``icc.mdc95 < change.mic_size`` or ``percent(validity|groups.hypothesis_met) >= 75``."""
+
+    kinds: tuple[str, ...]
+    statistic: str
+    as_percent: bool
+    relation: str
+    limit: str
+    """A number as it was written, or the statistic of ``limit_kind``."""
+    limit_kind: str
+
+    @classmethod
+    def parse(cls, text: str) -> Test:
+        if not (parts := _TEST.fullmatch(text.strip())):
+            raise ValueError(
+                f"`{text}` is not a test; write the analysis, the statistic and a limit, as in cfa.cfi > 0.95"
+            )
+        kinds = tuple((parts[1] or parts[3]).split("|"))
+        return cls(kinds, parts[2] or parts[4], bool(parts[3]), parts[5], parts[6] or parts[8], parts[7] or "")
+
+
+def _readable(text: str) -> str:
+    Test.parse(text)
+    return text
+
+
+class Rule(Spec):
+    """It holds if any of its tests does."""
+
+    any: Annotated[Many[Annotated[str, AfterValidator(_readable)]], Field(min_length=1)]
+    when: Word | None = None
+    """It applies only to scales that have this kind of analysis, or this `kind.statistic`."""
+    begun_by: Words = []
+    """Kinds of analysis that make it indeterminate, and not unassessed, if they ran without giving its statistic."""
+    only: Word | None = None
+    """Count only analyses that have this flag, such as test_retest."""
+    unless: Word | None = None
+    """Do not count analyses that have this flag, such as proxy."""
+
+    @property
+    def tests(self) -> list[Test]:
+        return [*map(Test.parse, self.any)]
+
+
+class Property(Spec):
+    """It is sufficient if all its rules hold."""
+
+    title: Word | None = None
+    advice: Word = ""
+    """How to get the evidence."""
+    of_items: bool = False
+    """It does not apply to a measure of one item."""
+    given: Name | None = None
+    """A property above that must be sufficient for this one to be judged."""
+    rules: Annotated[dict[Name, Rule], Field(min_length=1)]
+
+
+class Criteria(Spec):
+    title: Word
+    source: Word = ""
+    """What the report cites for them."""
+    scales: Words = []
+    """The scales to judge. The default is all."""
+    ignore: Words = []
+    """Analyses that are not evidence, such as a rival model."""
+    properties: Annotated[dict[Name, Property], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        for place, own in enumerate(self.properties.values()):
+            if own.given and own.given not in list(self.properties)[:place]:
+                raise ValueError(f"`given` names `{own.given}`, which is not a property above")
+        return self

@@ -1,0 +1,74 @@
+"""A YAML file as it was written, with the means to point at its lines."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from hdpsych.data.files import find_encoding, read_file
+from hdpsych.errors import InputError, Key
+from hdpsych.results.model import InputFile
+from hdpsych.study.yamltree import Tree, parse
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A study as written, before it is checked. Its paths are relative to ``folder``.
+
+    ``flags`` names the command-line flag behind each entry that came from one, for errors to point at.
+    """
+
+    tree: Tree
+    folder: Path = Path()
+    inputs: list[InputFile] = field(default_factory=list)
+    flags: dict[Key, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, study: Mapping[str, Any], name: str = "the study") -> Draft:
+        return cls(Tree(name, dict(study)))
+
+    @contextmanager
+    def located(self) -> Iterator[None]:
+        """Give the input errors raised in the block their line in the study file."""
+        try:
+            yield
+        except InputError as error:
+            error.place = error.place or self._place(error.key)
+            raise
+
+    def _place(self, key: Key) -> str:
+        for length in range(len(key), 0, -1):
+            if key[:length] in self.flags:
+                return self.flags[key[:length]]
+        path = ".".join(step for step in key if isinstance(step, str))
+        return self.tree.place(key) + (f" ({path})" if path else "")
+
+
+def is_study_file(path: Path) -> bool:
+    return path.suffix.lower() in {".yaml", ".yml", ".json"}
+
+
+def read_draft(path: Path) -> Draft:
+    content = read_file(path)
+    text = content.decode(find_encoding(content, str(path)))
+    # Text pasted from a web page or a chat brings no-break spaces and code fences.
+    tree = parse(re.sub(r"(?m)^```.*", "", text.replace("\u00a0", " ")), str(path))
+    if not isinstance(tree.value, dict):
+        problem = "the study file is empty." if tree.value is None else "this is not a study file."
+        raise InputError(
+            problem, "A study file has entries such as `data:`, `scales:` and `analyses:`.", place=str(path)
+        )
+    return Draft(tree, path.parent, [InputFile(path.name, hashlib.sha256(content).hexdigest(), "study")])
+
+
+def merged(base: Any, changes: Any) -> Any:
+    """Mappings merge at every depth, and null removes a key. A stack of files is replaced whole."""
+    if not (isinstance(base, dict) and isinstance(changes, dict)):
+        return changes
+    laid = {key: value if key == "path" else merged(base.get(key), value) for key, value in changes.items()}
+    return {key: value for key, value in (base | laid).items() if changes.get(key, True) is not None}
