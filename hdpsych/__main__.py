@@ -1,5 +1,5 @@
 """``python -m hdpsych``."""
 
-from hdpsych.cli.main import main
+from hdpsych.cli.main import program
 
-main(prog_name="hdpsych")
+program()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from importlib import import_module
 from typing import Any
 
@@ -69,3 +70,12 @@ class Suite(click.Group):
 @debug_option
 def main() -> None:
     """Validate a patient-reported or clinical scale: from a file of answers to a report fit for a journal."""
+
+
+def program() -> None:
+    """The entry point of a process. Imports make many objects and no garbage, so the collector can rest."""
+    gc.set_threshold(100_000)
+    try:
+        main(prog_name="hdpsych")
+    finally:
+        gc.freeze()

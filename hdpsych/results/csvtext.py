@@ -16,7 +16,7 @@ def _cell(value: object) -> str:
     if isinstance(value, float):
         return repr(float(value)).removesuffix(".0")
     text = str(value)
-    if isinstance(value, int):
+    if isinstance(value, int) or not text or text[0].isalnum():
         return text
     formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{text}" if formula and not _NUMBER.fullmatch(text) else text

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import json
-from dataclasses import asdict, fields, is_dataclass
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -20,26 +20,21 @@ def results_csv(results: Results) -> bytes:
     return csv_bytes(Fact._fields, results.facts)
 
 
-def _record(value: Any) -> Any:
-    if isinstance(value, Fact):
-        return value._asdict()
-    return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value
-
-
-def _dump(value: Any, indent: int | None = None) -> str:
-    return json.dumps(value, ensure_ascii=False, allow_nan=False, indent=indent)
+_dump = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=vars).encode
+_dump_indented = json.JSONEncoder(ensure_ascii=False, allow_nan=False, indent=1).encode
 
 
 def json_records(records: list[Any]) -> str:
     """A JSON array with one record a line, so that a change shows as a small diff."""
-    return "[\n" + ",\n".join(_dump(_record(record)) for record in records) + "\n]" if records else "[]"
+    lines = [_dump(record._asdict() if isinstance(record, Fact) else record) for record in records]
+    return "[\n" + ",\n".join(lines) + "\n]" if lines else "[]"
 
 
 def results_json(results: Results) -> bytes:
     entries = {"format": _dump(FORMAT), "version": _dump(VERSION)}
     for field in fields(results):
         value = getattr(results, field.name)
-        entries[field.name] = json_records(value) if isinstance(value, list) else _dump(value, indent=1)
+        entries[field.name] = json_records(value) if isinstance(value, list) else _dump_indented(value)
     return ("{\n" + ",\n".join(f'"{key}": {value}' for key, value in entries.items()) + "\n}\n").encode()
 
 

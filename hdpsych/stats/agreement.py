@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from math import inf, isfinite, nan, sqrt
 
 import numpy as np
-import pandas as pd
 
 from hdpsych.stats.noise import NOISE, denoise, magnitude, ratio
 from hdpsych.stats.summary import complete_rows, is_constant, mean_estimate, summarize
@@ -135,6 +134,8 @@ def _single_forms(ratings: Floats, squares: _MeanSquares) -> list[Estimate]:
 
 
 def _pingouin_single_forms(ratings: Floats) -> list[Estimate]:
+    import pandas as pd
+
     subject, rater = np.indices(ratings.shape)
     long = pd.DataFrame({"subject": subject.ravel(), "rater": rater.ravel(), "rating": ratings.ravel()})
     with unrounded_pingouin() as pingouin:

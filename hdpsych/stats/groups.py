@@ -8,8 +8,7 @@ from itertools import combinations
 from math import comb, nan, sqrt
 
 import numpy as np
-import pandas as pd
-from scipy.special import stdtr
+from scipy.special import chdtrc, stdtr
 
 from hdpsych.stats.noise import denoise, magnitude, ratio, tie_classes
 from hdpsych.stats.summary import is_constant, observed, summarize
@@ -68,6 +67,8 @@ def compare_means(samples: Sequence[Floats]) -> Anova:
         return Anova(nan, nan, nan, nan, nan, nan, nan, nan, nan, nan)
     if is_constant(values):
         return Anova(nan, df_between, df_within, nan, nan, nan, nan, nan, nan, nan)
+
+    import pandas as pd
 
     constant = [is_constant(values[group == level]) for level in levels]
     long = pd.DataFrame({"value": values, "group": group})
@@ -153,16 +154,15 @@ def association(counts: Floats | Ints) -> Association:
 
     R: ``chisq.test(counts, correct = FALSE)``.
     """
-    from scipy.stats import chi2_contingency
-
     table = np.atleast_2d(np.asarray(counts, dtype=np.float64))
     table = table[np.ix_(table.sum(axis=1) > 0, table.sum(axis=0) > 0)]
     if min(table.shape) < 2:
         return Association(nan, nan, nan, nan, nan)
-    test = chi2_contingency(table, correction=False)
-    chisq = denoise(test.statistic, 1)
+    # Written out, since every study of items needs it and importing scipy.stats takes most of a second.
+    expected, df = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum(), np.prod(np.subtract(table.shape, 1))
+    chisq = denoise(((table - expected) ** 2 / expected).sum(), 1)
     cramers_v = sqrt(chisq / (table.sum() * (min(table.shape) - 1)))
-    return Association(chisq, float(test.dof), float(test.pvalue), cramers_v, float(test.expected_freq.min()))
+    return Association(chisq, float(df), float(chdtrc(df, chisq)), cramers_v, float(expected.min()))
 
 
 def _stack(samples: Sequence[Floats]) -> tuple[Floats, Floats]:

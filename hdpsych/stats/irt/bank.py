@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, log_expit
+from scipy.special import expit
 
 from hdpsych.stats.types import Bools, Floats, Ints
 
@@ -65,9 +65,9 @@ class ItemBank:
         """(items × categories × points), by σ(x) − σ(y) = σ(x) σ(−y) (1 − e^(y − x)), which never cancels."""
         logits = self.logits(theta)
         spacing = np.log(-np.expm1(-widths(self.intercepts)))
-        logs: Floats = np.maximum(
-            log_expit(logits[:, :-1]) + log_expit(-logits[:, 1:]) + spacing[:, :, None], IMPOSSIBLE
-        )
+        shared = np.log1p(np.exp(-np.minimum(np.abs(logits), 100)))  # log σ(±x) = min(±x, 0) − this
+        above, below = np.minimum(logits[:, :-1], 0) - shared[:, :-1], np.maximum(logits[:, 1:], 0) + shared[:, 1:]
+        logs: Floats = np.maximum(above - below + spacing[:, :, None], IMPOSSIBLE)
         return logs
 
     def probabilities(self, theta: Floats) -> Floats:

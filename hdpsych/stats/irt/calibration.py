@@ -12,6 +12,7 @@ from hdpsych.stats.irt.likelihood import Evaluation, Patterns
 from hdpsych.stats.types import Bools, Floats, Ints
 
 MAX_STEPS = 500
+_SETTLED = 3  # steps after which the rough start is behind, and the curvature worth taking again
 STEEPEST = 15.0
 """A slope beyond this is running to infinity. A penalty holds it there, so that the other items still converge."""
 
@@ -54,10 +55,15 @@ def _start(codes: Ints) -> ItemBank:
     )
 
 
+def _em_inverse(found: Evaluation, free: Bools) -> Floats:
+    curvature = found.complete_information()[np.ix_(free, free)]
+    return np.linalg.inv(curvature + 1e-6 * np.eye(len(curvature))).astype(float)
+
+
 def _maximise(
     start: ItemBank, patterns: Patterns, grid: Quadrature, inverse: Floats | None, tolerance: float
 ) -> Calibration:
-    """BFGS, begun from the cross-product approximation to the Hessian. EM needs hundreds of cycles on steep items."""
+    """BFGS, begun from the curvature that EM uses. EM itself needs hundreds of cycles on steep items."""
     padded = _vector(start)
     free, size = np.isfinite(padded), len(start.slopes)
 
@@ -73,21 +79,21 @@ def _maximise(
 
     values = padded[free]
     found, objective, gradient = evaluate(start)
-    if inverse is None:
-        curvature = (0.97 * found.score_products() + 0.03 * found.complete_information())[np.ix_(free, free)]
-        inverse = np.linalg.inv(curvature + 1e-6 * np.eye(len(values))).astype(float)
-    converged = False
-    for _ in range(MAX_STEPS):
+    converged, cold = False, inverse is None
+    inverse = _em_inverse(found, free) if inverse is None else inverse
+    for count in range(MAX_STEPS):
+        if cold and count == _SETTLED:
+            inverse = _em_inverse(found, free)
         step = inverse @ gradient
         if converged := bool(gradient @ step < tolerance):
             break
         step *= min(1, 2 / np.abs(step).max())
         for _ in range(40):
             bank = bank_at(values + step)
-            if (widths(bank.intercepts) > 0).all() and (trial := evaluate(bank))[
-                1
-            ] >= objective + 1e-4 * gradient @ step:
-                break
+            if (widths(bank.intercepts) > 0).all():
+                trial = evaluate(bank)
+                if trial[1] >= objective + 1e-4 * gradient @ step:
+                    break
             step /= 2
         else:
             converged = bool(gradient @ inverse @ gradient < 1e-5)  # rounding, not the optimum, is what stopped it

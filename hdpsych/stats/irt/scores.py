@@ -27,7 +27,8 @@ def normalised(log_posterior: Floats) -> tuple[Floats, Floats]:
     """The posterior weights (rows × points), and the log of each row's marginal likelihood."""
     peak = log_posterior.max(axis=1, keepdims=True)
     # The floor keeps numbers out of the subnormal range, in which arithmetic is a hundred times slower.
-    weights = np.exp(np.maximum(log_posterior - peak, -100))
+    weights = log_posterior - peak
+    np.exp(np.maximum(weights, -100, out=weights), out=weights)
     total = weights.sum(axis=1, keepdims=True)
     weights /= total
     return weights, (peak + np.log(total)).ravel()
