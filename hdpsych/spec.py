@@ -8,6 +8,8 @@ from typing import Annotated, Any, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 T = TypeVar("T")
+LARGEST = 1e50
+"""No measurement is larger, and the sums of squares of one that were would overflow."""
 
 
 class Spec(BaseModel):
@@ -53,13 +55,19 @@ def _refuse_flag(value: Any) -> Any:
     return value
 
 
+def _moderate(value: float) -> float:
+    if abs(value) > LARGEST:
+        raise ValueError(f"`{value}` is too large to compute with")
+    return value
+
+
 def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
     if limits[0] >= limits[1]:
         raise ValueError("give the lowest value first and then the highest, as in [1, 5]")
     return limits
 
 
-Number = Annotated[float, BeforeValidator(_refuse_flag)]
+Number = Annotated[float, BeforeValidator(_refuse_flag), AfterValidator(_moderate)]
 Count = Annotated[int, BeforeValidator(_refuse_flag), Field(ge=1)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Range = Annotated[tuple[Number, Number], AfterValidator(_ascending)]

@@ -30,7 +30,7 @@ def _calibratable(items: Items, out: Recorder) -> Items:
     rows = int(np.count_nonzero(items.answered()))
     if len(varied) < 3 or rows < MIN_ROWS:
         have = f"{counted(len(varied), 'item')} and {counted(rows, 'row')}"
-        raise AnalysisError(f"A calibration needs 3 items that vary and {MIN_ROWS} rows, and this has {have}.")
+        raise AnalysisError(f"A calibration needs 3 varying items and at least {MIN_ROWS} rows, and this has {have}.")
     check_ordinal(items, out, "IRT needs ordinal items.")
     if rows < max(SMALL_SAMPLE, ROWS_PER_ITEM * len(varied)):
         usual = f"{SMALL_SAMPLE}, and {ROWS_PER_ITEM} per item"

@@ -109,7 +109,7 @@ def usable(items: Items, out: Recorder) -> Items:
     check_model_size(items)
     if size < 3 or rows < MIN_ROWS:
         have = f"{counted(size, 'item')} and {counted(rows, 'row')}"
-        raise AnalysisError(f"A factor analysis needs at least 3 items and {MIN_ROWS} rows, and this has {have}.")
+        raise AnalysisError(f"A factor analysis needs 3 items and at least {MIN_ROWS} rows, and this has {have}.")
     if flat := [name for name, seen in zip(items.names, observed_answers(items), strict=True) if len(seen) < 2]:
         raise AnalysisError(f"The answers to {listing(flat)} do not vary. Take such an item out of its scale.")
     if rows <= size:

@@ -14,6 +14,7 @@ from hdpsych.data.decimals import UNCLEAR
 from hdpsych.data.levels import Levels, renumbered
 from hdpsych.data.origin import Origin
 from hdpsych.errors import InputError, counted, listing
+from hdpsych.spec import LARGEST
 from hdpsych.stats.types import Bools, Floats, Ints
 
 AGGREGATED = "aggregated"
@@ -157,6 +158,9 @@ class Column:
                 advice = 'Its decimal mark is unclear: add `decimal: ","` or `decimal: "."` under `data:`.'
             kind = "date" if is_date.any() and not strays[is_date].any() else "number"
             raise self.refusal(words, f"that is not a {kind}", f"that are not {kind}s", advice)
+        if (huge := np.abs(values) > LARGEST).any():
+            advice = "Some programs write no answer so. If this one did, add the value to `missing` under `data:`."
+            raise self.refusal(huge, "too large to compute with", "too large to compute with", advice)
         return values
 
     def bounds(self) -> tuple[Floats, Floats]:

@@ -25,7 +25,7 @@ def read_file(path: Path, place: str = "") -> bytes:
         with path.open("rb") as file:
             content = file.read() if size else file.read(MAX_BYTES + 1)  # a pipe has no size
     except FileNotFoundError as error:
-        others = sorted(other.name for other in path.parent.iterdir()) if path.parent.is_dir() else []
+        others = sorted(other.name for other in path.parent.glob("[!.]*"))
         remedy = nearest(path.name, others, "files there") if others else "Check the folder."
         raise InputError(f"there is no file {path}.", remedy, place=place) from error
     except (OSError, ValueError) as error:
@@ -70,7 +70,7 @@ def find_encoding(content: bytes, file: str, given: str | None = None) -> str:
             return find_encoding(content, file, _code_page(content))
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
-            f"a character here is not valid {encoding or 'UTF-8'}.",
+            f"a character here is not valid {(encoding or 'UTF-8').removesuffix('-sig').upper()}.",
             "Retype it, save the file as UTF-8, or name its `encoding` under `data:`.",
             place=f"{file}, line {line}",
         ) from error

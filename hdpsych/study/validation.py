@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import Any, TypeVar, get_args
 
@@ -23,6 +24,7 @@ _EXPECTED = {
     "finite_number": "a finite number",
     "int_type": "a whole number",
     "int_parsing": "a whole number",
+    "int_parsing_size": "a whole number",
     "int_from_float": "a whole number",
     "bool_type": "true or false",
     "bool_parsing": "true or false",
@@ -50,7 +52,10 @@ def _explain(model: type[BaseModel], error: ErrorDetails) -> InputError:
     kind, value = error["type"], error["input"]
     name = next((str(step) for step in reversed(key) if isinstance(step, str)), "")
     if kind == "extra_forbidden":
-        return InputError(f"unknown key `{name}`.", nearest(name, _keys_at(model, key[:-1]), "keys here"), key=key)
+        remedy = (
+            "Put a space after the colon." if ":" in name else nearest(name, _keys_at(model, key[:-1]), "keys here")
+        )
+        return InputError(f"unknown key `{name}`.", remedy, key=key)
     if kind == "missing" and isinstance(key[-1], str):
         field = _keys_at(model, key[:-1]).get(name)
         return InputError(f"`{name}` is missing.", f"Add it. {(field and field.description) or ''}".strip(), key=key)
@@ -58,7 +63,7 @@ def _explain(model: type[BaseModel], error: ErrorDetails) -> InputError:
         return InputError(f"{error['ctx']['error']}.", key=key)
     shown = "empty" if value is None or value == [] else f"`{str(value)[:60]}`"
     if kind == "literal_error":
-        choices = [choice.strip("' ") for choice in error["ctx"]["expected"].replace(" or ", ",").split(",")]
+        choices = [c if c[:1].isalnum() else f'"{c}"' for c in re.findall(r"'(.*?)'", error["ctx"]["expected"])]
         return InputError(f"`{name}` cannot be {shown}.", f"Write one of: {', '.join(choices)}.", key=key)
     if kind in {"missing", "too_long"}:
         kind = "tuple_type"

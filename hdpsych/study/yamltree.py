@@ -16,6 +16,13 @@ MAX_BYTES = 1_000_000
 MAX_ENTRIES = 100_000
 MAX_DEPTH = 30
 _TAG = "tag:yaml.org,2002:"
+_PLAINLY = {
+    "expected <block end>": "this line is not indented like those before it",
+    "mapping values are not allowed": "there is a second `: ` in one entry",
+    "could not find expected ':'": "an entry has no `: ` after its key",
+    "stream": "the file ends inside a bracket or a quote",
+    "another document": "`---` starts a second study",
+}
 
 
 @dataclass
@@ -97,7 +104,8 @@ def _syntax_error(error: MarkedYAMLError, text: str, name: str) -> InputError:
         remedy = "Indent with spaces: YAML allows no tabs."
     elif error.context_mark and error.context_mark.line != mark.line:
         remedy = f"The entry began on line {error.context_mark.line + 1}. {remedy}"
-    return InputError(f"this is not valid YAML: {error.problem}.", remedy, place=f"{name}, line {mark.line + 1}")
+    problem = next((words for sign, words in _PLAINLY.items() if sign in str(error.problem)), error.problem)
+    return InputError(f"this is not valid YAML: {problem}.", remedy, place=f"{name}, line {mark.line + 1}")
 
 
 def parse(text: str, name: str) -> Tree:

@@ -39,6 +39,5 @@ def read_table(content: bytes, reading: Reading) -> Table:
         raise
     except BaseException as error:  # each library has errors of its own, and a Rust panic is no Exception
         remedy = "If it has a password or is a zip archive, save an open copy; else export it again."
-        raise InputError(
-            f"it cannot be read as a file of type {kind} ({error}).", remedy, place=reading.file
-        ) from error
+        problem = f"it cannot be read as a file of type {kind} ({' '.join(str(error).split())})."
+        raise InputError(problem, remedy, place=reading.file) from error

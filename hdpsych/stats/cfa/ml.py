@@ -24,9 +24,10 @@ def _description(model: FactorModel, free: list[Parameter]) -> str:
     def value(parameter: Parameter) -> str:
         return names.get(parameter) or f"{model.values([parameter])[0]:.15f}"
 
-    lines = [
-        f"f{f} =~ {value(Parameter('loading', i, f))}*x{i}" for f, i in np.argwhere(model.loadings.T != 0).tolist()
-    ]
+    # semopy knows only the items and factors that some loading names, even if that is fixed at 0.
+    used = model.loadings != 0
+    named = used | ~used.any(axis=0) | ~used.any(axis=1, keepdims=True)
+    lines = [f"f{f} =~ {value(Parameter('loading', i, f))}*x{i}" for f, i in np.argwhere(named.T).tolist()]
     for f, g in np.argwhere(np.triu(np.ones_like(model.factor_covariance))).tolist():
         lines.append(f"f{f} ~~ {value(Parameter('factor', f, g))}*f{g}")
     for i, j in np.argwhere(np.triu(model.residual_covariance != 0) | np.eye(len(model.loadings), dtype=bool)).tolist():

@@ -32,7 +32,8 @@ def cutoffs(
 
     Each sample keeps the people's θ, groups and ``gaps``, and is calibrated, scored and tested afresh.
     """
-    order = np.lexsort((*gaps.T, theta.round(6), groups))  # so that the order of the file's rows does not matter
+    # So that neither the order of the file's rows nor the names of the groups matter.
+    order = np.lexsort((*gaps.T, theta.round(6), np.bincount(groups, theta).round(6)[groups]))
     theta, groups, gaps = theta[order], groups[order], gaps[order]
     draws: dict[str, Floats] = {}
     for replication in range(replications):
