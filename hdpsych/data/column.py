@@ -159,7 +159,7 @@ class Column:
             kind = "date" if is_date.any() and not strays[is_date].any() else "number"
             raise self.refusal(words, f"that is not a {kind}", f"that are not {kind}s", advice)
         if (huge := np.abs(values) > LARGEST).any():
-            advice = "Some programs write no answer so. If this one did, add the value to `missing` under `data:`."
+            advice = f'If it means no answer, add `missing: ["{self.texts[self.codes[huge.argmax()]]}"]` under `data:`.'
             raise self.refusal(huge, "too large to compute with", "too large to compute with", advice)
         return values
 

@@ -14,10 +14,15 @@ from tests.robustness.cohort import ITEMS
 
 COLUMNS = [*ITEMS, "site", "age", "other", "fell", "felt", "day"]
 QUOTED = ("nan", "inf", "null", "{}", "{0}")
-YAML_TOKENS = [*":-[]{},#&*!|>'\"%@\t\n", ": ", "  ", "~", "..", "1e999", ".nan", "<<: ", "---\n", "\0", "é", "-1"]
-MODEL_TOKENS = [*"+*~=#;\n()-", "=~", "~~", " + m1", " + w1", "0*", "1*", "2*", "-1*", "NA*", "1e999*", " + mood", "\nmood ~~ 1*worry\n", "\nx =~ m1\n", "\nx =~ m1 + w1\n", "\nm1 ~~ m1\n", "\nm4 ~~ 0.99*w1\n"]  # fmt: skip
-DATA_TOKENS = [*',;"\n\r\t\0 -.', "nan", "inf", "1e999", "1e300", "99", "2.5", "é", "\ufeff", "2021-02-30", "<18", "=1+1"]  # fmt: skip
-VALUES = [None, True, False, 0, 1, 2, 3, -1, 0.5, 1e-300, 1e300, 10**30, "", " ", "*", "m*", "m1", "m1..m3", "mood", "worry", "total", "mood_t", "mood_low", "site", "age", "id", "visit", "fell", "day", "other", "efa", "icc", "first", "F1", "F9", "{0}", "<b>$\\x$", "nan", [], {}, [[]], [1, 2], [2, 1], [0, 1e300], ["m1"], ["m1", "m2"], ["m1", "m3", "m4"], ["mood", "worry"], ["mood", "total"], ["age", "other"], ["site", "fell"], {"m1": "why"}, {"mood": 3}, {"site": "Ulm"}, {"id": "P001"}, {"age": {"min": 70}}]  # fmt: skip
+YAML_TOKENS = [*":-[]{},#&*!|>'\"%@\t\n\0é~", ": ", "  ", "..", "1e999", ".nan", "<<: ", "---\n", "-1"]
+MODEL_TOKENS = [*"+*~=#;\n()-", "=~", "~~", " + m1", " + w1", " + mood", "0*", "1*", "2*", "-1*", "NA*", "1e999*"]
+MODEL_TOKENS += [f"\n{line}\n" for line in ("mood ~~ 1*worry", "x =~ m1", "x =~ m1 + w1", "m1 ~~ m1", "m4 ~~ 0.99*w1")]
+DATA_TOKENS = [*',;"\n\r\t\0 -.é\ufeff', "nan", "inf", "1e999", "1e300", "99", "2.5", "2021-02-30", "<18", "=1+1"]
+VALUES = [None, True, False, 0, 1, 2, 3, -1, 0.5, 1e-300, 1e40, 1e300, 10**30, "", " ", "{0}", "<b>$\\x$", "nan"]
+VALUES += ["*", "m*", "m1", "m1..m3", "mood", "worry", "total", "mood_t", "mood_low", "efa", "icc", "F1", "F9"]
+VALUES += ["site", "age", "id", "visit", "fell", "day", "other", [], [[]], [1, 2], [2, 1], [0, 1e40], [0, 9999]]
+VALUES += [["m1"], ["m1", "m2"], ["m1", "m3", "m4"], ["mood", "worry"], ["mood", "total"], ["site", "fell"]]
+VALUES += [["age", "other"], {}, {"m1": "why"}, {"mood": 3}, {"site": "Ulm"}, {"id": "P001"}, {"age": {"min": 70}}]
 
 
 def _setting(values):

@@ -142,9 +142,9 @@ def test_a_leak_would_be_seen():
 def test_a_number_too_large_to_square_is_refused_and_can_be_declared_missing():
     frame, spec = cohort(0, 12), study() | {"analyses": {"validity": {"against": "other"}}}
     frame.loc[0, "other"] = -1.79e308  # as SPSS stores no answer
-    with pytest.raises(hdpsych.InputError, match="too large"):
+    with pytest.raises(hdpsych.InputError, match=re.escape('missing: ["-1.79e+308"]')):
         hdpsych.run_study(spec, frame)
-    spec["data"]["missing"] = ["-1.79e308"]
+    spec["data"]["missing"] = ["-1.79e+308"]
     assert is_sound(spec, frame)
 
 
