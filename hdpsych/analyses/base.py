@@ -117,9 +117,11 @@ OptionsT = TypeVar("OptionsT", bound=Options)
 @dataclass(frozen=True)
 class Analysis(Generic[OptionsT]):
     """``example`` holds the flags that its command's help shows after a data file. Without ``needs_data``, it also runs
-    on a bank alone."""
+    on a bank alone. Several rows of one person get a warning unless it ``allows_repeats``, or looks for them itself.
+    """
 
     options: type[OptionsT]
     run: Callable[[OptionsT, Job], None]
     example: str
     needs_data: bool = True
+    allows_repeats: bool = False

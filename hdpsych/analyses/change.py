@@ -165,4 +165,5 @@ ANALYSIS = Analysis(
     ChangeOptions,
     run,
     "--instrument uhdrs-tfc --subject id --time visit --from 1 --to 2 --rate '{time: day, per: 365.25}'",
+    allows_repeats=True,
 )

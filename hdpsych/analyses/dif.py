@@ -203,4 +203,6 @@ def run(options: DifOptions, job: Job) -> None:
             screen(options, job.sample.scales[name].items, own)
 
 
-ANALYSIS = Analysis(DifOptions, run, "--items 'R1..R29' --range 1 5 --between age,gender --criterion chisq")
+ANALYSIS = Analysis(
+    DifOptions, run, "--items 'R1..R29' --range 1 5 --between age,gender --criterion chisq", allows_repeats=True
+)

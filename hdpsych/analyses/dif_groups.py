@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hdpsych.analyses.independence import warn_of_repeated_people
 from hdpsych.analyses.job import Job
 from hdpsych.analyses.pairing import in_several_groups, subject_codes
 from hdpsych.errors import AnalysisError, counted, listing
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
+from hdpsych.scoring.sample import Sample
 from hdpsych.stats.categories import category_codes
 from hdpsych.stats.dif.comparison import merge_sparse
 from hdpsych.stats.types import Floats, Ints
@@ -42,13 +44,16 @@ def _check_sizes(variable: str, sizes: dict[str, int], min_cell: int, out: Recor
         out.warn("small_group", f"By {variable}, DIF may be missed: under {ADVISED_GROUP} people in {listing(small)}.")
 
 
-def _check_independence(variable: str, subjects: Ints, groups: Ints, name: str, out: Recorder) -> None:
-    if shared := in_several_groups(subjects, groups):
+def _check_independence(variable: str, sample: Sample, groups: Ints, subject: list[str], out: Recorder) -> None:
+    if subject and (shared := in_several_groups(subject_codes(sample, subject), groups)):
+        name = " and ".join(subject)
         out.warn(
             "dependent_groups",
             f"The groups of {variable} share {counted(shared, 'value')} of {name}, so they are not independent, and "
             "the p values are only approximate. Rely on the changes in R².",
         )
+    else:
+        warn_of_repeated_people(sample, out)
 
 
 def contrast(items: Items, variable: str, min_cell: int, subject: list[str], job: Job) -> Contrast:
@@ -61,9 +66,7 @@ def contrast(items: Items, variable: str, min_cell: int, subject: list[str], job
     present, groups, sizes = np.unique(levels.codes[rows], return_inverse=True, return_counts=True)
     names = [levels.names[code] for code in present]
     _check_sizes(variable, dict(zip(names, sizes.tolist(), strict=True)), min_cell, out)
-    if subject:
-        subjects = subject_codes(job.sample, subject)[rows]
-        _check_independence(variable, subjects, groups, " and ".join(subject), out)
+    _check_independence(variable, job.sample.take(rows), groups, subject, out)
 
     original = category_codes(items.answers[rows])
     codes = merge_sparse(original, groups, min_cell)

@@ -143,5 +143,8 @@ def run(options: IccOptions, job: Job) -> None:
 
 
 ANALYSIS = Analysis(
-    IccOptions, run, "--instrument hd-pro-triad --subject dyad --rater respondent --raters patient,caregiver"
+    IccOptions,
+    run,
+    "--instrument hd-pro-triad --subject dyad --rater respondent --raters patient,caregiver",
+    allows_repeats=True,
 )

@@ -71,10 +71,9 @@ def _record_dependence(bank: Bank, items: Items, scores: Scores, out: Recorder) 
     out.pairs("q3", bank.names, matrix)
     out.fact("q3_max", pairs.max, n=len(items.answers))
     out.fact("q3_mean", pairs.mean, n=len(items.answers))
-    if dependent := [
-        f"{bank.names[i]} and {bank.names[j]}" for i, j in np.argwhere(np.triu(matrix >= DEPENDENT_Q3, 1))
-    ]:
-        out.warn("local_dependence", f"Q3 is {DEPENDENT_Q3} or more for {listing(dependent, 5)}: such items overlap.")
+    if dependent := [f"{bank.names[i]}–{bank.names[j]}" for i, j in np.argwhere(np.triu(matrix >= DEPENDENT_Q3, 1))]:
+        message = f"Some items overlap beyond the trait that they share (Q3 ≥ {DEPENDENT_Q3}): {listing(dependent, 5)}."
+        out.warn("local_dependence", message)
 
 
 def _record_fit(bank: Bank, items: Items, estimated: bool, out: Recorder) -> None:

@@ -58,7 +58,7 @@ def pair_rows(sample: Sample, subject: Sequence[str], across: str, levels: Seque
     if nameless := int(((subjects < 0) & (places >= 0)).sum()):
         out.note("no_subject", f"Left out {counted(nameless, 'row')} with no {' or '.join(subject)}.")
     if others := int((places < 0).sum()):
-        out.note("other_levels", f"Left out {counted(others, 'row')} whose {across} is none of {listing(levels)}.")
+        out.note("other_levels", f"Left out {counted(others, 'row')} whose {across} is not {' or '.join(levels)}.")
     distinct, position = np.unique(subjects[usable], return_inverse=True)
     table = np.full((len(distinct), len(levels)), -1)
     table[position, places[usable]] = np.flatnonzero(usable)

@@ -104,4 +104,4 @@ def run(options: QualityOptions, job: Job) -> None:
             _by_group(scale, variable, levels, out)
 
 
-ANALYSIS = Analysis(QualityOptions, run, "--instrument hd-pro-triad --between stage")
+ANALYSIS = Analysis(QualityOptions, run, "--instrument hd-pro-triad --between stage", allows_repeats=True)

@@ -11,7 +11,7 @@ from hdpsych.analyses.job import Job
 from hdpsych.errors import counted, listing
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
-from hdpsych.stats.reliability import Consistency, internal_consistency
+from hdpsych.stats.reliability import Consistency, internal_consistency, opposed
 from hdpsych.stats.summary import is_constant, summarize
 
 REDUNDANT_ALPHA = 0.95
@@ -55,6 +55,13 @@ def _advise(items: Items, result: Consistency, out: Recorder) -> None:
         out.warn(
             "negative_item_total",
             f"The item-total correlation is negative for {listing(negative)}. Such an item may need reversing: "
+            "check the scale's `reverse`.",
+        )
+    against = np.array(items.names)[opposed(result.inter_item)].tolist()
+    if result.n >= SMALL_SAMPLE and len(against) > 1 and against != negative:
+        out.warn(
+            "opposed_items",
+            f"The items {listing(against, 12)} run against the others. Either they or the others may need reversing: "
             "check the scale's `reverse`.",
         )
     if result.alpha.value > REDUNDANT_ALPHA:

@@ -9,7 +9,6 @@ from pydantic import Discriminator, Tag
 
 from hdpsych.analyses.base import Analysis, ScoreOptions
 from hdpsych.analyses.job import Job
-from hdpsych.analyses.pairing import subject_codes
 from hdpsych.data.spec import shape
 from hdpsych.errors import InputError, counted, listing, nearest, under
 from hdpsych.results.recorder import Recorder
@@ -121,14 +120,11 @@ def _screen(options: RocOptions, scores: Floats, case: Bools, job: Job) -> None:
 def run(options: RocOptions, job: Job) -> None:
     levels = job.sample.levels(options.outcome, job.out)
     case = np.isin(levels.codes, [code for code, name in enumerate(levels.names) if name in options.positive])
-    people = subject_codes(job.sample, job.sample.person) if job.sample.person else np.arange(len(case))
     for name in options.measures or []:
         scores, own = job.sample.numbers(name), job.about(name)
         known = ~np.isnan(scores) & (levels.codes >= 0)
         if not known.all():
             own.out.note("incomplete", f"Left out {counted(int((~known).sum()), 'row')} with no score or no outcome.")
-        if np.bincount(people[known & (people >= 0)]).max(initial=0) > 1:
-            own.out.warn("repeated_people", "People have several rows, so the intervals are too narrow. Use `where`.")
         _screen(options, scores[known], case[known], own)
 
 

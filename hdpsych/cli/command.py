@@ -36,6 +36,16 @@ def split(values: Iterable[str]) -> list[str]:
     return [part.strip() for value in values for part in value.split(",") if part.strip()]
 
 
+def completing(names: Callable[[], Iterable[str]]) -> Callable[[click.Context, click.Parameter, str], list[str]]:
+    """Shell completion of the last name in a comma-separated list."""
+
+    def complete(ctx: click.Context, param: click.Parameter, typed: str) -> list[str]:
+        before, comma, start = typed.rpartition(",")
+        return [before + comma + name for name in names() if name.startswith(start)]
+
+    return complete
+
+
 class Command(click.Command):
     """After the file, a repeatable option also takes its values in a row: ``--raters patient caregiver``."""
 

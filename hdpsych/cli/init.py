@@ -11,7 +11,7 @@ import click
 from hdpsych.cli.command import subcommand
 from hdpsych.cli.flags import given_values, options_for
 from hdpsych.cli.output import show_notices, show_written
-from hdpsych.cli.source import DATA_FLAGS
+from hdpsych.cli.source import DATA_FLAGS, is_bank
 from hdpsych.data.source import Files, read_source
 from hdpsych.data.spec import DataSpec
 from hdpsych.errors import InputError
@@ -34,6 +34,9 @@ def command(data: Path, out: Path | None, **params: Any) -> None:
     out = out or Path(f"{data.resolve().stem}.yaml")
     if out.exists():
         raise InputError("exists already, and was left as it is.", "Choose another --out.", place=str(out))
+    if is_bank(data):
+        remedy = f"Give it to a scale as its `bank`, or try: hdpsych irt {data}"
+        raise InputError("holds item parameters, not answers.", remedy, place=str(data))
     options, notices = given_values(DataSpec, params, DATA_FLAGS), Recorder()
     source = read_source(validate(DataSpec, options), Files(Path(), notices), data)
     path = Path(os.path.relpath(data, out.parent) if not data.is_absolute() else data).as_posix()

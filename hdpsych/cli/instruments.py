@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import click
 
-from hdpsych.cli.command import subcommand
+from hdpsych.cli.command import completing, subcommand
 from hdpsych.cli.output import show
 from hdpsych.report.document import Column, Row, Table
 from hdpsych.scoring.catalog import instrument, instrument_file, instrument_names
 
 
 @subcommand("instruments", "", "hd-pro-triad")
-@click.argument("name", required=False)
+@click.argument("name", required=False, shell_complete=completing(instrument_names))
 def command(name: str | None) -> None:
     """List the built-in instruments, or print the scoring rules of one, in the syntax of a study file."""
     if name:

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any
 
 import click
+from click.shell_completion import CompletionItem
 
 from hdpsych.analyses import SUMMARIES
 from hdpsych.cli.command import DEBUG, Status, debug_option
@@ -25,6 +26,7 @@ COMMANDS = {
     "instruments": "List the built-in instruments, or show one.",
     "criteria": "List the built-in criteria, or show one.",
     "schema": "Print the study file's JSON Schema.",
+    "completion": "Print a shell's completion script.",
 }
 
 
@@ -44,6 +46,11 @@ class Suite(click.Group):
         for title, summaries in (("Commands", COMMANDS), ("One analysis, on a study file or a data file", SUMMARIES)):
             with formatter.section(title):
                 formatter.write_dl(list(summaries.items()))
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        """click would import every command for its help."""
+        names = [CompletionItem(n, help=text) for n, text in (COMMANDS | SUMMARIES).items() if n.startswith(incomplete)]
+        return names + click.Command.shell_complete(self, ctx, incomplete)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

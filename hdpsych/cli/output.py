@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 from rich.console import Console
 
-from hdpsych.cli.command import Status, split
+from hdpsych.cli.command import Status, completing, split
 from hdpsych.errors import counted
 from hdpsych.report.document import Block, Document
 from hdpsych.report.notices import condense
@@ -25,6 +25,7 @@ format_option = click.option(
     "formats",
     multiple=True,
     metavar="A,B",
+    shell_complete=completing(lambda: [*FORMATS, "none"]),
     help=f"Report formats: {', '.join(FORMATS)}, or none.  [default: the study's, else html,pdf]",
 )
 export_option = click.option(

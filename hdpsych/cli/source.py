@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from hdpsych.cli.command import split
+from hdpsych.cli.command import completing, split
 from hdpsych.cli.flags import flag_for, given_values, options_for
 from hdpsych.data.spec import DataSpec
 from hdpsych.errors import InputError
@@ -28,7 +28,13 @@ def with_source(command: click.Command, optional: bool = False) -> click.Command
     metavar = "[STUDY_DATA_OR_BANK]" if optional else "STUDY_OR_DATA"
     command.params[:0] = [click.Argument(["source"], not optional, type=click.Path(path_type=Path), metavar=metavar)]
     described = [
-        click.Option(["--instrument"], multiple=True, metavar="NAME", help="A built-in instrument."),
+        click.Option(
+            ["--instrument"],
+            multiple=True,
+            metavar="NAME",
+            help="A built-in instrument.",
+            shell_complete=completing(instrument_names),
+        ),
         *options_for(ScaleSpec, _SCALE_FLAGS),
         click.Option(["--name"], help="The name of the scale.  [default: scale]"),
         *options_for(DataSpec, DATA_FLAGS),
@@ -40,7 +46,7 @@ def with_source(command: click.Command, optional: bool = False) -> click.Command
     return command
 
 
-def _is_bank(path: Path) -> bool:
+def is_bank(path: Path) -> bool:
     with suppress(OSError, ValueError), path.open("rb") as file:
         return bool(path.is_file() and re.match(rb"\W*item\W+a\W+b1\W", file.readline(200), re.IGNORECASE))
     return False
@@ -51,7 +57,7 @@ def with_bank_as_source(params: Mapping[str, Any]) -> dict[str, Any]:
     source: Path | None = params["source"]
     if source and not source.exists() and str(source) in instrument_names():
         return {**params, "source": None, "instrument": (*params["instrument"], str(source))}
-    if source and source.is_file() and not params["bank"] and _is_bank(source):
+    if source and source.is_file() and not params["bank"] and is_bank(source):
         return {
             **params,
             "source": None,

@@ -77,6 +77,7 @@ def _advice(advice: str) -> Text:
 def missing_evidence(results: Results) -> list[Block]:
     """What the MDS view lacks is listed only if nothing else was asked for."""
     verdicts = [own for own in results.verdicts if own.criteria != MDS] or results.verdicts
+    order = [own.title for own in verdicts]
     lacking: dict[tuple[str, str], list[Verdict]] = {}
     for own in verdicts:
         if own.applies and own.grade in ("indeterminate", "not assessed"):
@@ -90,7 +91,7 @@ def missing_evidence(results: Results) -> list[Block]:
                 _advice(own[0].advice),
             ]
         )
-        for (title, why), own in lacking.items()
+        for (title, why), own in sorted(lacking.items(), key=lambda item: order.index(item[0][0]))
     ]
     return [Section("missing", "Evidence still missing", [Bullets(items)])] if items else []
 
@@ -127,7 +128,9 @@ def grounds(results: Results, name: str, verdicts: Sequence[Verdict]) -> Table:
     for scale in dict.fromkeys(own.scale for own in verdicts if own.grade != "not assessed"):
         rows.append(Row([display_name(results, scale)], heading=True))
         for verdict in (own for own in verdicts if own.scale == scale and own.grade != "not assessed"):
-            lines = [_check_cells(results, check) for check in verdict.checks] or [["", "", "", "", verdict.note]]
+            lines = [_check_cells(results, check) for check in verdict.checks]
+            if verdict.note or not lines:
+                lines.append([verdict.note, "", "", "", ""])
             for at, cells in enumerate(lines):
                 rows.append(Row([f"{verdict.title}: {verdict.grade}" * (not at), *cells], indent=True))
     heads = [Column("Verdict", "left"), Column("Rule", "left"), Column("Found"), Column(text("*n*"))]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 
 from hdpsych.report.document import Block, Bullets, Callout, Text
@@ -11,6 +12,8 @@ from hdpsych.results.model import Level, Notice, Results
 
 _ORDER: list[Level] = ["failure", "warning", "note"]
 Namer = Callable[[str], str]
+# Where a message names a grouping variable, which a report calls by its title.
+_GROUPING = re.compile(r"(^By |groups of )(\w+)(?=,| share)")
 
 
 def condense(
@@ -24,7 +27,7 @@ def condense(
     for notice in notices:
         groups = scopes.setdefault((notice.level, notice.analysis, notice.message), {})
         groups.setdefault(notice.group, []).append(notice.measure)
-    lines: list[tuple[Level, str]] = []
+    lines: dict[tuple[Level, str, str], dict[str, None]] = {}
     for (level, name, message), measures_by_group in scopes.items():
         groups_by_measures: dict[str, list[str]] = {}
         for group, measures in measures_by_group.items():
@@ -38,8 +41,11 @@ def condense(
             scope = scope[1:-1]
         if scope.startswith("all ") and not (analysis and name):
             scope = f"A{scope[1:]}"
-        lines.append((level, f"{scope.replace(', (', ' (')}: {message}" if scope else message))
-    return sorted(dict.fromkeys(lines), key=lambda line: _ORDER.index(line[0]))
+        shown = _GROUPING.sub(lambda match: match[1] + measure(match[2]), message)
+        apart = "" if scope and level == "note" else shown  # the notes on one place share a line
+        lines.setdefault((level, f"{scope.replace(', (', ' (')}: " if scope else "", apart), {})[shown] = None
+    joined = [(level, scope + " ".join(messages)) for (level, scope, _), messages in lines.items()]
+    return sorted(joined, key=lambda line: _ORDER.index(line[0]))
 
 
 def _measures(measures: Sequence[str], name: Namer, results: Results | None, analysis: str) -> str:

@@ -18,7 +18,7 @@ from hdpsych.spec import number_text
 from hdpsych.stats.types import Bools, Floats, Ints
 
 MAX_LEVELS = 60
-_ID_NAME = re.compile(r"(record|subj(ect)?|patient|participant|person|p)?[ _.]?id|dyad|subject", re.IGNORECASE)
+PERSON_NAME = re.compile(r"(record|subj(ect)?|patient|participant|person|p)?[ _.]?id|subject", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ class Sample:
             return self._is_declared_id(name)
         counts = (column := self.table.column(name)).identifiers().counts()
         scattered = np.count_nonzero(counts) >= max(10, counts.sum() / 3) and not column.is_numeric()
-        return bool(scattered or _ID_NAME.fullmatch(name))
+        return bool(scattered or PERSON_NAME.fullmatch(name) or name.casefold() == "dyad")
 
     def refuse_id(self, name: str) -> None:
         if self._is_declared_id(name):

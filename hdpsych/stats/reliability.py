@@ -8,7 +8,7 @@ from scipy.special import fdtri
 
 from hdpsych.stats.noise import bounded, denoise, ratio
 from hdpsych.stats.pairwise import pairwise_moments
-from hdpsych.stats.types import Estimate, Floats, Ints
+from hdpsych.stats.types import Bools, Estimate, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -80,3 +80,14 @@ def _variance_of_sum(covariance: Floats) -> float:
 
 def _without(covariance: Floats, item: int) -> Floats:
     return np.delete(np.delete(covariance, item, axis=0), item, axis=1)
+
+
+def opposed(correlation: Floats) -> Bools:
+    """The items clearly on the smaller side of the first principal component; on a tie, opposite the first item.
+
+    Where about half of a scale is keyed the other way, few of its item-total correlations are negative.
+    """
+    loadings = np.linalg.eigh(np.nan_to_num(correlation))[1][:, -1]
+    side = np.sign(loadings).sum() or loadings[0]
+    found: Bools = np.copysign(1, side) * loadings < -0.3 / sqrt(len(loadings))
+    return found

@@ -5,17 +5,19 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 
 from hdpsych.data import cells
 from hdpsych.data.column import Column
+from hdpsych.data.filters import combine
 from hdpsych.data.names import expand
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError
 from hdpsych.scoring.catalog import columns_of, instrument, instrument_names
 from hdpsych.stats.pairwise import pairwise_moments
-from hdpsych.stats.types import Floats
+from hdpsych.stats.reliability import opposed
 
 MIN_ITEMS, MOST_ANSWERS, MOST_GROUPS = 3, 11, 8
 _GAP_WORDS = {"n/a", "nan", "null", "missing", "unknown", "refused", "don't know", "not applicable", "-", "?"}
@@ -29,6 +31,7 @@ _ANSWER_WORDS = (
     ("Poor", "Fair", "Good", "Very good", "Excellent"),
     ("No", "Yes"),
 )
+_OCCASION = re.compile("time|visit|wave|occasion|event|respondent|informant|rater|judge", re.IGNORECASE)
 _NOT_ITEMS = re.compile(
     r"(.*[_ ])?(id|age|sex|gender|male|female|education|site|study|time|visit|wave|group|stage|judge|rater|seq)"
     r"|redcap_.*|.*_complete"
@@ -49,10 +52,13 @@ class Proposal:
 
 @dataclass
 class Findings:
+    """``occasion`` is the column of ``ids`` that tells a person's rows apart, if people have several."""
+
     instruments: list[str] = field(default_factory=list)
     scales: list[Proposal] = field(default_factory=list)
     missing: dict[str, list[str]] = field(default_factory=dict)
     ids: list[str] = field(default_factory=list)
+    occasion: str = ""
     groups: list[str] = field(default_factory=list)
     numbers: list[str] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)
@@ -86,17 +92,6 @@ def _is_item(name: str, values: list[str]) -> bool:
     return bool(whole or _answer_words(set(values))) and not _NOT_ITEMS.fullmatch(name.casefold())
 
 
-def _backwards(names: list[str], answers: Floats) -> list[str]:
-    """The items on the smaller side of the first principal component."""
-    loadings = np.linalg.eigh(np.nan_to_num(pairwise_moments(answers).correlation))[1][:, -1]
-    loadings *= (
-        -1
-        if (loadings < 0).sum() > len(names) / 2 or ((loadings < 0).sum() == len(names) / 2 and loadings[0] < 0)
-        else 1
-    )
-    return [name for name, loading in zip(names, loadings, strict=True) if loading < -0.3 / np.sqrt(len(names))]
-
-
 def _proposal(name: str, items: list[str], table: Table, values: dict[str, list[str]]) -> Proposal | None:
     seen = {value for item in items for value in values[item]}
     words = _answer_words(seen)
@@ -110,9 +105,9 @@ def _proposal(name: str, items: list[str], table: Table, values: dict[str, list[
         [np.array([numbers.get(cells.fold(t), np.nan) for t in c.texts])[c.codes] for c in columns]
     )
     highest = {item: int(max(numbers[value] for value in values[item])) for item in items}
-    return Proposal(
-        name, items, (int(min(numbers.values())), int(max(numbers.values()))), highest, words, _backwards(items, matrix)
-    )
+    limits = int(min(numbers.values())), int(max(numbers.values()))
+    backwards = np.array(items)[opposed(pairwise_moments(matrix).correlation)].tolist()
+    return Proposal(name, items, limits, highest, words, backwards)
 
 
 def _instruments(table: Table) -> dict[str, list[str]]:
@@ -126,6 +121,24 @@ def _instruments(table: Table) -> dict[str, list[str]]:
     return found
 
 
+def _identity(table: Table, named: list[str], values: dict[str, list[str]]) -> tuple[list[str], str]:
+    """The columns that identify a row: an id alone, else with an occasion, else also with a site or the like."""
+    occasions = [name for name in values if _OCCASION.search(name) and name not in named]
+    sites = [name for name in values if re.search("site|study|cent(re|er)|cohort", name, re.IGNORECASE)]
+    keys = [[name] for name in named] + [
+        list(key) for key in [*product(named, occasions), *product(sites, named, occasions)]
+    ]
+    for key in keys[:200]:
+        codes = combine([table.column(name).identifiers() for name in key])
+        if codes.min() >= 0 and len(np.unique(codes)) == len(table):
+            return key, key[-1] if len(key) > 1 else ""
+    return [], ""
+
+
+def _stem(name: str) -> str:
+    return re.sub(r"[\W_]*\d+[\W_]*[a-z]?$", "", name, flags=re.IGNORECASE) if re.search(r"\d", name) else ""
+
+
 def discover(table: Table) -> Findings:
     found, values = Findings(), {}
     for name in table.names:
@@ -134,7 +147,7 @@ def discover(table: Table) -> Findings:
         except InputError:  # such as dates whose order is unclear
             found.unread.append(name)
     named = [name for name in values if re.search(r"id$|^id|subject|record|participant", name, re.IGNORECASE)]
-    found.ids = [name for name in named if len(values[name]) == len(table) and not table.column(name).gaps().any()][:1]
+    found.ids, found.occasion = _identity(table, named, values)
     for name in values.keys() - set(named):
         if codes := _gap_codes(values[name]):
             found.missing[name], values[name] = codes, [value for value in values[name] if value not in codes]
@@ -142,9 +155,7 @@ def discover(table: Table) -> Findings:
     found.instruments, used = list(instruments), {*named, *(name for names in instruments.values() for name in names)}
     stems: dict[str, list[str]] = defaultdict(list)
     for name in (name for name in values if name not in used and _is_item(name, values[name])):
-        stems[
-            re.sub(r"[\W_]*\d+[\W_]*[a-z]?$", "", name, flags=re.IGNORECASE) if re.search(r"\d", name) else ""
-        ].append(name)
+        stems[_stem(name)].append(name)
     for stem, items in stems.items():
         name = re.sub(r"\W+", "_", stem).lower() or "scale"
         while table.find(name) or name in [scale.name for scale in found.scales]:
@@ -152,13 +163,16 @@ def discover(table: Table) -> Findings:
         if len(items) >= MIN_ITEMS + 2 * (not stem) and (proposal := _proposal(name, items, table, values)):
             found.scales.append(proposal)
             used.update(items)
+    # Columns such as pbas11sv belong to an instrument, though no score uses them.
+    families = {re.sub(r"\d.*", "", name) for names in instruments.values() for name in names if re.search(r"\d", name)}
+    used.update(name for name in values if re.sub(r"\d.*", "", name) in families - {name})
     for name in (name for name in values if name not in used and values[name]):
         numeric = not np.isnan([cells.number(value) for value in values[name]]).any()
         if 1 < len(values[name]) <= min(MOST_GROUPS, len(table) // 2) and (
             numeric or not table.column(name).is_numeric()
         ):
             found.groups.append(name)
-        elif numeric:
+        elif numeric and len(values[name]) > 1:
             found.numbers.append(name)
     return found
 

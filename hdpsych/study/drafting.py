@@ -33,6 +33,19 @@ def _comment(text: str, indent: int = 0) -> str:
     return textwrap.fill(text, 110, initial_indent=" " * indent + "# ", subsequent_indent=" " * indent + "# ")
 
 
+def _person(found: Findings) -> str | list[str]:
+    person = [name for name in found.ids if name != found.occasion]
+    return person[0] if len(person) == 1 else person
+
+
+def _identity(found: Findings) -> Iterator[str]:
+    if found.occasion:
+        yield f"  id: {_yaml(found.ids)}"
+        yield f"  person: {_yaml(_person(found))}   # CHECK: people seem to have a row per {found.occasion}"
+    else:
+        yield f"  id: {_yaml(found.ids[0])}" if found.ids else "  # id: COLUMN   # the column that identifies a row"
+
+
 def _missing(found: Findings, table: Table) -> Iterator[str]:
     if not found.missing:
         yield "  # missing: [999]   # codes that mean no answer"
@@ -55,6 +68,7 @@ def _missing(found: Findings, table: Table) -> Iterator[str]:
 def _scale(scale: Proposal, table: Table) -> Iterator[str]:
     low, high = scale.limits
     yield f"  {_yaml(scale.name)}:"
+    yield f"    title: {_yaml(scale.name.capitalize())}   # CHECK: its name in the report"
     yield f"    items: {_yaml(as_run(scale.items, table) or scale.items)}"
     yield f"    range: [{low}, {high}]   # CHECK: from the answers seen; give the range that the form allows"
     if narrow := {item: [low, top] for item, top in scale.highest.items() if low < top < high - 1}:
@@ -62,29 +76,43 @@ def _scale(scale: Proposal, table: Table) -> Iterator[str]:
     if scale.labels:
         yield f"    labels: {_yaml({word: n for n, word in enumerate(scale.labels, low)})}   # CHECK the numbers"
     if scale.backwards:
-        yield _comment("CHECK: these items run against the others, and may need reversing.", 4)
+        yield _comment("CHECK: these items run against the others. Reverse them, or the others, as the form says.", 4)
         yield f"    # reverse: {_yaml(scale.backwards)}"
     yield f"    # min_answered: {(len(scale.items) + 1) // 2}   # to prorate; without it a score needs every answer"
 
 
+def _agreement(found: Findings, table: Table) -> dict[str, Any]:
+    def named(pattern: str) -> str:
+        return next((name for name in table.names if re.search(pattern, name, re.IGNORECASE)), "COLUMN")
+
+    if found.occasion:
+        options = {"subject": _person(found), "rater": found.occasion}
+    else:
+        options = {"subject": named("dyad|pair|target"), "rater": named("respondent|informant|rater|judge")}
+    return options if found.instruments or found.scales else {**options, "measures": found.numbers[:4] or ["COLUMN"]}
+
+
 def _analyses(found: Findings, table: Table) -> Iterator[str]:
-    described = [name for name in table.names if name in found.groups + found.numbers][:MOST_DESCRIBED]
-    has_scales = bool(found.instruments or found.scales)
-    pairs = [
-        next((name for name in table.names if re.search(word, name, re.IGNORECASE)), "")
-        for word in ("dyad|pair|target", "respondent|informant|rater|judge")
-    ]
+    groups = sorted((name for name in found.groups if name != found.occasion), key=lambda name: name != "hd_stage")
+    described = [name for name in table.names if name in groups + found.numbers][:MOST_DESCRIBED]
+    has_scales, apart = bool(found.instruments or found.scales), {}
+    if found.occasion in found.groups:  # so that a person counts once in each
+        apart = {"by": found.occasion}
     yield "analyses:"
     if described or has_scales:
-        yield f"  describe: {_yaml({'variables': described} if described else {})}"
+        yield f"  describe: {_yaml(({'variables': described} if described else {}) | apart)}"
     if has_scales:
-        yield "  reliability: {}"
+        yield f"  reliability: {_yaml(apart)}"
     yield "  # Remove the # from any that you want; `hdpsych NAME --help` lists the options."
-    yield f"  # icc: {_yaml({'subject': pairs[0] or 'COLUMN', 'rater': pairs[1] or 'COLUMN'})}"
-    yield f"  # validity: {_yaml({'against': found.numbers[:4] or ['COLUMN']})}"
-    yield f"  # groups: {_yaml({'between': (found.groups or ['COLUMN'])[0]})}"
-    yield from (f"  # {kind}: {{}}" for kind in ("efa", "cfa", "irt"))
-    yield f"  # dif: {_yaml({'between': found.groups[:3] or ['COLUMN']})}"
+    yield f"  # icc: {_yaml(_agreement(found, table))}"
+    offered: dict[str, dict[str, Any]] = {
+        "validity": {"against": found.numbers[:4] or [scale.name for scale in found.scales[1:]] or ["COLUMN"]},
+        "groups": {"between": (groups or ["COLUMN"])[0]},
+    }
+    if has_scales:
+        offered |= {"efa": {}, "cfa": {}, "irt": {}, "dif": {"between": groups[:3] or ["COLUMN"]}}
+    yield from (f"  # {kind}: {_yaml(options | apart)}" for kind, options in offered.items())
+    yield "# criteria: cosmin   # a verdict on each measurement property"
 
 
 def draft_study(found: Findings, table: Table, title: str, data: Mapping[str, Any]) -> str:
@@ -97,9 +125,7 @@ def draft_study(found: Findings, table: Table, title: str, data: Mapping[str, An
         *(f"  {key}: {_yaml(value)}" for key, value in data.items()),
     ]
     if "id" not in data:
-        lines.append(
-            f"  id: {_yaml(found.ids[0])}" if found.ids else "  # id: COLUMN   # the column that identifies a row"
-        )
+        lines += _identity(found)
     lines += _missing(found, table) if "missing" not in data else []
     if found.unread:
         lines.append(f"  # dates: dmy   # or mdy; needed before {listing(map(_yaml, found.unread))} can be used")

@@ -14,6 +14,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from hdpsych.analyses import analysis
+from hdpsych.analyses.independence import warn_of_repeated_people
 from hdpsych.analyses.job import Context, Job, Progress, no_progress
 from hdpsych.errors import AnalysisError, InputError, listing
 from hdpsych.results.model import AnalysisRecord, Results
@@ -63,6 +64,8 @@ def _run_step(step: Step, context: Context, debug: bool) -> Recorder:
     for group, sample in step.groups.items():
         provided = {name: score(sample) for name, score in context.scores.items() if name in sample.derived}
         job = Job(replace(sample, derived=sample.derived | provided), replace(out, group=group), context)
+        if not analysis(request.kind).allows_repeats:
+            warn_of_repeated_people(sample, job.out)
         try:
             analysis(request.kind).run(request.options, job)
         except (AnalysisError, InputError) as error:

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.robustness.cohort import cohort
+
 A, B = [1, 2, 3, 4], [1, 3, 2, 4]  # variances 5/3, covariance 4/3, so alpha is 8/9
 
 
@@ -51,3 +53,20 @@ def test_no_alpha_is_made_up(analyse, columns, code):
     found = analyse(columns, "reliability", scales=scale("a", "b"))
     assert found("s").value("alpha") is None
     assert code in found.codes
+
+
+def test_half_of_a_scale_left_unreversed_is_named(analyse):
+    frame, scales = cohort(0).query("visit == 1"), {"s": {"items": "m1..m6", "range": [1, 4]}}
+    outcome = analyse(frame.assign(m4=5 - frame.m4, m6=5 - frame.m6), "reliability", scales=scales)
+    assert "m2, m4, m6" in outcome.message("opposed_items")
+    assert (
+        not {"opposed_items", "negative_item_total"}
+        & analyse(frame.assign(m2=5 - frame.m2), "reliability", scales=scales).codes
+    )
+
+
+@pytest.mark.parametrize("data", [{}, {"person": "id"}])
+def test_several_rows_of_one_person_get_a_warning_unless_they_are_kept_apart(analyse, data):
+    study = {"scales": {"s": {"items": "w1..w4", "range": [1, 4]}}, "data": data}
+    assert "repeated_people" in analyse(cohort(0, 20), "reliability", **study).codes
+    assert "repeated_people" not in analyse(cohort(0, 20), "reliability", {"by": "visit"}, **study).codes

@@ -7,6 +7,7 @@ import pytest
 from hdpsych.demo import triad
 from hdpsych.demo.answers import varied_items
 from hdpsych.demo.studies import write_demos
+from tests.robustness.cohort import cohort
 
 
 def drafted(cli, tmp_path, data):
@@ -56,3 +57,15 @@ def test_it_recognises_a_release(cli, tmp_path):
 )
 def test_its_draft_runs_on_real_files(cli, tmp_path, shared, name):
     assert "\nscales:" in drafted(cli, tmp_path, shared / "data" / f"{name}.csv")
+
+
+def test_it_keeps_the_visits_of_one_person_apart(cli, tmp_path):
+    cohort(0, 40).to_csv(tmp_path / "a.csv", index=False)
+    text = drafted(cli, tmp_path, "a.csv")
+    for line in ("id: [id, visit]", "person: id", "reliability: {by: visit}", "icc: {subject: id, rater: visit}"):
+        assert line in text
+
+
+def test_it_tells_a_bank_from_answers(cli, tmp_path):
+    (tmp_path / "bank.csv").write_text("item,a,b1\nq1,2,0\n")
+    assert "item parameters" in cli("init", "bank.csv").stderr

@@ -134,3 +134,10 @@ def test_awkward_data_give_a_report_without_placeholders(case):
     results = AWKWARD[case](answers())
     assert "crashed" not in {notice.code for notice in results.notices}
     assert not re.findall(r"\b(?:nan|NaN|None|inf)\b", page_text(results))
+
+
+def test_a_level_that_one_group_lacks_counts_zero_there():
+    frame = pd.DataFrame({"arm": list("aabb"), "site": ["Ulm", "Oslo", "Ulm", "Ulm"]})
+    results = hdpsych.run_study({"analyses": {"describe": {"by": "arm", "variables": "site"}}}, frame)
+    rows = [row for block in walk(build_document(results).sections) for row in getattr(block, "rows", [])]
+    assert ["Oslo", "1 (50.0)", "0 (0.0)"] in [[plain(cell) for cell in row.cells] for row in rows if row.indent]

@@ -70,7 +70,7 @@ def shorten(text: str, width: float, size: float = TYPE, *, bold: bool = False) 
 
 def wrap(text: str, width: float, size: float = TYPE, *, lines: int = 2, bold: bool = False) -> str:
     """``text`` broken at spaces into at most ``lines`` lines, and shortened where that is not enough."""
-    words = clean(text).split(" ")
+    words = re.split(r"(?<!=) (?!=)", clean(text))  # n = 46 stays whole
     done: list[str] = []
     while len(words) > 1 and len(done) < lines - 1:
         taken = 1

@@ -166,7 +166,7 @@ def _finding(view: View, facts: Facts) -> Text:
     return text(
         "{} met {} the 4 usual cut-offs ({}; *n* = {}).{}{}",
         model,
-        {0: "none of", 4: "all of"}.get(met, f"{met} of"),
+        {0: "none of", 4: "each of"}.get(met, f"{met} of"),
         values,
         fmt.count(facts.get("chisq").n),
         general if facts.all("ecv") else "",

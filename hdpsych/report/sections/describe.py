@@ -21,18 +21,23 @@ def _mean_sd(facts: Facts, term: str = "") -> str:
     return fmt.paired(facts.value("mean", term), facts.value("sd", term))
 
 
+def _count(facts: Facts, level: str) -> str:
+    """A level that a group does not have is no fact of that group, but its count is 0."""
+    if facts.terms("count") and level not in facts.terms("count"):
+        return fmt.paired(0, 0, 0, 1)
+    return fmt.paired(facts.value("count", level), facts.value("percent", level), 0, 1)
+
+
 def _characteristics(view: View) -> Table:
     def row(title: Text, name: str, cell: Callable[[Facts], str]) -> Row:
         return Row([title, *(cell(view.at(group, name)) for group in view.groups)], indent=True)
-
-    def level_row(name: str, level: str) -> Row:
-        return row(capital(level), name, lambda f: fmt.paired(f.value("count", level), f.value("percent", level), 0, 1))
 
     rows = []
     for name in view.options["variables"]:
         cells = view.cells([name])
         if levels := list(dict.fromkeys(level for facts in cells for level in facts.terms("count"))):
-            rows += [Row([text("{}, *n* (%)", view.name(name))], heading=True), *(level_row(name, x) for x in levels)]
+            rows += [Row([text("{}, *n* (%)", view.name(name))], heading=True)]
+            rows += [row(capital(level), name, partial(_count, level=level)) for level in levels]
         else:
             rows += [
                 Row([view.name(name)], heading=True),
@@ -177,7 +182,9 @@ def _answer_figures(view: View, number: int, scale: str, items: list[str]) -> li
 
 def _findings(view: View, cells: list[Facts]) -> Text:
     sizes = [(group, view.at(group).value("rows")) for group in view.groups]
-    total = counted(int(sum(size or 0 for _, size in sizes)), "respondent")
+    data = view.results.study["data"]
+    repeats = (data["person"] and data["person"] != data["id"]) or data.get("visits") == "all"
+    total = counted(int(sum(size or 0 for _, size in sizes)), "form" if repeats else "respondent")
     parts = "; ".join(f"{view.mention(group)}: {fmt.count(size)}" for group, size in sizes if group)
     sample = f"The sample had {total}" + (f" ({parts})." if parts and len(sizes) <= 6 else ".")
     if any(size is None for _, size in sizes):

@@ -169,7 +169,7 @@ def _finding(view: View, facts: Facts) -> Text:
     largest = max(fact.value or 0 for fact in facts.all("impact_max"))
     impact = f" Allowing for DIF moved no score by more than {fmt.fixed(largest, 1)} T points." if largest else ""
     opening = f"Of the {counted(items, 'item')} of {view.label(facts)}"
-    return text("{} (*n* = {}), DIF was flagged in {}{}.{}", opening, sizes, counts, repeated, impact)
+    return text("{}, DIF was flagged in {}{} (*n* = {}).{}", opening, counts, repeated, sizes, impact)
 
 
 def methods(view: View) -> Text:

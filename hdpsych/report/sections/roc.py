@@ -28,7 +28,7 @@ def _rule(view: View, facts: Facts, term: str = "") -> str:
 
 
 def _outcome(view: View) -> str:
-    return f"“{words(view.options['positive'], last='or') or 'yes'}” for {view.name(view.options['outcome'])}"
+    return f"“{words(view.options['positive'], last='or') or 'yes'}” for “{view.name(view.options['outcome'])}”"
 
 
 def _areas(view: View) -> Table:

@@ -41,7 +41,8 @@ def _cell(view: View, group: str, measure: str, comparator: str, with_n: bool) -
 
 
 def _matrix(view: View) -> Table:
-    measures, marked = view.options["measures"], bool(view.options["hypotheses"])
+    measures = [name for name in view.options["measures"] if [name] != _comparators(view)]
+    marked = bool(view.options["hypotheses"])
     sizes = {(fact.group, fact.versus, fact.n) for fact in _correlations(view)}
     one_n = len(sizes) == len({size[:2] for size in sizes})
     rows: dict[str, list[Row]] = {group: [] for group in view.groups}

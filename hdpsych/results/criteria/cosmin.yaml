@@ -4,7 +4,7 @@ properties:
   structure:
     title: Structure
     of_items: true
-    advice: Add a `cfa`.
+    advice: Add a `cfa` analysis.
     rules:
       fit: {any: [cfa.cfi > 0.95, cfa.tli > 0.95, cfa.rmsea < 0.06, cfa.srmr < 0.08]}
       local_independence: {when: irt, any: [cfa.residual_max < 0.20, irt.q3_max < 0.37]}
@@ -14,37 +14,37 @@ properties:
     title: Internal consistency
     of_items: true
     given: structure
-    advice: Add a `reliability`, and a `cfa` to show the structure.
+    advice: Add a `reliability` analysis, and `cfa` to show the structure.
     rules:
       alpha: {any: reliability.alpha >= 0.70}
   reliability:
     title: Reliability
-    advice: Rate stable people twice, or have two raters, and add an `icc`. Agreement with a proxy does not count.
+    advice: Rate stable people twice, or have two raters, and add an `icc` analysis. Agreement with a proxy does not count.
     rules:
       agreement: {unless: proxy, any: [icc.icc_a_1 >= 0.70, icc.weighted_kappa >= 0.70]}
   measurement_error:
     title: Measurement error
-    advice: Add a test-retest `icc`, and a `change` with an `anchor` question.
+    advice: It takes both a test–retest `icc` analysis and a `change` analysis with an `anchor` question.
     rules:
       detectable: {unless: proxy, any: icc.mdc95 < change.mic_size}
   construct_validity:
     title: Construct validity
-    advice: State `hypotheses` in a `validity`, or an `order` in a `groups`.
+    advice: State what you expect, as `hypotheses` under `validity` or an `order` under `groups`.
     rules:
       hypotheses: {begun_by: [validity, groups], any: "percent(validity|groups.hypothesis_met) >= 75"}
   invariance:
     title: Invariance
     of_items: true
-    advice: Add a `dif` between groups such as age and sex.
+    advice: Add a `dif` analysis between groups such as age and sex.
     rules:
       dif: {any: dif.r2_total < 0.02}
   criterion_validity:
     title: Criterion validity
-    advice: If there is a gold standard, name it as `gold_standard` in a `validity`, or as the `outcome` of a `roc`.
+    advice: If there is a gold standard, name it as `gold_standard` under `validity`, or as `outcome` under `roc`.
     rules:
       criterion: {any: [validity.criterion_r >= 0.70, roc.auc >= 0.70]}
   responsiveness:
     title: Responsiveness
-    advice: Add a `change` with `hypotheses` or an `anchor`.
+    advice: Add a `change` analysis with `hypotheses` or an `anchor`.
     rules:
       change: {begun_by: change, any: ["percent(change.hypothesis_met) >= 75", change.anchor_auc >= 0.70]}

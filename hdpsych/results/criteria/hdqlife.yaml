@@ -4,7 +4,7 @@ properties:
   structure:
     title: Structure
     of_items: true
-    advice: Add a `cfa`.
+    advice: Add a `cfa` analysis.
     rules:
       cfi: {any: cfa.cfi > 0.90}
       rmsea: {any: cfa.rmsea < 0.15}
@@ -12,18 +12,18 @@ properties:
   internal_consistency:
     title: Internal consistency
     of_items: true
-    advice: Add a `reliability`.
+    advice: Add a `reliability` analysis.
     rules:
       alpha: {any: reliability.alpha > 0.80}
       item_total: {any: reliability.item_total_min > 0.40}
   construct_validity:
     title: Construct validity
-    advice: State `hypotheses` in a `validity`, or an `order` in a `groups`.
+    advice: State what you expect, as `hypotheses` under `validity` or an `order` under `groups`.
     rules:
       hypotheses: {begun_by: [validity, groups], any: "percent(validity|groups.hypothesis_met) >= 100"}
   invariance:
     title: Invariance
     of_items: true
-    advice: Add a `dif` between groups such as age and sex.
+    advice: Add a `dif` analysis between groups such as age and sex.
     rules:
       dif: {any: dif.items_flagged <= 0}

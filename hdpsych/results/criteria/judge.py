@@ -100,8 +100,9 @@ def _verdict(own: Property, sources: Sequence[Source], earlier: dict[str, Verdic
     checks = [check for _, checks in judged for check in checks]
     if own.given and grade != "not assessed" and earlier[own.given].grade != "sufficient":
         grade, note = "indeterminate", f"{earlier[own.given].title} must be sufficient first."
+        blank = replace(blank, advice="")  # its own analysis is there
     elif grade == "indeterminate" and not any(check.note for check in checks):
-        note = "Not all that the rule needs was estimated."
+        note = "Part of the evidence is lacking."
     deciding = [check.analysis for check in checks if check.grade == grade] or [check.analysis for check in checks]
     ran = [source.analysis for source in sources if source.kind in kinds and grade != "not assessed"]
     return replace(blank, grade=grade, checks=checks, note=note, analysis=next(iter(deciding + ran), ""))
