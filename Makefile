@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint reports check-reports
+.PHONY: demo test lint reports check-reports constraints
 
 demo: $(INSTALLED)
 	$(BIN)/hdpsych demo
@@ -21,6 +21,13 @@ reports: $(INSTALLED)
 
 check-reports: $(INSTALLED)
 	for study in configs/*.yaml; do $(BIN)/hdpsych run $$study --check || exit; done
+
+constraints:
+	$(PYTHON) -m venv --clear build/venv
+	build/venv/bin/pip install --quiet '.[cluster]'
+	echo "# Tested versions, for: pip install . --constraint constraints.txt" > constraints.txt
+	build/venv/bin/pip freeze --exclude hdpsych >> constraints.txt
+	rm -rf build
 
 $(INSTALLED): setup.cfg pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("hdpsych needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

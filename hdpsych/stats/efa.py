@@ -65,9 +65,11 @@ def _rotate(loadings: Floats, method: str) -> tuple[Floats, bool]:
     """Rotator does not say whether it converged, but it did if one more step changes nothing."""
     from factor_analyzer.rotator import Rotator
 
+    # Varimax, which promax starts from, creeps towards its optimum. Stopping where R does gives psych's loadings.
+    tolerance = 1e-7 if method == "oblimin" else 1e-5
     with warnings.catch_warnings(action="ignore"):
         rotated, further = (
-            Rotator(method, power=4, max_iter=steps, tol=1e-7).fit_transform(loadings)
+            Rotator(method, power=4, max_iter=steps, tol=tolerance).fit_transform(loadings)
             for steps in (_ROTATION_STEPS, _ROTATION_STEPS + 1)
         )
     return rotated, bool(np.allclose(rotated, further, rtol=0, atol=1e-7))

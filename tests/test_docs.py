@@ -1,0 +1,85 @@
+"""The manual's commands run and print what it quotes, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from ruamel.yaml import YAML
+
+from hdpsych.cli.main import COMMANDS, SUMMARIES
+from hdpsych.version import __version__
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def read(path):
+    return (ROOT / path).read_text(encoding="utf-8")
+
+
+def recipe(target):
+    return re.search(rf"^{target}:.*\n\t\$\(BIN\)/(.*)", read("Makefile"), re.MULTILINE)[1]
+
+
+def follow(page, cli):
+    """Do as the page says. A YAML block replaces the study file that `init` wrote. Returns the number of commands."""
+    printed, study, count = "", None, 0
+    for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", read(page), re.MULTILINE | re.DOTALL):
+        if kind == "yaml":
+            Path(study).write_text(block, encoding="utf-8")
+        if kind == "text":
+            assert [line for line in block.splitlines() if line not in printed] == []
+        for line in block.splitlines() if kind == "sh" else []:
+            words = shlex.split(line, comments=True)
+            program, *args = recipe(words[1]).split() if words[0] == "make" else words
+            if program == "pytest":  # which is what is running now
+                continue
+            result, count = cli(*args), count + 1
+            assert (program, result.exit_code) == ("hdpsych", 0), result.stderr
+            printed, study = " ".join(result.output.split()), args[-1] if args[0] == "init" else study
+    return count
+
+
+def test_the_readme(cli, tmp_path):
+    shutil.copytree(ROOT / "configs", tmp_path / "configs")
+    assert follow("README.md", cli) == 4
+    assert (tmp_path / "my-report" / "report.html").exists()
+    assert len(list(tmp_path.glob("hdpsych-demo/reports/*/report.pdf"))) == len(list(ROOT.glob("configs/*.yaml")))
+
+
+def test_the_tutorial(cli, tmp_path):
+    shutil.copy(ROOT / "docs" / "fatigue_simulated.csv", tmp_path)
+    assert follow("docs/tutorial.md", cli) == 7
+    written = {path.name for path in (tmp_path / "reports" / "fatigue").iterdir()}
+    assert {"report.html", "report.pdf", "report.docx", "tables", "figures"} <= written
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_a_file_and_a_heading(page):
+    targets = [target.partition("#") for target in re.findall(r"\]\(([^):]+)\)", read(page))]
+    for name, _, anchor in targets:
+        path = page.parent / name if name else page
+        assert path.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", read(path), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_every_command_and_page_is_listed():
+    assert [name for name in COMMANDS | SUMMARIES if f"`{name}" not in read("docs/commands.md")] == []
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in read("README.md")] == []
+
+
+def test_the_citation_names_this_version():
+    assert YAML(typ="safe").load(read("CITATION.cff"))["version"] == __version__
+
+
+def test_every_dependency_is_pinned_in_the_constraints():
+    def names(text):
+        return {re.sub(r"[-_.]", "-", name.lower()) for name in re.findall(r"([\w.-]+)[>=]=", text)}
+
+    required = read("setup.cfg").partition("install_requires =")[2].partition("\n\n")[0]
+    assert len(names(required)) > 10
+    assert names(required) <= names(read("constraints.txt"))
