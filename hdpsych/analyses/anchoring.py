@@ -44,7 +44,9 @@ def _side(side: str, change: Floats, changed: Bools, minimal: Bools, draws: int,
     sign = _direction(side, r.value, job)
     out.fact("anchor_r", r, term=side, n=n)
     out.fact("anchor_auc", auc(Counts.of(sign * change, changed)), term=side, n=n)
-    if not sign * r.value >= WEAK_ANCHOR or not min(sign * r.lower, sign * r.upper) > 0:
+    usable = sign * r.value >= WEAK_ANCHOR and min(sign * r.lower, sign * r.upper) > 0
+    out.fact("anchor_usable", usable, term=side)
+    if not usable:
         out.fact("mic", None, term=side, n=n)
         fault = (
             "runs against the scale's direction"

@@ -85,7 +85,8 @@ class _Route:
         options, out = self.options, self.job.out
         if len(options.between) < options.times_flagged:
             lack = f"an item goes when {options.times_flagged} comparisons flag it, and `between` names fewer"
-            out.warn("dif_not_screened", f"No item could be dropped for DIF: {lack}.")
+            untested = "Items were not tested for DIF, since `between` names no variable."
+            out.warn("dif_not_screened", f"No item could be dropped for DIF: {lack}." if options.between else untested)
         if not options.between:
             return
         trial = replace(self.job, out=replace(out, facts=[], notices=[], series=[]))

@@ -9,6 +9,7 @@ import numpy as np
 
 from hdpsych.analyses.base import Analysis, ScoreOptions, check_number_or_groups
 from hdpsych.analyses.hypotheses import record_share
+from hdpsych.analyses.independence import mark_if_circular
 from hdpsych.analyses.job import Job
 from hdpsych.data.levels import Levels
 from hdpsych.data.spec import WordsByName
@@ -122,6 +123,7 @@ def run(options: GroupsOptions, job: Job) -> None:
     verdicts = []
     for name in options.measures or []:
         out = job.out.about(name)
+        mark_if_circular(job.sample, options.between, out)
         if not job.sample.is_numeric(name):
             _shares(job.sample.levels(name, out), groups, out)
             continue

@@ -34,11 +34,16 @@ class Ratings:
 
 
 def _stable_rows(options: IccOptions, job: Job) -> Bools:
+    said = Recorder()
     try:
-        return np.isin(np.arange(len(job.sample)), select(job.sample, options.stable, Recorder()))
+        rows = select(job.sample, options.stable, said)
     except InputError as error:
-        job.out.warn("nobody_stable", f"Nobody counts as stable: {error.problem} {error.remedy}")
+        why = "" if any(map(job.sample.is_identifier, options.stable)) else f" {error.remedy}"
+        job.out.warn("nobody_stable", f"Nobody counts as stable, since no row meets that filter.{why}".strip())
         return np.zeros(len(job.sample), dtype=bool)
+    for notice in (notice for notice in said.notices if notice.level == "warning"):  # the caller counts the rows
+        job.out.warn(notice.code, notice.message)
+    return np.isin(np.arange(len(job.sample)), rows)
 
 
 def _eligible(options: IccOptions, pairing: Pairing, job: Job) -> Pairing:
@@ -132,6 +137,8 @@ def run(options: IccOptions, job: Job) -> None:
     wide, kind = options.columns, options.likely_kind
     if kind and not options.kind:
         job.out.note("kind_inferred", f"This was taken to be {kind} agreement. Set `kind` to say otherwise.")
+    elif not kind:
+        job.out.note("kind_unknown", "No `kind` says if this is test-retest, inter-rater or proxy agreement.")
     if isinstance(wide, dict) and options.stable:
         stable = _stable_rows(options, job)
         job.out.note("not_stable", f"Left out {counted(int((~stable).sum()), 'subject')} not known to be stable.")

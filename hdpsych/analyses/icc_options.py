@@ -19,9 +19,9 @@ from hdpsych.spec import Name, SomeWords, Word, Words
 
 Kind = Literal["test-retest", "inter-rater", "proxy"]
 _TELLTALES: dict[Kind, str] = {
-    "proxy": r"care(giver|r)|proxy|informant|companion|respondent",
-    "test-retest": r"time|visit|occasion|wave|session|event|retest|\b(seq|day|week)",
-    "inter-rater": r"rater|judge|examiner|observer|clinician|assessor",
+    "proxy": r"care(giver|r)|proxy|informant|companion|respondent|spouse|partner|relative|family|self",
+    "test-retest": r"time(?!d)|visit|occasion|wave|session|event|retest|\b(seq|day|week)",
+    "inter-rater": r"rater(?! \d')|judge|examiner|observer|clinician|assessor",
 }
 
 
@@ -70,10 +70,10 @@ class IccOptions(ScoreOptions):
 
     @property
     def likely_kind(self) -> Kind | None:
-        if self.kind or self.stable or self.window:
-            return self.kind or "test-retest"
-        names = f"{self.rater} {self.raters} {self.columns}".casefold()
-        return next((kind for kind, pattern in _TELLTALES.items() if re.search(pattern, names)), None)
+        columns = list(self.columns.values()) if isinstance(self.columns, dict) else self.columns
+        names = f"{self.rater} {self.raters} {columns}".casefold()
+        named = next((kind for kind, pattern in _TELLTALES.items() if re.search(pattern, names)), None)
+        return self.kind or named or ("test-retest" if self.stable or self.window else None)
 
     def pairing(self, sample: Sample, out: Recorder) -> Pairing:
         rater = self.rater or ""

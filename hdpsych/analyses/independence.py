@@ -1,4 +1,4 @@
-"""The warning that rows which an analysis takes as independent are not."""
+"""Warnings that what an analysis takes as independent is not: its rows, or the two things that it compares."""
 
 from __future__ import annotations
 
@@ -21,3 +21,10 @@ def warn_of_repeated_people(sample: Sample, out: Recorder) -> None:
             not sample.person
         )
         out.warn("repeated_people", f"{rows}, so intervals are too narrow and p values too small. {remedy}.")
+
+
+def mark_if_circular(sample: Sample, other: str, out: Recorder, versus: str = "") -> None:
+    """The fact `circular` keeps the measure's comparison with ``other`` out of the verdicts."""
+    if sample.basis(out.measure) & sample.basis(other):
+        out.fact("circular", True, versus=versus)
+        out.warn("shared_items", f"It rests on some of the same answers as {other}, which inflates their association.")

@@ -37,7 +37,7 @@ def record_precision(parameters: ItemBank, out: Recorder) -> None:
     out.fact("precise_from", low)
     out.fact("precise_to", high)
     if np.isnan(low):
-        out.warn("never_precise", f"Information is nowhere above {GOOD_INFORMATION}, so reliability stays below 0.90.")
+        out.warn("never_precise", "Reliability stays below 0.90 at every level of the trait.")
     out.figure("information", theta=CURVE, information=parameters.information(CURVE).sum(axis=0).round(4))
 
 

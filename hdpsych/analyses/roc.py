@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Discriminator, Tag
 
 from hdpsych.analyses.base import Analysis, ScoreOptions
+from hdpsych.analyses.independence import mark_if_circular
 from hdpsych.analyses.job import Job
 from hdpsych.data.spec import shape
 from hdpsych.errors import InputError, counted, listing, nearest, under
@@ -122,6 +123,7 @@ def run(options: RocOptions, job: Job) -> None:
     case = np.isin(levels.codes, [code for code, name in enumerate(levels.names) if name in options.positive])
     for name in options.measures or []:
         scores, own = job.sample.numbers(name), job.about(name)
+        mark_if_circular(job.sample, options.outcome, own.out)
         known = ~np.isnan(scores) & (levels.codes >= 0)
         if not known.all():
             own.out.note("incomplete", f"Left out {counted(int((~known).sum()), 'row')} with no score or no outcome.")

@@ -9,6 +9,7 @@ from pydantic import model_validator
 
 from hdpsych.analyses.base import Analysis, ScoreOptions, names_in
 from hdpsych.analyses.hypotheses import Expectation, record_share, require_distinct
+from hdpsych.analyses.independence import mark_if_circular
 from hdpsych.analyses.job import Job
 from hdpsych.data.spec import WordsByName
 from hdpsych.errors import InputError, counted, under
@@ -118,9 +119,7 @@ def _correlation(options: ValidityOptions, sample: Sample, comparator: str, out:
         )
     elif result.n < SMALL_SAMPLE:
         out.warn("small_sample", f"Some correlations rest on fewer than {SMALL_SAMPLE} rows and are imprecise.")
-    own, other = sample.scales.get(out.measure), sample.scales.get(comparator)
-    if own and set(own.items.names) & set(other.items.names if other else [comparator]):
-        out.warn("shared_items", f"It shares items with {comparator}, which inflates their correlation.")
+    mark_if_circular(sample, comparator, out, versus=comparator)
     return result.r.value
 
 

@@ -13,7 +13,7 @@ from hdpsych.cli.flags import flag_for, given_values, options_for
 from hdpsych.cli.output import chosen_formats, export_option, finish, format_option, show, show_notices, show_written
 from hdpsych.cli.progress import progress_bar
 from hdpsych.cli.source import draft_from, with_bank_as_source, with_source
-from hdpsych.errors import InputError
+from hdpsych.errors import InputError, listing
 from hdpsych.report.build import analysis_sections
 from hdpsych.results.files import json_records
 from hdpsych.study.draft import Draft, is_study_file
@@ -77,6 +77,8 @@ def analysis_command(kind: str) -> click.Command:
         names = _ask_for(draft, kind, given_values(model, about_analysis))
         results = run(plan(load(draft), params["data"], names), debugging(), progress_bar)
         written = write_outputs(results, out, wanted, export) if out else []
+        if needed := [own.name for own in results.analyses if own.name not in names]:
+            click.echo(f"Note: {listing(needed)} also ran, since {kind} builds on that.", err=True)
         show_notices(results.notices, results)
         if as_json:
             click.echo(json_records(results.facts))

@@ -59,6 +59,8 @@ class Command(click.Command):
             elif option := options.get(arg.partition("=")[0]):
                 owed = 0 if option.is_flag else option.nargs - ("=" in arg)
                 repeated = option.opts[0] if option.multiple and has_file else ""
+            elif arg[:2] in options:  # a short option with its value attached, as in -j1
+                repeated = ""
             elif repeated and not arg.startswith(("--", "-h")):
                 spelled.append(repeated)
             else:

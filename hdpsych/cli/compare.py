@@ -8,7 +8,7 @@ import click
 
 from hdpsych.cli.command import split, subcommand
 from hdpsych.cli.output import show, tolerance_option
-from hdpsych.errors import counted
+from hdpsych.errors import InputError, counted, nearest
 from hdpsych.report.changes import change_blocks
 from hdpsych.results.comparison import FIELDS, side_by_side
 from hdpsych.results.files import json_records, read_facts
@@ -29,12 +29,18 @@ def command(
 
     Changes are ranked by their size, which is taken relative to the value where that is beyond ±1."""
     wanted = split(statistic)
-    pairs = [c for c in side_by_side(read_facts(first), read_facts(second)) if not wanted or c.fact.statistic in wanted]
+    pairs = side_by_side(read_facts(first), read_facts(second))
+    known = sorted({pair.fact.statistic for pair in pairs})
+    if absent := [name for name in wanted if name not in known]:
+        remedy = nearest(absent[0], [name for name in known if name.startswith(absent[0])] or known, "statistics")
+        raise InputError(f"neither set has a statistic `{absent[0]}`.", remedy, place="--statistic")
+    pairs = [pair for pair in pairs if not wanted or pair.fact.statistic in wanted]
     changes = [change for change in pairs if change.moved(tolerance)]
     shown = pairs if everything else changes
     if as_json:
         keys = ({name: getattr(change.fact, name) for name in change.fact._fields[:6]} for change in shown)
         click.echo(json_records([key | {f: c.pair(f) for f in FIELDS} for key, c in zip(keys, shown, strict=True)]))
         return
-    click.echo(f"A is {first} and B is {second}. Of {counted(len(pairs), 'number')}, {len(changes) or 'none'} changed.")
+    changed = f"{len(changes):,}" if changes else "none"
+    click.echo(f"A is {first} and B is {second}. Of {counted(len(pairs), 'number')}, {changed} changed.")
     show(change_blocks(shown, ["A", "B"], tolerance, None if everything else top))

@@ -45,7 +45,8 @@ def _option(name: str, field: FieldInfo) -> click.Option:
         return click.Option([flag, name], nargs=2, type=float, metavar="LOW HIGH", help=text)
     if kinds == {Literal}:
         choices = [str(choice) for form in _forms(field.annotation) for choice in get_args(form)]
-        return click.Option([flag, name], type=click.Choice(choices), help=text)
+        shown = "[" + " ".join(own for own in choices if own.strip()) + "]" if "|" in choices else None
+        return click.Option([flag, name], type=click.Choice(choices), metavar=shown, help=text)
     if kinds & {list, dict}:
         return click.Option([flag, name], multiple=True, metavar="A,B" if list in kinds else "KEY=VALUE", help=text)
     return click.Option([flag, name], metavar="NUMBER" if kinds <= {int, float} else "TEXT", help=text)
@@ -75,7 +76,9 @@ def _collection(values: tuple[str, ...], kinds: set[Any], flag: str) -> Any:
         else:
             items += split([value])
     if items and (mapping or list not in kinds):
-        raise InputError(f"`{items[0]}` is not an entry.", f"Write it as {flag} KEY=VALUE.", place=flag)
+        raise InputError(
+            f"`{items[0]}` is not an entry.", f"Write it as {flag} KEY=VALUE, or as in 'age={{min: 65}}'.", place=flag
+        )
     return mapping or items
 
 

@@ -36,7 +36,9 @@ from hdpsych.study.run import run
 )
 @click.option("--out", type=click.Path(file_okay=False, path_type=Path), help="[default: reports/<the file's name>]")
 @format_option
-@click.option("--only", multiple=True, metavar="NAME", help="Run only these analyses.")
+@click.option(
+    "--only", multiple=True, metavar="NAME", help="Run only these analyses. Their results replace all in --out."
+)
 @export_option
 @click.option(
     "--check", is_flag=True, help="Compare with the results in --out, write nothing, and exit 1 if they moved."
@@ -78,9 +80,12 @@ def command(
         show_notices(results.failures, results)
         passed = is_current(results, folder, [step.request.name for step in planned.steps] if only else None, tolerance)
     else:
+        before = sorted(folder.glob("[!.]*.*"))
         written = write_outputs(results, folder, wanted, export)
         show_notices(results.notices, results)
         show_written(written)
+        for path in (path for path in before if not path.exists()):
+            click.echo(f"Removed {path}, which showed the earlier results", err=True)
         show([*findings(results), *verdict_blocks(results)])
     if (strict and not meets_criteria(results)) or not passed:
         click.get_current_context().exit(Status.GATE)

@@ -16,7 +16,7 @@ from hdpsych.data.spec import DataSpec
 from hdpsych.errors import InputError
 from hdpsych.scoring.catalog import instrument_names
 from hdpsych.scoring.spec import ScaleSpec
-from hdpsych.study.draft import Draft, is_study_file, read_draft
+from hdpsych.study.draft import COMMAND, Draft, is_study_file, read_draft
 
 _SCALE_FLAGS = ("items", "range", "reverse", "labels", "score", "min_answered", "bank", "table")
 DATA_FLAGS = ("id", "missing", "sheet", "encoding", "separator", "decimal", "header_row", "dates", "visits")
@@ -94,8 +94,8 @@ def draft_from(params: Mapping[str, Any]) -> Draft:
         "instruments": instruments,
         "scales": {name: scale} if scale else {},
     }
-    draft = Draft.of(study, "the command")
-    draft.flags.update({("data", "path"): "the command", ("instruments",): "--instrument"})
+    draft = Draft.of(study, COMMAND)
+    draft.flags.update({("data", "path"): COMMAND, ("instruments",): "--instrument"})
     draft.flags.update({("data", key): flag_for(key) for key in data})
     draft.flags.update({("scales", name, key): flag_for(key) for key in scale})
     return draft

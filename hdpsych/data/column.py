@@ -154,6 +154,8 @@ class Column:
         if (words := (np.isnan(values) & ~self.gaps()) | strays).any():
             word = self.texts[self.codes[words.argmax()]]
             advice = f'If it means no answer, add `missing: ["{word[:40]}"]` under `data:`. {remedy}'
+            if np.isnan(values).all() and len({self.texts[code] for code in np.unique(self.codes[words])}) > 1:
+                advice = f"It holds no number at all. {remedy}"
             if UNCLEAR.fullmatch(word):
                 advice = 'Its decimal mark is unclear: add `decimal: ","` or `decimal: "."` under `data:`.'
             kind = "date" if is_date.any() and not strays[is_date].any() else "number"

@@ -25,6 +25,7 @@ _REASONS = {
 }
 GAPS = {code: reason for number, (word, reason) in _REASONS.items() for code in (str(number), word, f"{number}-09-09")}
 _TFC_ITEMS = ("occupatn", "finances", "chores", "adl", "carelevl")
+STAGES_FROM = {"hd_stage": "tfcscore", "tfc_stage": "tfcscore"}
 
 
 def release_files(folder: Path) -> dict[str, Path]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from hdpsych.data import cells, redcap
 from hdpsych.data.column import Column
-from hdpsych.data.enroll import read_release, release_files
+from hdpsych.data.enroll import STAGES_FROM, read_release, release_files
 from hdpsych.data.files import read_file
 from hdpsych.data.names import expand
 from hdpsych.data.origin import Origin
@@ -37,6 +37,8 @@ class Source:
     flow: list[FlowStep]
     ids: list[str]
     person: list[str]
+    made_from: dict[str, str] = field(default_factory=dict)
+    """For each column that a reader added, the column that decides it."""
 
 
 def _no_column(name: str) -> Column:
@@ -101,7 +103,7 @@ def _main_table(spec: DataSpec, files: Files, data: Path | pd.DataFrame | None) 
     if spec.format == "enroll-hd" or (path.is_dir() and "profile" in release_files(path)):
         table, flow = read_release(path, spec, lambda file: files.read(file, "data", spec), files.out)
         visit = [name for name in ("studyid", "seq", "visit", "visdy") if table.find(name) and spec.visits == "all"]
-        return Source(table, flow, ids or ["subjid", *visit], person or ["subjid"])
+        return Source(table, flow, ids or ["subjid", *visit], person or ["subjid"], STAGES_FROM)
     with under("path"):
         table = files.read(data, "data", spec, "the data given") if data else _stacked(spec, spec.path, files)
     if isinstance(spec.path, dict) and ids and not data:
@@ -146,7 +148,7 @@ def _laid_out(source: Source, spec: DataSpec, files: Files) -> Source:
             table = split_sides(table, spec.stack_as or "respondent", spec.sides, files.out)
         flow.append(FlowStep("Forms found side by side", len(table)))
         ids, person = ids and list(dict.fromkeys([*ids, spec.stack_as or "respondent"])), person or ["dyad"]
-    return Source(table, flow, ids, person or (ids if len(ids) == 1 else []))
+    return replace(source, table=table, flow=flow, ids=ids, person=person or (ids if len(ids) == 1 else []))
 
 
 def _interpreted(table: Table, spec: DataSpec, ids: list[str]) -> Table:

@@ -44,7 +44,9 @@ def _title(statistic: str) -> str:
 
 
 def _shown(fact: Fact) -> str:
-    return fmt.with_interval(fact, _PLACES.get(fact.statistic, 2))
+    places, ends = _PLACES.get(fact.statistic, 2), [abs(end) for end in (fact.lower, fact.upper) if end]
+    near_zero = _stands_out(fact) and round(min(ends), places) == 0
+    return fmt.with_interval(fact, places + 2 * near_zero)
 
 
 def _stands_out(difference: Fact) -> bool:
@@ -173,7 +175,8 @@ class _Summary:
             )
         sentences += ["A small sample can miss a real difference, so read the intervals."] * bool(tested)
         lines = [
-            f"{name}: {_title(own[name].statistic)}, {self.label(own)}, {_shown(own[name])}" for name, own in marked
+            f"{name}: {_title(own[name].statistic)} ({self.label(own)}) differs by {_shown(own[name])}"
+            for name, own in marked
         ]
         rest = [f"Another {len(lines) - 8} are in bold in the tables of differences."] * (len(lines) > 8)
         return [Paragraph(" ".join(sentences)), *[Bullets(lines[:8] + rest)] * bool(lines)]
@@ -243,19 +246,21 @@ def batch_document(batch: Replication) -> Document:
     sections = [Section("summary", "Does the validation replicate?", blocks)]
     if not batch.samples:
         return Document(batch.title, "Summary of a batch", [], sections)
-    bibliography = Bibliography()
+    bibliography, summary = Bibliography(), _summary(batch)
     methods = joined(
         [
             "Each sample was analysed on its own. The interval of a difference was recovered from the two estimates' "
             f"intervals {bibliography.cite('zou2007')}. It takes the samples to be independent, so it is too wide for "
             "waves of the same people, and it is not adjusted for the number of comparisons.",
             "Factors were matched between samples for the highest total of Tucker's congruence, over their shared "
-            f"items {bibliography.cite('lorenzo2006')}.",
+            f"items {bibliography.cite('lorenzo2006')}."
+            if summary.congruences
+            else "",
             text("`facts.csv` holds every number of every sample, and `replication.csv` the comparisons."),
         ]
     )
     closing = Section(
         "methods", "Methods", [Paragraph(methods), Bullets(bibliography.entries(), small=True, hanging=True)]
     )
-    sections += [*_summary(batch).sections(), closing]
+    sections += [*summary.sections(), closing]
     return framed(batch.title, "Summary of a batch", sections, list(batch.samples.values()))

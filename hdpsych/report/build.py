@@ -76,7 +76,7 @@ def _summary(results: Results, chapters: list[Chapter]) -> Section:
     )
     blocks: list[Block] = [*evidence.evidence_tables(results), *evidence.pointer(results)]
     blocks += [*(Paragraph(_finding(chapter)) for chapter in chapters), *alerts(lines, SUMMARY_WARNINGS)]
-    blocks += evidence.missing_evidence(results)
+    blocks += [*evidence.unmet_criteria(results), *evidence.missing_evidence(results)]
     return Section("summary", "Summary of findings", blocks)
 
 
@@ -87,7 +87,8 @@ def findings(results: Results) -> list[Block]:
 
 def verdict_blocks(results: Results) -> list[Block]:
     """The evidence, for the terminal."""
-    return [*evidence.evidence_tables(results), *level_table(results), *evidence.missing_evidence(results)]
+    reasons = [*evidence.unmet_criteria(results), *evidence.missing_evidence(results)]
+    return [*evidence.evidence_tables(results), *level_table(results), *reasons]
 
 
 def _grounds(results: Results) -> list[Section]:

@@ -74,6 +74,26 @@ def _advice(advice: str) -> Text:
     return [Span(part, code=bool(at % 2)) for at, part in enumerate(re.split("`", advice)) if part]
 
 
+def unmet_criteria(results: Results) -> list[Block]:
+    """Why each ✗ was given."""
+
+    def reason(check: Check) -> Text:
+        rule, found = _check_cells(results, check)[:2]
+        return [rule, ", found ", found]
+
+    items = [
+        text(
+            "**{}** ({}) needs {}.",
+            own.title,
+            display_name(results, own.scale),
+            joined([reason(check) for check in own.checks if check.grade == "insufficient"][:4], "; "),
+        )
+        for own in results.verdicts
+        if own.applies and own.grade == "insufficient" and own.criteria != MDS and own.checks
+    ]
+    return [Section("unmet", "Criteria not met", [Bullets(items)])] if items else []
+
+
 def missing_evidence(results: Results) -> list[Block]:
     """What the MDS view lacks is listed only if nothing else was asked for."""
     verdicts = [own for own in results.verdicts if own.criteria != MDS] or results.verdicts
@@ -108,6 +128,8 @@ def _check_cells(results: Results, check: Check) -> list[Text]:
     value = fmt.fixed(check.value, places, beside=[check.limit_value]) + "%" * (
         check.as_percent and check.value is not None
     )
+    if check.statistic.startswith(("p_", "s_x2_p")):
+        value = fmt.p_value(check.value)
     among = f" of {check.count}" if check.as_percent else f" (worst of {check.count})" * (check.count > 1)
     by = next(
         (own.options.get("by", "") for own in results.analyses if own.name == check.analysis.partition("/")[0]), ""

@@ -15,6 +15,8 @@ from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
 from hdpsych.spec import number_text
 from hdpsych.stats.irt.bank import ItemBank
+from hdpsych.stats.pairwise import pairwise_moments
+from hdpsych.stats.reliability import opposed
 from hdpsych.stats.types import Floats, Ints
 
 _LAYOUT = "A bank file has the columns item, a, b1, b2, and so on."
@@ -86,6 +88,15 @@ def read_bank(table: Table) -> Bank:
     return Bank(names, ItemBank.from_thresholds(slopes, thresholds), answers)
 
 
+def _check_direction(bank: Bank, items: Items, out: Recorder) -> None:
+    """A bank describes answers after reversal, and does not say which items need it."""
+    if np.count_nonzero(items.answered() > 1) >= 30:
+        against = opposed(pairwise_moments(items.answers * np.sign(bank.parameters.slopes)).correlation)
+        if against.any():
+            names = listing(np.array(items.names)[against])
+            out.warn("bank_direction", f"The answers to {names} run against the bank. Check the scale's `reverse`.")
+
+
 def fitted_to(bank: Bank, items: Items, out: Recorder) -> Bank:
     """The bank's rows for these items, each checked against the item's range."""
     known = {name.casefold(): name for name in bank.names}
@@ -116,4 +127,5 @@ def fitted_to(bank: Bank, items: Items, out: Recorder) -> Bank:
             f"The bank has no category for {counted(total, 'answer')} to {listing(moved)}. Each was "
             "scored in the category below, or else in the lowest.",
         )
+    _check_direction(bank, items, out)
     return Bank(items.names, bank.parameters, answers)

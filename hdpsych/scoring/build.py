@@ -96,6 +96,18 @@ def note_coded_gaps(table: Table, out: Recorder) -> None:
             )
 
 
+def computed_names(
+    instruments: Sequence[InstrumentUse],
+    scales: Mapping[str, ScaleSpec],
+    variables: Mapping[str, VariableSpec],
+    table: Table,
+) -> set[str]:
+    """The scales and variables that exist only once the rows are scored."""
+    declared = _declared(instruments, scales, table, Recorder())
+    classes = (f"{name}_{own}" for name, (s, _) in declared.items() for own in [*s.cutoffs, *["band"] * bool(s.bands)])
+    return {*declared, *classes, *(name for name, v in variables.items() if v.source or v.since or v.cut or v.labels)}
+
+
 def build_sample(
     source: Source,
     data: DataSpec,
@@ -108,10 +120,7 @@ def build_sample(
 ) -> tuple[Sample, list[FlowStep]]:
     """Filters on plain columns come first, so that the answers in rows left out need not be valid."""
     declared, flow = _declared(instruments, scales, source.table, out), list(source.flow)
-    computed = {*declared, *(name for name, v in variables.items() if v.source or v.since or v.cut or v.labels)}
-    computed |= {
-        f"{name}_{own}" for name, (s, _) in declared.items() for own in [*s.cutoffs, *["band"] * bool(s.bands)]
-    }
+    computed = computed_names(instruments, scales, variables, source.table)
     sample = Sample(source.table, np.arange(len(source.table)), source.ids, source.person)
     for name in data.person:
         with under("data", "person"):
@@ -123,7 +132,9 @@ def build_sample(
     classes = {name: levels for scale in scored.values() for name, levels in score_classes(scale).items()}
     for name in filter(sample.table.names.__contains__, classes):
         out.note("column_hidden", f"The data have a column {name} too. Analyses use the computed one.")
-    sample = replace(sample, scales=scored, derived={**classes})
+    made_from = {name: scale.name for scale in scored.values() for name in score_classes(scale)}
+    made_from |= source.made_from | {name: spec.source for name, spec in variables.items() if spec.source}
+    sample = replace(sample, scales=scored, derived={**classes}, made_from=made_from)
     for name, spec in variables.items():
         with under("variables", name):
             values = derive(name, spec, sample, out)

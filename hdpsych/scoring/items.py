@@ -86,7 +86,10 @@ def _answers(column: Column, limits: tuple[float, float], labels: Mapping[str, f
     if (outside := (values < limits[0]) | (values > limits[1])).any():
         span = f"outside its range, {limits[0]:g} to {limits[1]:g}"
         code = number_text(values[outside][0])
-        remedy = f"If {code} means no answer, add `missing: [{code}]` under `data:`. Else correct the data or `range:`."
+        remedy = (
+            f"Its answers run from {np.nanmin(values):g} to {np.nanmax(values):g}: check `range:` against the form, or "
+            f"correct the data. Only if {code} means no answer, add `missing: [{code}]` under `data:`."
+        )
         if labels and np.isnan(cells.number(column.texts[column.codes[outside.argmax()]])):
             remedy = f"`labels:` gives it the number {code}. Correct that or `range:`, or list the word in `missing:`."
         raise column.refusal(outside, span, span, remedy)

@@ -27,7 +27,8 @@ class Sample:
 
     ``rows`` are positions in the table as it was read. ``ids`` are the columns that identify a row, and ``person``
     those that identify a person. ``halves`` marks the first half of the study's random split by position in that table;
-    it is drawn once, on all scored rows, so that analyses with different filters agree on it.
+    it is drawn once, on all scored rows, so that analyses with different filters agree on it. ``made_from`` gives the
+    source of each derived variable.
     """
 
     table: Table
@@ -37,6 +38,7 @@ class Sample:
     halves: Callable[[], Bools] | None = None
     scales: dict[str, Scale] = field(default_factory=dict)
     derived: dict[str, Levels | Floats] = field(default_factory=dict)
+    made_from: dict[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -56,6 +58,15 @@ class Sample:
         if name in self.derived:
             return self.derived[name]
         return self.table.column(name, also=[*self.scales, *self.derived])
+
+    def basis(self, name: str) -> set[str]:
+        """The columns behind a scale, a variable or a column, in lower case."""
+        if scale := self.scales.get(name):
+            own = {column.casefold() for column in [*scale.items.names, *filter(None, [scale.spec.stored])]}
+            return own.union(*map(self.basis, scale.spec.sum_of or []))
+        if (source := self.made_from.get(name, name)) == name:
+            return {name.casefold()}
+        return replace(self, made_from={**self.made_from, name: name}).basis(source)  # variables may swap names
 
     def require(self, name: str) -> None:
         self._lookup(name)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -51,11 +52,28 @@ def _minres(correlation: Floats, factors: int) -> tuple[Floats, bool]:
     return principal_axes(correlation - np.diag(found.x), factors), bool(np.abs(movement).max() < 1e-5)
 
 
+def _starts(correlation: Floats, factors: int) -> Iterator[tuple[Floats, Floats]]:
+    """Loadings and uniquenesses: those of minres, then a rotated solution with one more factor, less each in turn."""
+    wider = _minres(correlation, min(factors + 1, len(correlation)))[0]
+    if np.abs(wider).sum(axis=1).all():
+        wider = _rotate(wider, "varimax")[0]
+    for loadings in [_minres(correlation, factors)[0], *(np.delete(wider, at, axis=1) for at in range(wider.shape[1]))]:
+        if loadings.shape[1] == factors:
+            yield loadings + 1e-3 * np.eye(*loadings.shape), np.maximum(1 - (loadings**2).sum(axis=1), 0.05)
+
+
 def _maximum_likelihood(correlation: Floats, factors: int) -> tuple[Floats, bool]:
+    """The best of several fits. With too few factors the likelihood has several peaks, and statsmodels' own start is
+    random, so that two runs would disagree."""
     from statsmodels.multivariate.factor import Factor
 
+    def fit(start: tuple[Floats, Floats]) -> Any:
+        model = Factor(corr=correlation, n_factor=factors, method="ml")
+        return model.fit(start=start, opt_method="L-BFGS-B", opt={"gtol": 1e-9, "ftol": 0, "maxiter": 10_000})
+
     with warnings.catch_warnings(action="ignore"):
-        found = Factor(corr=correlation, n_factor=factors, method="ml").fit(opt={"gtol": 1e-8, "maxiter": 5000})
+        fits = map(fit, _starts(correlation, factors))
+        found = min(fits, key=lambda own: round(np.nan_to_num(own.mle_retvals.fun, nan=np.inf), 9))
     loadings = np.real(np.asarray(found.loadings))
     # statsmodels stops short of its own tolerance more often than not; at the optimum the diagonal is reproduced.
     return loadings, bool(np.abs((loadings**2).sum(axis=1) + found.uniqueness - 1).max() < 1e-3)

@@ -13,7 +13,7 @@ from hdpsych.results.criteria import spec as criteria_spec
 from hdpsych.results.criteria.judge import as_fact, judge
 from hdpsych.results.criteria.levels import PURPOSES, Usage, level
 from hdpsych.results.criteria.spec import Criteria
-from hdpsych.results.model import Recommendation, Results
+from hdpsych.results.model import Recommendation, Results, Verdict
 from hdpsych.study.draft import Draft, is_study_file, merged, read_draft
 from hdpsych.study.spec import StudySpec
 from hdpsych.study.validation import validate
@@ -95,14 +95,25 @@ def check_names(spec: StudySpec, criteria: Iterable[Criteria], measures: list[st
             raise InputError(f"the study has no `{name}`.", nearest(name, known, "names"), key=(key,))
 
 
-def with_verdicts(results: Results, criteria: Mapping[str, Criteria], usages: Mapping[str, Usage]) -> Results:
+def _verdicts(results: Results, criteria: Mapping[str, Criteria], usages: Mapping[str, Usage]) -> list[Verdict]:
     verdicts = [verdict for name, own in criteria.items() for verdict in judge(results, name, own)]
     self_reported = {(MDS, scale, "inter_rater") for scale, usage in usages.items() if not usage.rated}
-    verdicts = [
-        replace(v, applies=False) if (v.criteria, v.scale, v.property) in self_reported else v for v in verdicts
-    ]
-    levels = []
+    return [replace(v, applies=False) if (v.criteria, v.scale, v.property) in self_reported else v for v in verdicts]
+
+
+def recommendations(
+    results: Results, criteria: Mapping[str, Criteria], usages: Mapping[str, Usage]
+) -> list[Recommendation]:
+    """They turn on sample sizes and hold none, so they are made before small counts are hidden."""
+    verdicts, levels = _verdicts(results, {name: own for name, own in criteria.items() if name == MDS}, usages), []
     for scale, usage in usages.items():
-        own = {verdict.property: verdict for verdict in verdicts if (verdict.criteria, verdict.scale) == (MDS, scale)}
-        levels += [Recommendation(scale, purpose, level(purpose, usage, own)) for purpose in PURPOSES]
-    return replace(results, facts=[*results.facts, *map(as_fact, verdicts)], verdicts=verdicts, recommendations=levels)
+        own = {verdict.property: verdict for verdict in verdicts if verdict.scale == scale}
+        places = {(check.analysis, check.group, scale) for verdict in own.values() for check in verdict.checks}
+        classes = [f.value or 0 for f in results.facts if f.statistic in ("cases", "controls") and f.key[:3] in places]
+        levels += [Recommendation(scale, aim, level(aim, usage, own, min(classes, default=0))) for aim in PURPOSES]
+    return levels
+
+
+def with_verdicts(results: Results, criteria: Mapping[str, Criteria], usages: Mapping[str, Usage]) -> Results:
+    verdicts = _verdicts(results, criteria, usages)
+    return replace(results, facts=[*results.facts, *map(as_fact, verdicts)], verdicts=verdicts)

@@ -15,6 +15,9 @@ from hdpsych.errors import InputError, Key
 from hdpsych.results.model import InputFile
 from hdpsych.study.yamltree import Tree, parse
 
+COMMAND = "the command"
+"""The name of a study that is made of flags."""
+
 
 @dataclass(frozen=True)
 class Draft:
@@ -39,6 +42,9 @@ class Draft:
             yield
         except InputError as error:
             error.place = error.place or self._place(error.key)
+            if self.tree.name == COMMAND:  # there is no study file to edit
+                remedy = re.sub(r"add `missing: \[(.*?)\]` under `data:`", r"give --missing \1", error.remedy)
+                error.remedy = re.sub(r"`(range|labels):`", r"--\1", remedy)
             raise
 
     def _place(self, key: Key) -> str:

@@ -21,7 +21,7 @@ from hdpsych.results.model import AnalysisRecord, Results
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.suppression import suppressed
 from hdpsych.spec import Spec
-from hdpsych.study.criteria import with_verdicts
+from hdpsych.study.criteria import recommendations, with_verdicts
 from hdpsych.study.paths import with_paths
 from hdpsych.study.plan import Plan, Step
 from hdpsych.study.privacy import without_identifiers
@@ -128,5 +128,6 @@ def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Re
         facts=[fact for out in outputs for fact in out.facts],
         series=[series for out in outputs for series in out.series],
     )
+    results = replace(results, recommendations=recommendations(results, plan.study.criteria, spec.mds or {}))
     results = suppressed(results, results.suppress_below) if results.suppress_below else results
     return with_verdicts(results, plan.study.criteria, spec.mds or {})

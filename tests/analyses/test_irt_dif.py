@@ -11,6 +11,7 @@ from hdpsych.demo.answers import varied_items
 from hdpsych.report.build import build_document
 from hdpsych.stats.irt import calibration
 from hdpsych.study.outputs import output_files
+from tests.robustness.cohort import cohort
 
 SCALES = {"x": {"items": "x1..x6", "range": [0, 3], "min_answered": 1}}
 
@@ -109,3 +110,10 @@ def test_patients_and_caregivers_who_share_dyads_are_not_independent(analyse):
     found = analyse(triad.simulate(), "dif", options, instruments="hd-pro-triad")
     assert "share 29 values of dyad" in found.message("dependent_groups")
     assert found("motor").get("items_flagged", versus="respondent").n == 172
+
+
+def test_a_bank_notices_an_item_that_was_not_reversed(analyse, tmp_path):
+    (bank := tmp_path / "bank.csv").write_text("item,a,b1,b2,b3\n" + "".join(f"m{n},2,-1,0,1\n" for n in range(1, 7)))
+    scale = {"bank": str(bank), "range": [1, 4]}
+    assert "m2 run against" in analyse(cohort(0, 40), "describe", scales={"s": scale}).message("bank_direction")
+    assert "bank_direction" not in analyse(cohort(0, 40), "describe", scales={"s": scale | {"reverse": "m2"}}).codes

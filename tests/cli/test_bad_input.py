@@ -61,6 +61,7 @@ def test_bad_input_gives_one_message_and_leaves_every_file_alone(cli, files, fil
         ("score study.yaml --out answers.csv", "not a scores file"),
         ("score study.yaml --out scores.xlsx", "written as CSV"),
         ("run study.yaml --format none --out answers.csv/x", "cannot be written"),
+        ("describe answers.csv --items q1..q3 --range 2 5", "from 1 to 5: check --range"),
         ("demo --only x", "no demo `x`"),
     ],
 )

@@ -65,8 +65,8 @@ CASES = {
     },
     ("cosmin", "construct_validity"): {
         "+": [3 * MET + UNMET],
-        "-": [2 * MET + UNMET, 2 * MET + "validity.hypothesis_met="],
-        "?": ["validity.r=.9", "validity.hypothesis_met="],
+        "-": [2 * MET + UNMET, MET + UNMET + "validity.hypothesis_met="],
+        "?": ["validity.r=.9", "validity.hypothesis_met=", 2 * MET + "validity.hypothesis_met="],
     },
     ("cosmin", "invariance"): {
         "+": ["dif.r2_total=.019"],

@@ -12,6 +12,7 @@ from hdpsych.demo.answers import varied_items
 from hdpsych.results.query import Facts
 from hdpsych.results.suppression.rule import Rule
 from hdpsych.study.outputs import output_files
+from tests.robustness.cohort import MOOD, cohort, study
 
 ANALYSES = {
     "describe": {"variables": ["stage", "age"]},
@@ -88,3 +89,37 @@ def test_identifiers_stay_out_even_when_a_filter_names_them():
 )
 def test_secondary_suppression(cells, total, gone):
     assert Rule(5).in_partition(dict(zip("abcd", cells, strict=False)), set(), total) == set(gone)
+
+
+def cohort_facts(frame, kind, options):
+    spec = study() | {"analyses": {kind: options}, "criteria": [], "mds": None, "report": {"suppress_below": 5}}
+    results = hdpsych.run_study(spec, frame)
+    return results, Facts.of(results).at(analysis=kind, measure="mood")
+
+
+def test_the_pairs_do_not_give_away_the_few_without_one():
+    options = {"subject": "id", "rater": "visit", "where": {"visit": [1, 2]}}
+    icc = cohort_facts(cohort(0, 60).drop([0, 1]), "icc", options)[1].get("icc_a_1")
+    assert icc.value is not None and icc.n is None
+
+
+def test_the_few_who_improved_do_not_follow_from_the_rest():
+    frame = cohort(0, 60).assign(**dict.fromkeys(MOOD, 2))
+    frame.loc[120:121, "m1"], frame.loc[130:149, "m1"] = 1, 4
+    change = cohort_facts(frame, "change", {"time": "visit", "from": 1, "to": 3, "mdc": 0.5, "measures": "mood"})[1]
+    assert change.value("beyond_mdc_pct") == pytest.approx(100 * 22 / 60)
+    assert (change.value("improved_pct"), change.value("worsened_pct")) == (None, None)
+
+
+def test_gaps_by_group_hide_a_sum_that_is_not_small():
+    frame = cohort(0, 60).query("visit == 1").fillna(2)
+    frame.loc[[0, 1, 4, 7, *range(2, 20, 3)], "m1"] = None  # 1 in Oslo, 3 in Turku, 6 in Ulm
+    quality = cohort_facts(frame, "quality", {"between": "site"})[1]
+    assert [quality.value("rows_with_gaps", site, "site") for site in ("Oslo", "Turku", "Ulm")] == [None] * 3
+
+
+def test_a_stable_filter_that_matches_nobody_names_no_id():
+    options = {"subject": "id", "rater": "visit", "stable": {"id": "P000"}, "by": "site"}
+    results = cohort_facts(cohort(0, 60), "icc", options)[0]
+    assert "nobody_stable" in {notice.code for notice in results.notices}
+    assert b"P0" not in output_files(results, [])["results.json"]

@@ -21,6 +21,7 @@ analyses:
       - {name: specific, measure: mood, against: other, exceeds: age}
   groups: {where: *first, between: site, measures: [mood, worry, fell]}
   efa: {where: *first, replications: 20}
+  efa_ml: {type: efa, where: *first, factors: 1, extraction: ml, correlation: pearson}
   cfa: {where: *first}
   model:
     type: cfa

@@ -130,3 +130,12 @@ def test_difference_and_congruence_by_hand():
     assert (found.value, found.lower, found.upper) == pytest.approx((0.4, 0.4 - 0.5, 0.4 + 0.05**0.5))
     reference, other = np.array([[3, 0], [4, 0], [0, 1]]), np.array([[0, -4], [0, -3], [2, 0]])
     assert congruence(reference, other) == [(0, 1, pytest.approx(24 / 25)), (1, 0, 1)]
+
+
+def test_a_split_follows_the_studys_filter_and_takes_a_cut_off(cli, mood, tmp_path):
+    text = (tmp_path / "study.yaml").read_text().replace("range: [1, 4]", "range: [1, 4], cutoffs: {high: {min: 15}}")
+    (tmp_path / "study.yaml").write_text(text.replace("id: id,", "id: id, where: {id: [HD1x0000, HD1x0002]},"))
+    assert "1 of 1 sample" in cli("batch", "study.yaml", "--split", "site", "--format", "none", "-j1").stdout
+    (tmp_path / "study.yaml").write_text(text)
+    assert cli("batch", "study.yaml", "--split", "mood_high", "--out", "o", "--format", "none", "-j1").exit_code == 0
+    assert (tmp_path / "o" / "yes" / "results.csv").exists()

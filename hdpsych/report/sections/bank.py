@@ -166,7 +166,9 @@ def part(view: View) -> Part:
         return Part("No bank could be built.", "", [Paragraph("No bank could be built.")])
     steps, log = _steps(view), _log(view, cells)
     built = [facts for facts in cells if _of_step(facts, "irt").all("slope")]
-    findings = joined([first_few([_finding(view, facts) for facts in cells]), OPTIMISTIC * bool(built)])
+    findings = joined(
+        [first_few([_finding(view, facts) for facts in cells]), OPTIMISTIC * any(f.all("dropped") for f in built)]
+    )
     reasons = text(", and {} gives each one's reason.", Ref(log.id)) if log.rows else "."
     lead = Paragraph([findings, text(" {} follows the items", Ref(view.id("flow"))), reasons])
     blocks: list[Block] = [

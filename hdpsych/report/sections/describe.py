@@ -183,8 +183,8 @@ def _answer_figures(view: View, number: int, scale: str, items: list[str]) -> li
 def _findings(view: View, cells: list[Facts]) -> Text:
     sizes = [(group, view.at(group).value("rows")) for group in view.groups]
     data = view.results.study["data"]
-    repeats = (data["person"] and data["person"] != data["id"]) or data.get("visits") == "all"
-    total = counted(int(sum(size or 0 for _, size in sizes)), "form" if repeats else "respondent")
+    repeats = len(data["id"]) > 1 or data["person"] not in ([], data["id"]) or data.get("visits") == "all"
+    total = counted(int(sum(size or 0 for _, size in sizes)), "assessment" if repeats else "respondent")
     parts = "; ".join(f"{view.mention(group)}: {fmt.count(size)}" for group, size in sizes if group)
     sample = f"The sample had {total}" + (f" ({parts})." if parts and len(sizes) <= 6 else ".")
     if any(size is None for _, size in sizes):

@@ -73,7 +73,9 @@ def _contrasts(view: View, cells: list[Facts]) -> Table:
 def _order(view: View, cells: list[Facts]) -> Table:
     def row(facts: Facts) -> list[Text]:
         met = facts.get("hypothesis_met")
-        order = " < ".join(view.options["order"][facts.measure])
+        order = " < ".join(
+            f"“{name}”" if {*name} & {*"<>≤≥"} else name for name in view.options["order"][facts.measure]
+        )
         p = fmt.p_value(facts.value("trend_p"))
         return [view.name(facts.measure), order, fmt.count(met.n), p, fmt.VERDICT[fmt.flag(met.value)]]
 

@@ -140,11 +140,11 @@ def _finding(view: View, facts: Facts) -> Text:
     precise = facts.value("precise_from") is not None
     misfit = facts.value("items_misfit")
     return text(
-        "{} had a marginal reliability of {}{}, and a reliability above 0.90 {}.{}{}",
+        "{} had a marginal reliability of {}{}{}.{}{}",
         view.label(facts),
         fmt.coefficient(facts.value("marginal_reliability")),
         text(" (*n* = {})", fmt.count(facts.get("items").n)) if facts.all("t_mean") else "",
-        f"for θ from {precise_range(facts)}" if precise else "at no level of the trait",
+        f", and a reliability above 0.90 for θ from {precise_range(facts)}" if precise else "",
         "" if misfit is None else f" {counted(int(misfit), 'item') if misfit else 'No item'} showed misfit.",
         soundness(facts),
     )

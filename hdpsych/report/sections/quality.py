@@ -94,6 +94,7 @@ def part(view: View) -> Part:
     cells = view.cells()
     gappy = [facts for facts in cells if facts.value("rows_with_gaps") != 0]
     shares = fmt.extent((facts.value("missing_pct") for facts in cells), 1)
+    shares = "under 0.1" if shares == "0.0" else shares
     opening = "Per scale," if len(cells) > 1 else "In all,"
     findings = f"{opening} {shares}% of the answers were missing." if gappy else "No answer was missing."
     if any(facts.value("missing_pct") is None for facts in cells):

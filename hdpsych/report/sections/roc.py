@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.lines import Line, Panel, line_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
@@ -24,11 +26,14 @@ def _percent(fact: Fact) -> str:
 def _rule(view: View, facts: Facts, term: str = "") -> str:
     signs = ">≥" if view.options["direction"] == "higher" else "<≤"
     value = facts.value("cutoff", term)
-    return f"{signs[bool(facts.value('inclusive', term))]}\u00a0{fmt.short(None if value is None else round(value, 3))}"
+    if value is not None and not term:  # rounded so that the score itself still counts as positive
+        value = (math.floor if view.options["direction"] == "higher" else math.ceil)(round(1000 * value, 6)) / 1000
+    return f"{signs[bool(facts.value('inclusive', term))]}\u00a0{fmt.short(value)}"
 
 
 def _outcome(view: View) -> str:
-    return f"“{words(view.options['positive'], last='or') or 'yes'}” for “{view.name(view.options['outcome'])}”"
+    cases = words((f"“{name}”" for name in view.options["positive"] or ["yes"]), last="or")
+    return f"{cases} for “{view.name(view.options['outcome'])}”"
 
 
 def _areas(view: View) -> Table:

@@ -164,6 +164,7 @@ def _findings(view: View) -> Text:
     known = [fact for fact in _correlations(view) if fact.value is not None]
     if not known:
         return "No correlation could be computed."
+    known = [f for f in known if not view.at(f.group, f.measure).value("circular", versus=f.versus)] or known
     top = max(known, key=lambda fact: round(abs(fact.value or 0), 9))
     pair = f"{view.name(top.measure)} with {view.name(top.versus)}{view.suffix(top.group)}"
     method = METHODS[view.options["method"]]

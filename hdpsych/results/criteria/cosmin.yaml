@@ -14,7 +14,7 @@ properties:
     title: Internal consistency
     of_items: true
     given: structure
-    advice: Add a `reliability` analysis, and `cfa` to show the structure.
+    advice: Add a `reliability` analysis.
     rules:
       alpha: {any: reliability.alpha >= 0.70}
   reliability:

@@ -11,6 +11,7 @@ from hdpsych.results.criteria.spec import Criteria, Property, Rule, Test
 from hdpsych.results.model import Check, Fact, Grade, Results, Verdict
 
 ANALYSIS = "criteria"
+NO_LIMIT = "its limit was not estimated"
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _BEST_FIRST: list[Grade] = ["sufficient", "indeterminate", "insufficient", "not assessed"]
 
@@ -39,8 +40,8 @@ def _limit(test: Test, sources: Sequence[Source]) -> float | None:
 
 def _overall(sources: Sequence[Source], kinds: Sequence[str]) -> list[Source]:
     """An analysis of the whole sample outranks one of its subgroups, whose range is restricted."""
-    whole = {own.kind for own in sources if not own.group}
-    return [own for own in sources if own.kind in kinds and not (own.group and own.kind in whole)]
+    whole = {own.design for own in sources if not own.group}
+    return [own for own in sources if own.kind in kinds and not (own.group and own.design in whole)]
 
 
 def _check(test: Test, sources: Sequence[Source], limit: float | None) -> Check | None:
@@ -59,9 +60,13 @@ def _check(test: Test, sources: Sequence[Source], limit: float | None) -> Check 
     if value is not None and limit is not None and not note:
         passed = _RELATIONS[test.relation](round(value, 12), round(limit, 12))
         grade = "insufficient" if not passed else "sufficient" if test.as_percent or known == pairs else grade
+        untested = 100 * (len(pairs) - len(known)) / len(pairs)
+        if test.as_percent and not passed and _RELATIONS[test.relation](round(value + untested, 12), limit):
+            grade, note = "indeterminate", "it turns on hypotheses that could not be tested"
     if grade == "indeterminate" and not note:
-        note = "there is nothing to compare it with" if value is not None and limit is None else "a value is empty"
-    place = source.analysis, "" if test.as_percent else source.group, len(pairs)
+        note = NO_LIMIT if value is not None and limit is None else "a value is empty"
+    count = len(pairs) if test.as_percent else sum(bool(each.term) for _, each in pairs) or len(pairs)
+    place = source.analysis, "" if test.as_percent else source.group, count
     n = min(filter(None, sizes), default=None)
     return Check(test.statistic, test.as_percent, test.relation, test.limit, limit, value, n, grade, *place, note)
 
@@ -99,10 +104,11 @@ def _verdict(own: Property, sources: Sequence[Source], earlier: dict[str, Verdic
     kinds = {kind for rule in rules for kind in [*rule.begun_by, *(kind for test in rule.tests for kind in test.kinds)]}
     checks = [check for _, checks in judged for check in checks]
     if own.given and grade != "not assessed" and earlier[own.given].grade != "sufficient":
-        grade, note = "indeterminate", f"{earlier[own.given].title} must be sufficient first."
-        blank = replace(blank, advice="")  # its own analysis is there
+        grade, note = "indeterminate", f"It cannot be judged unless {earlier[own.given].title.lower()} is sufficient."
     elif grade == "indeterminate" and not any(check.note for check in checks):
         note = "Part of the evidence is lacking."
+    if (own.given and note) or any(check.note not in ("", NO_LIMIT) for check in checks):
+        blank = replace(blank, advice="")  # the analysis that it advises is there
     deciding = [check.analysis for check in checks if check.grade == grade] or [check.analysis for check in checks]
     ran = [source.analysis for source in sources if source.kind in kinds and grade != "not assessed"]
     return replace(blank, grade=grade, checks=checks, note=note, analysis=next(iter(deciding + ran), ""))

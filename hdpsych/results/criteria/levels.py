@@ -31,8 +31,9 @@ class Usage(Spec):
     """Someone other than the patient rates it. If not, inter-rater reliability does not apply."""
 
 
-def level(purpose: str, usage: Usage, verdicts: Mapping[str, Verdict]) -> str:
-    """``verdicts`` are those of the MDS criteria for one scale, by property."""
+def level(purpose: str, usage: Usage, verdicts: Mapping[str, Verdict], smaller_class: float = THIN) -> str:
+    """``verdicts`` are those of the MDS criteria for one scale, by property. ``smaller_class`` counts the cases or
+    else the controls behind its accuracy."""
     if not usage.used_in_hd:
         return "Not listed"
     needs = [[verdicts[name] for name in names if name in verdicts] for names in PURPOSES[purpose]]
@@ -45,7 +46,7 @@ def level(purpose: str, usage: Usage, verdicts: Mapping[str, Verdict]) -> str:
         )
         for need in needs
     ]
-    if supported and min(sizes) < THIN:
+    if supported and min(*sizes, smaller_class if purpose == "screening" else THIN) < THIN:
         return "Suggested with caveats"
     reported = any(verdict.checks for verdict in verdicts.values())
     by_others = usage.used_by_others or (not usage.made_for_hd and reported)

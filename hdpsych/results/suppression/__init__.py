@@ -39,7 +39,10 @@ def _notices(results: Results, limit: int, hidden: Hidden) -> list[Notice]:
     )
     notices = [Notice("note", "suppressed", message)]
     for notice in results.notices:
-        if (notice.analysis, notice.group) not in hidden.small:
+        if notice.code in ("floor_effect", "ceiling_effect") and (notice.analysis, notice.group) not in hidden.small:
+            share = (notice.analysis, notice.group, notice.measure, "", "", notice.code.replace("effect", "pct"))
+            notices += [notice] * (share not in hidden.values)  # it says no more than that share
+        elif (notice.analysis, notice.group) not in hidden.small:
             notices.append(replace(notice, message=without_counts(notice.message)))
         elif notice.level == "failure":
             notices.append(replace(notice, message=f"It failed on fewer than {limit} rows."))

@@ -26,6 +26,7 @@ PERSONAL = {"min", "max", "impact_max", "impact_group_min", "impact_group_max"}
 FROM_N = {"df_within", "welch_df", "people_per_item"}
 FROM_CELLS = {"chisq", "p", "cramers_v"}
 FROM_TABLE = {"sensitivity", "specificity", "ppv", "npv", "youden"}
+FROM_CHANGERS = {"beyond_mdc_pct", "improved_pct", "worsened_pct"}
 OF_THINGS = {"hypotheses_met_pct"}
 """Statistics whose ``n`` does not count people."""
 LEVEL_SIZES = {("groups", "mean"), ("groups", "count"), ("quality", "rows_with_gaps"), ("dif", "impact_group_mean")}
@@ -79,6 +80,9 @@ def _tables(facts: list[Fact], rule: Rule, hidden: Hidden) -> None:
     counts = [fact for fact in facts if fact.statistic in COUNTS and fact.value is not None]
     cells = [fact for fact in counts if fact.statistic == "count"]
     lines = [(line, False) for line in _grouped(counts, "statistic", "term", "versus")]
+    parts = [fact for fact in counts if fact.statistic == "rows_with_gaps" and fact.term]
+    lines += [(line, False) for line in _grouped(parts, "group", "versus")]
+    lines += [(line, False) for line in _grouped((f for f in counts if f.statistic == "gaps"), "group", "term")]
     if facts[0].type == "groups":
         lines += [(line, False) for axis in ("term", "versus") for line in _grouped(cells, "group", axis)]
     else:
@@ -108,6 +112,9 @@ def _followers(facts: list[Fact], rule: Rule, hidden: Hidden) -> None:
     gappy = any(fact.statistic == "rows_with_gaps" and not fact.term for fact in gone)
     tested = {fact.versus for fact in gone if fact.statistic == "rows_with_gaps" and fact.term}
     tables = {fact.term for fact in gone if fact.statistic in FROM_TABLE}
+    changers = any(fact.statistic in FROM_CHANGERS for fact in gone)
+    if any(fact.statistic == "subjects_left_out" for fact in gone):  # the rows, less those of the pairs
+        hidden.sizes |= {fact.key for fact in facts}
     for fact in facts:
         of_item = fact.term in counts and answers[fact.term] > 0
         if (
@@ -118,6 +125,7 @@ def _followers(facts: list[Fact], rule: Rule, hidden: Hidden) -> None:
             )
             or (fact.statistic in FROM_CELLS and (bool(counts) or fact.versus in tested))
             or (fact.statistic in FROM_TABLE and fact.term in tables)
+            or (changers and fact.statistic in FROM_CHANGERS - {"beyond_mdc_pct"})
             or (gappy and fact.statistic in ("gaps", "missing_pct") and bool(fact.value))
         ):
             hidden.values.add(fact.key)

@@ -17,6 +17,8 @@ from hdpsych.data.source import Files, read_source
 from hdpsych.errors import InputError, Key, counted
 from hdpsych.results.folder import unused_name
 from hdpsych.results.recorder import Recorder
+from hdpsych.results.suppression.rule import Rule
+from hdpsych.scoring.build import computed_names
 from hdpsych.scoring.catalog import wanted_items
 from hdpsych.scoring.sample import Sample
 from hdpsych.study.draft import Draft, is_study_file, merged, read_draft
@@ -92,15 +94,20 @@ def _levels(member: Member, draft: Draft, column: str, out: Recorder) -> list[st
     """A plain column is read without scoring, so that a fault in one level's rows fails that level alone."""
     study = load(member.draft(draft))
     spec = study.spec
-    if (variable := spec.variables.get(column)) and (variable.source or variable.cut or variable.labels):
+    files = Files(draft.folder, Recorder(), wanted_items(spec.instruments, spec.scales.values()))
+    source = read_source(spec.data, files, member.data)
+    computed = computed_names(spec.instruments, spec.scales, spec.variables, source.table)
+    if column in computed:
         sample = plan(study, member.data, []).sample
     else:
-        files = Files(draft.folder, Recorder(), wanted_items(spec.instruments, spec.scales.values()))
-        source = read_source(spec.data, files, member.data)
         sample = Sample(source.table, np.arange(len(source.table)), source.ids, source.person)
-        where = {name: wanted for name, wanted in spec.data.where.items() if name == column}
-        sample = sample.take(select(sample, where, Recorder()))
+        sample = sample.take(
+            select(sample, {k: v for k, v in spec.data.where.items() if k not in computed}, Recorder())
+        )
     levels = sample.groups(column)
+    if (limit := spec.report.suppress_below) and Rule(limit).gives_away(*levels.counts().tolist()):
+        remedy = "Join it to another level under `variables`, or split the file itself."
+        out.warn("small_sample_shown", f"A small sample's size follows from the rows that the others read. {remedy}")
     if unknown := int((levels.codes < 0).sum()):
         out.warn("no_group", f"No sample takes {counted(unknown, 'row')} with no {column}.")
     if not levels.present():

@@ -114,3 +114,14 @@ def test_a_fit_that_runs_out_of_steps_gives_no_estimates(analyse, monkeypatch):
     found = analyse(FRAME, "cfa", scales=SCALES)
     assert "did not converge" in found.message("failed")
     assert (found("x").value("converged"), found("x").all("loading")) == (0, [])
+
+
+def test_ml_with_too_few_factors_finds_one_peak_whatever_the_order_of_the_items():
+    loadings = np.kron(np.eye(3), np.ones((4, 1))) * np.repeat([0.8, 0.75, 0.7], 4)[:, None]
+    correlation = loadings @ (0.3 + 0.7 * np.eye(3)) @ loadings.T
+    np.fill_diagonal(correlation, 1)
+    first = explore(correlation, 2, "ml", "varimax").communality
+    assert first[:8].min() > 0.5 > first[8:].max()  # the weakest factor is the one left out
+    for order in np.random.default_rng(0).permuted(np.tile(np.arange(12), (4, 1)), axis=1):
+        again = explore(correlation[np.ix_(order, order)], 2, "ml", "varimax").communality
+        assert again == pytest.approx(first[order], abs=1e-6)

@@ -1,0 +1,71 @@
+"""Evidence that would earn a wrong verdict if it were taken at face value, on a simulated cohort."""
+
+import numpy as np
+import pytest
+
+import hdpsych
+from hdpsych.report.build import verdict_blocks
+from hdpsych.report.document import plain, walk
+from tests.robustness.cohort import cohort, study
+
+FRAME = cohort(3)
+FIRST = {"where": {"visit": 1}}
+RETEST = {"type": "icc", "subject": "id", "rater": "visit", "raters": [1, 2], "measures": "mood"}
+
+
+def run(analyses, frame=FRAME, **more):
+    results = hdpsych.run_study(study() | {"analyses": analyses, "criteria": "cosmin"} | more, frame)
+    grades = {v.property: v.grade for v in results.verdicts if (v.criteria, v.scale) == ("cosmin", "mood")}
+    return results, grades, {notice.code for notice in results.notices}
+
+
+def test_a_scale_is_not_validated_against_itself():
+    analyses = {
+        "roc": {**FIRST, "outcome": "mood_low"},
+        "groups": {**FIRST, "between": "high", "order": "increasing"},
+        "validity": {**FIRST, "hypotheses": {"measure": "mood", "against": "total", "min": 0.5}},
+    }
+    results, grades, _ = run(analyses, variables={"high": {"from": "total", "cut": 16}})
+    assert (grades["criterion_validity"], grades["construct_validity"]) == ("not assessed", "indeterminate")
+    warned = {(notice.analysis, notice.measure) for notice in results.notices if notice.code == "shared_items"}
+    assert {(name, "mood") for name in analyses} <= warned and ("roc", "worry") not in warned
+
+
+def test_good_raters_do_not_hide_a_bad_retest_by_group():
+    frame = FRAME.assign(
+        other=np.where(FRAME.visit == 3, np.roll(FRAME.other, 1), FRAME.other + 0.01 * FRAME.age * FRAME.visit)
+    )
+    own = RETEST | {"measures": "other"}
+    analyses = {"raters": own | {"kind": "inter-rater"}, "retest": own | {"raters": [1, 3], "by": "site"}}
+    verdicts = run(analyses, frame)[0].verdicts
+    assert [v.grade for v in verdicts if (v.scale, v.property) == ("other", "reliability")] == ["insufficient"]
+
+
+def test_a_window_does_not_turn_a_proxy_into_a_retest():
+    frame = FRAME.assign(who=FRAME.visit.map({1: "patient", 2: "spouse", 3: "other"}))
+    options = RETEST | {"rater": "who", "raters": ["patient", "spouse"], "window": {"time": "day", "max": 21}}
+    assert run({"icc": options}, frame)[1]["reliability"] == "not assessed"
+
+
+def test_an_unrelated_anchor_refutes_nothing():
+    change = {"time": "visit", "from": 1, "to": 3, "anchor": {"variable": "site", "worsened": "Ulm"}}
+    _, grades, codes = run({"change": change})
+    assert "anchor_unrelated" in codes and grades["responsiveness"] == "indeterminate"
+
+
+@pytest.mark.parametrize(("cases", "expected"), [(120, "Recommended"), (8, "Suggested with caveats")])
+@pytest.mark.parametrize("limit", [None, 5])
+def test_the_screening_level_turns_on_the_cases_and_not_on_suppression(cases, expected, limit):
+    scores = hdpsych.score(study(), FRAME).mood.where(FRAME.visit == 1)
+    frame = FRAME.assign(fell=np.where(scores.rank(method="first", ascending=False) <= cases, "yes", "no"))
+    frame.loc[:1, "m1":"m6"] = None
+    analyses = {"icc": RETEST, "roc": {**FIRST, "outcome": "fell"}}
+    usage = {"mood": {"used_in_hd": True, "used_by_others": True}}
+    results, _, _ = run(analyses, frame, mds=usage, report={"suppress_below": limit})
+    assert [own.level for own in results.recommendations if own.purpose == "screening"] == [expected]
+
+
+def test_the_first_page_says_why_a_criterion_was_not_met():
+    results, _, _ = run({"roc": {**FIRST, "outcome": "site", "positive": "Ulm", "measures": "mood"}})
+    lines = [plain(item) for block in walk(verdict_blocks(results)) for item in getattr(block, "items", [])]
+    assert any(line.startswith("Criterion validity (Mood) needs AUC ≥\u00a00.70, found 0.") for line in lines)
