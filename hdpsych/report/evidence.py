@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from hdpsych.report import numbers as fmt
-from hdpsych.report.document import Block, Bullets, Column, Paragraph, Ref, Row, Section, Span, Table, Text
+from hdpsych.report.document import Block, Bullets, Column, Paragraph, Ref, Row, Section, Span, Table, Text, plain
 from hdpsych.report.references import Bibliography, works
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import anchor_of, display_name, level_name
@@ -77,19 +77,17 @@ def _advice(advice: str) -> Text:
 def unmet_criteria(results: Results) -> list[Block]:
     """Why each ✗ was given."""
 
-    def reason(check: Check) -> Text:
-        rule, found = _check_cells(results, check)[:2]
-        return [rule, ", found ", found]
+    def reasons(verdict: Verdict) -> str:
+        found: dict[str, list[str]] = {}
+        for check in (check for check in verdict.checks if check.grade == "insufficient"):
+            rule, value = map(plain, _check_cells(results, check)[:2])
+            found.setdefault(rule, []).append(value)
+        return "; ".join(f"{rule}, found {words(values, 4)}" for rule, values in found.items())
 
     items = [
-        text(
-            "**{}** ({}) needs {}.",
-            own.title,
-            display_name(results, own.scale),
-            joined([reason(check) for check in own.checks if check.grade == "insufficient"][:4], "; "),
-        )
+        text("**{}** ({}) needs {}.", own.title, display_name(results, own.scale), reasons(own))
         for own in results.verdicts
-        if own.applies and own.grade == "insufficient" and own.criteria != MDS and own.checks
+        if own.applies and own.grade == "insufficient" and own.criteria != MDS
     ]
     return [Section("unmet", "Criteria not met", [Bullets(items)])] if items else []
 

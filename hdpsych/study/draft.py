@@ -61,7 +61,11 @@ def is_study_file(path: Path) -> bool:
 
 def read_draft(path: Path) -> Draft:
     content = read_file(path)
-    text = content.decode(find_encoding(content, str(path)))
+    try:
+        text = content.decode(find_encoding(content, str(path)))
+    except InputError as error:
+        error.remedy = "Retype it, or save the file as UTF-8."  # `encoding` is an option of data files only
+        raise
     # Text pasted from a web page or a chat brings no-break spaces and code fences.
     tree = parse(re.sub(r"(?m)^```.*", "", text.replace("\u00a0", " ")), str(path))
     if not isinstance(tree.value, dict):
