@@ -20,6 +20,7 @@ from hdpsych.stats.irt.scores import item_curves
 from hdpsych.stats.irt.short_form import most_informative, most_reliable, summed_scores
 from hdpsych.stats.types import Floats
 
+MOST_SUMS = 2000
 DEFAULT_LENGTH = 6
 
 
@@ -107,6 +108,8 @@ def make_form(choice: FormChoice, bank: Bank, pool: Items, out: Recorder) -> For
     of the category in which it is scored."""
     bank = bank.select(_choose(choice, bank, pool, out))
     ranges, curves = pool.select(bank.names).ranges, []
+    if np.ptp(ranges, axis=1).sum() > MOST_SUMS:
+        raise AnalysisError(f"The form's table would have over {MOST_SUMS:,} sums. Check the scale's `range`.")
     for curve, own, (low, high) in zip(item_curves(bank.parameters, GRID), bank.answers, ranges, strict=True):
         answers = np.arange(low, high + 1)
         category = np.maximum(np.searchsorted(own, answers, "right") - 1, 0)

@@ -125,13 +125,12 @@ def test_mistyped_model(seed):
 def test_damaged_data_file(seed, tmp_path):
     path = tmp_path / "answers"
     damage.WRITERS[seed % len(damage.WRITERS)](cohort(0, 12), path)
-    whole = path.read_bytes()
+    whole, rng = path.read_bytes(), Random(seed)
 
-    def attempt(rng):
+    for _ in range(30):  # a zipped file hardly ever survives, so this cannot wait for one that does
         path.write_bytes(damage.mistyped(whole, rng, damage.DATA_TOKENS))
-        return is_sound(some_analyses(rng), path, quoted=damage.QUOTED)
-
-    until_accepted(seed, attempt)
+        if is_sound(some_analyses(rng), path, quoted=damage.QUOTED):
+            break
 
 
 def test_a_leak_would_be_seen():
@@ -153,3 +152,8 @@ def test_an_item_whose_only_loading_is_fixed_at_zero(analyse, estimator):
     options = {"model": "f =~ 0*m1 + m2 + m3 + m4", "estimator": estimator}
     outcome = analyse(cohort(0, 60), "cfa", options, scales={"mood": study()["scales"]["mood"]})
     assert outcome("mood").value("df") == 3
+
+
+def test_a_range_too_wide_for_a_table_fails_at_once(analyse):
+    outcome = analyse(cohort(0, 40), "shortform", {"length": 3}, scales={"s": {"items": "m3..m6", "range": [0, 1e9]}})
+    assert "over 2,000 sums" in outcome.message("failed")
