@@ -152,6 +152,8 @@ def test_an_item_whose_only_loading_is_fixed_at_zero(analyse, estimator):
     options = {"model": "f =~ 0*m1 + m2 + m3 + m4", "estimator": estimator}
     outcome = analyse(cohort(0, 60), "cfa", options, scales={"mood": study()["scales"]["mood"]})
     assert outcome("mood").value("df") == 3
+    options["model"] += "; m1 ~~ m2"
+    assert is_sound(study() | {"analyses": {"cfa": options}}, cohort(0, 60), draw=True)
 
 
 def test_a_range_too_wide_for_a_table_fails_at_once(analyse):

@@ -101,7 +101,11 @@ def _diagram(view: View, number: int, facts: Facts) -> list[Figure]:
 
     def paths(statistic: str, first: list[str], second: list[str]) -> list[Path]:
         known = (fact for fact in facts.all(statistic) if fact.value is not None)
-        return [Path(first.index(fact.term), second.index(fact.versus), fact.value or 0) for fact in known]
+        return [
+            Path(first.index(fact.term), second.index(fact.versus), fact.value or 0)
+            for fact in known
+            if fact.term in first and fact.versus in second
+        ]
 
     names = [_factor(view, factor) for factor in factors]
     chart = path_diagram(
