@@ -1,35 +1,30 @@
 """A batch of simulated TRIAD samples on one core and on two, and its memory at 10 and at 50 samples."""
 
 import shutil
+import statistics
 import tempfile
 from pathlib import Path
 
-from measure import HDPSYCH, process_tree
+from measure import HDPSYCH, Cost, process_tree
 
 from hdpsych.demo import triad
 from hdpsych.demo.studies import write_demos
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        folder, costs = Path(name), {}
+        folder = Path(name)
         (study,) = write_demos(folder, ["triad"])
         files = [folder / f"sample{seed}.csv" for seed in range(50)]
         for seed, file in enumerate(files):
             triad.simulate(seed=seed).to_csv(file, index=False)
-        for samples, jobs in ((10, 2), (50, 2), (50, 1)):
-            command = [
-                HDPSYCH,
-                "batch",
-                study,
-                *files[:samples],
-                "-j",
-                jobs,
-                "--out",
-                folder / "out",
-                "--format",
-                "html",
-            ]
-            costs[jobs] = process_tree(command)
-            print(f"{samples} samples, {jobs} at once: {costs[jobs]}", flush=True)
+
+        def cost(samples: int, jobs: int) -> Cost:
+            how = ["--jobs", jobs, "--out", folder / "out", "--format", "html"]
+            found = process_tree([HDPSYCH, "batch", study, *files[:samples], *how])
+            print(f"{samples} samples, {jobs} at once: {found}", flush=True)
             shutil.rmtree(folder / "out")
-        print(f"Two cores against one: {costs[1].seconds / costs[2].seconds:.2f}")
+            return found
+
+        cost(10, 2)
+        ratios = [cost(50, 1).seconds / cost(50, 2).seconds for _ in range(3)]
+        print(f"Two cores against one: {statistics.median(ratios):.2f}, from {min(ratios):.2f} to {max(ratios):.2f}")

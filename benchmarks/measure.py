@@ -47,7 +47,8 @@ def process_tree(command: Sequence[object]) -> Cost:
     while root.poll() is None:
         with suppress(psutil.Error):
             peak = max(peak, sum(own.memory_info().rss for own in [root, *root.children(recursive=True)]))
-        time.sleep(0.2)
+        with suppress(psutil.TimeoutExpired):
+            root.wait(1)  # looking more often would take time from the cores being measured
     if root.returncode:
         raise SystemExit(f"This failed: {' '.join(map(str, command))}")
     return Cost(time.perf_counter() - start, peak / 2**20)

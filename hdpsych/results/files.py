@@ -5,8 +5,11 @@ from __future__ import annotations
 import csv
 import json
 from dataclasses import fields
+from functools import cache
 from pathlib import Path
 from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
 
 from hdpsych.errors import InputError
 from hdpsych.results.csvtext import csv_bytes, unguarded
@@ -38,10 +41,13 @@ def results_json(results: Results) -> bytes:
     return ("{\n" + ",\n".join(f'"{key}": {value}' for key, value in entries.items()) + "\n}\n").encode()
 
 
+@cache
+def _reader() -> TypeAdapter[Results]:
+    return TypeAdapter(Results)
+
+
 def read_results(path: str | Path) -> Results:
     """Read a results.json, given it or its folder."""
-    from pydantic import TypeAdapter, ValidationError
-
     path = Path(path) / "results.json" if Path(path).is_dir() else Path(path)
     remedy = "Give a results.json written by `hdpsych run`, or its folder."
     try:
@@ -56,7 +62,7 @@ def read_results(path: str | Path) -> Results:
         problem = f"has format version {version}, and this hdpsych reads version {VERSION}."
         raise InputError(problem, "Upgrade hdpsych.", place=str(path))
     try:
-        return TypeAdapter(Results).validate_python(content)
+        return _reader().validate_python(content)
     except ValidationError as error:
         where = ".".join(map(str, error.errors()[0]["loc"]))
         raise InputError(f"is damaged at `{where}`.", "Run the study again.", place=str(path)) from error

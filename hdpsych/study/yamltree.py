@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from ruamel.yaml import YAML
@@ -108,11 +109,18 @@ def _syntax_error(error: MarkedYAMLError, text: str, name: str) -> InputError:
     return InputError(f"this is not valid YAML: {problem}.", remedy, place=f"{name}, line {mark.line + 1}")
 
 
+@lru_cache(maxsize=32)
+def _composed(text: str) -> Node | None:
+    """A batch reads the same criteria for every sample."""
+    root: Node | None = YAML(typ="safe", pure=True).compose(text)
+    return root
+
+
 def parse(text: str, name: str) -> Tree:
     if len(text) > MAX_BYTES:
         raise InputError(f"is larger than {MAX_BYTES:,} characters.", "Is it really a study file?", place=name)
     try:
-        root = YAML(typ="safe", pure=True).compose(text)
+        root = _composed(text)
     except MarkedYAMLError as error:
         raise _syntax_error(error, text, name) from error
     except RecursionError as error:
