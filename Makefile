@@ -8,7 +8,7 @@ demo: $(INSTALLED)
 	$(BIN)/hdpsych demo
 
 test: $(INSTALLED)
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -32,5 +32,7 @@ constraints:
 $(INSTALLED): setup.cfg pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("hdpsych needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
+	@# pip would compile on one core, and the libraries' own tests too.
+	-$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' .venv/lib hdpsych
 	touch $@

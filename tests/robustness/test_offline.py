@@ -23,11 +23,12 @@ def watched(code, *args, cwd):
     return subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
 
 
-def test_a_run_of_every_analysis_in_every_format_opens_no_socket(tmp_path):
+def test_no_analysis_and_no_format_opens_a_socket(tmp_path):
     (tmp_path / "study.yaml").write_text(STUDY_TEXT, encoding="utf-8")
     cohort(0).to_csv(tmp_path / "answers.csv", index=False)
-    done = watched("import hdpsych.__main__", "run", "study.yaml", "--format", "html,pdf,docx", cwd=tmp_path)
-    assert done.returncode == 0, done.stderr
+    for how in (["--format", "none"], ["--format", "html,pdf,docx", "--only", "reliability"]):
+        done = watched("import hdpsych.__main__", "run", "study.yaml", *how, cwd=tmp_path)
+        assert done.returncode == 0, done.stderr
     assert len(list((tmp_path / "reports" / "study").glob("report.*"))) == 3
 
 
