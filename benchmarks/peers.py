@@ -15,10 +15,14 @@ import pandas as pd
 import hdpsych
 
 
-def anxiety_file(description: str | None) -> Path:
+def anxiety_parser(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("data", type=Path, help="lordif's Anxiety data as CSV: age, gender, education, R1 to R29")
-    return parser.parse_args().data
+    return parser
+
+
+def anxiety_file(description: str | None) -> Path:
+    return anxiety_parser(description).parse_args().data
 
 
 def median_seconds(call: Callable[[], object], repeats: int = 5) -> float:

@@ -1,6 +1,5 @@
 """Reliability, EFA, CFA, IRT and DIF as a whole process: against R, with a report, and on 10 and 100 times the rows."""
 
-import argparse
 import shutil
 import tempfile
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from measure import HDPSYCH, process
+from peers import anxiety_parser
 
 import hdpsych
 from hdpsych.stats.irt.bank import ItemBank
@@ -42,8 +42,7 @@ def more_people(folder: Path, times: int) -> Path:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="lordif's Anxiety data as CSV: age, gender, education, R1 to R29")
+    parser = anxiety_parser(__doc__)
     parser.add_argument("--peer", type=Path, help="an R script that runs a study file: PEER STUDY OUT.csv --defaults")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:

@@ -10,7 +10,7 @@ from hdpsych.analyses.job import Job
 from hdpsych.data.levels import Levels
 from hdpsych.data.names import expand
 from hdpsych.data.spec import Where
-from hdpsych.errors import InputError, under
+from hdpsych.errors import InputError, nearest, under
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
 from hdpsych.spec import SomeWords, Spec, Word
@@ -101,6 +101,13 @@ class ScoreOptions(Options):
 def names_in(sample: Sample, entries: list[str]) -> list[str]:
     """Scales, variables and columns, with runs and patterns written out."""
     return expand(entries, list(dict.fromkeys([*sample.scales, *sample.derived, *sample.table.names])))
+
+
+def check_per_measure(key: str, option: object, measures: list[str]) -> None:
+    """An option that is given as a mapping may name only the analysis's measures."""
+    for name in option if isinstance(option, dict) else []:
+        if name not in measures:
+            raise InputError(f"`{name}` is not a measure here.", nearest(name, measures, "measures"), key=(key, name))
 
 
 def check_number_or_groups(sample: Sample, name: str) -> None:

@@ -11,7 +11,7 @@ from hdpsych.analyses.base import Analysis
 from hdpsych.analyses.change_options import ChangeOptions, Rate
 from hdpsych.analyses.hypotheses import record_share
 from hdpsych.analyses.job import Job
-from hdpsych.analyses.pairing import Pairing, subject_codes
+from hdpsych.analyses.pairing import Pairing
 from hdpsych.errors import counted, listing
 from hdpsych.results.recorder import Recorder
 from hdpsych.stats.change import paired_change
@@ -93,7 +93,7 @@ def _over_all_visits(rate: Rate, subject: list[str], job: Job) -> None:
     scores, times, people = (
         sample.numbers(out.measure),
         sample.numbers(rate.time) / rate.per,
-        subject_codes(sample, subject),
+        sample.subjects(subject),
     )
     known = ~np.isnan(scores) & ~np.isnan(times) & (people >= 0)
     if not known.all():

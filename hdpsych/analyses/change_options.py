@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from hdpsych.analyses.base import Options, ScoreOptions
+from hdpsych.analyses.base import Options, ScoreOptions, check_per_measure
 from hdpsych.analyses.hypotheses import Expectation, require_distinct
 from hdpsych.analyses.icc_options import IccOptions
 from hdpsych.analyses.pairing import Pairing, pair_rows, subject_groups
@@ -50,12 +50,11 @@ class Anchor(Spec):
             raise ValueError("list levels under `improved`, `worsened` or both, and none under both")
         return self
 
-    def resolve(self, sample: Sample) -> Self:
+    def check(self, sample: Sample) -> None:
         """A level that nobody chose is kept, and gets a notice; but if none is in the data, the list is wrong."""
         levels = sample.groups(self.variable)
         if len(levels.names) > 1 and all(levels.find(name) is None for name in [*self.improved, *self.worsened]):
             levels.named([*self.improved, *self.worsened], self.variable)
-        return self
 
 
 class Hypothesis(Expectation):
@@ -167,14 +166,12 @@ class ChangeOptions(ScoreOptions):
             with under(key):
                 for name in names:
                     sample.require(name) if key == "subject" else sample.numbers(name)
-        for name in (name for name in (self.mdc if isinstance(self.mdc, dict) else {}) if name not in measures):
-            raise InputError(f"`{name}` is not a measure here.", nearest(name, measures, "measures"), key=("mdc", name))
-        with under("anchor"):
-            anchor = self.anchor and self.anchor.resolve(sample)
+        check_per_measure("mdc", self.mdc, measures)
+        if self.anchor:
+            with under("anchor"):
+                self.anchor.check(sample)
         start, to = self._occasions(sample)
-        return self.model_copy(
-            update={"measures": measures, "subject": subject, "start": start, "to": to, "anchor": anchor}
-        )
+        return self.model_copy(update={"measures": measures, "subject": subject, "start": start, "to": to})
 
     def levels_of(self, by: str, sample: Sample, out: Recorder) -> Levels:
         if self.columns:

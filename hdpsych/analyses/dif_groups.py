@@ -8,7 +8,7 @@ import numpy as np
 
 from hdpsych.analyses.independence import warn_of_repeated_people
 from hdpsych.analyses.job import Job
-from hdpsych.analyses.pairing import in_several_groups, subject_codes
+from hdpsych.analyses.pairing import in_several_groups
 from hdpsych.errors import AnalysisError, counted, listing
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
@@ -45,7 +45,7 @@ def _check_sizes(variable: str, sizes: dict[str, int], min_cell: int, out: Recor
 
 
 def _check_independence(variable: str, sample: Sample, groups: Ints, subject: list[str], out: Recorder) -> None:
-    if subject and (shared := in_several_groups(subject_codes(sample, subject), groups)):
+    if subject and (shared := in_several_groups(sample.subjects(subject), groups)):
         name = " and ".join(subject)
         out.warn(
             "dependent_groups",

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from hdpsych.analyses.pairing import subject_codes
+from hdpsych.data.filters import first_repeat
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import PERSON_NAME, Sample
 
@@ -12,14 +10,11 @@ from hdpsych.scoring.sample import PERSON_NAME, Sample
 def warn_of_repeated_people(sample: Sample, out: Recorder) -> None:
     """Where the study names neither an id nor a person, a column that is named like an id is taken as a hint."""
     hinted = [] if sample.ids else [name for name in sample.table.names if PERSON_NAME.fullmatch(name)][:1]
-    if not (person := sample.person or hinted):
-        return
-    people = subject_codes(sample, person)
-    if np.bincount(people[people >= 0]).max(initial=0) > 1:
+    if (person := sample.person or hinted) and len(first_repeat(sample.subjects(person))):
         rows = f"Several rows share their {' and '.join(person)} but are taken as independent"
-        remedy = "Part them with `where` or `by`" + "; if they are different people, set `id` under `data`" * (
-            not sample.person
-        )
+        remedy = "Part them with `where` or `by`"
+        if not sample.person:
+            remedy += "; if they are different people, set `id` under `data`"
         out.warn("repeated_people", f"{rows}, so intervals are too narrow and p values too small. {remedy}.")
 
 

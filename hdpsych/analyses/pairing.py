@@ -65,13 +65,9 @@ def pair_rows(sample: Sample, subject: Sequence[str], across: str, levels: Seque
     return Pairing(list(levels), table)
 
 
-def subject_codes(sample: Sample, subject: Sequence[str]) -> Ints:
-    return combine([sample.identifiers(name) for name in subject])
-
-
 def subject_groups(sample: Sample, by: str, subject: Sequence[str], first: Bools | None, out: Recorder) -> Levels:
     """The group of each row. With ``first``, all rows of a subject take the group of the one that it marks."""
-    groups, subjects = sample.groups(by, out), subject_codes(sample, subject)
+    groups, subjects = sample.groups(by, out), sample.subjects(subject)
     if first is not None:
         of_subject = np.full(subjects.max(initial=-1) + 2, -1)  # the extra place keeps -1 unknown
         of_subject[subjects[first & (subjects >= 0)]] = groups.codes[first & (subjects >= 0)]

@@ -7,11 +7,11 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Discriminator, Tag
 
-from hdpsych.analyses.base import Analysis, ScoreOptions
+from hdpsych.analyses.base import Analysis, ScoreOptions, check_per_measure
 from hdpsych.analyses.independence import mark_if_circular
 from hdpsych.analyses.job import Job
 from hdpsych.data.spec import shape
-from hdpsych.errors import InputError, counted, listing, nearest, under
+from hdpsych.errors import InputError, counted, listing, under
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
 from hdpsych.scoring.spec import Cutoff
@@ -47,11 +47,7 @@ class RocOptions(ScoreOptions):
             raise InputError("it is not known who is a case.", f"Name in `positive` one of: {listing(levels.names)}.")
         if len(levels.names) > 1 or all(levels.find(name) is not None for name in positive):
             positive = levels.named(positive, self.outcome, "positive")
-        measures = resolved.measures or []
-        for name in (name for name in self.cutoffs if isinstance(name, str) and name not in measures):
-            raise InputError(
-                f"`{name}` is not a measure here.", nearest(name, measures, "measures"), key=("cutoffs", name)
-            )
+        check_per_measure("cutoffs", self.cutoffs, resolved.measures or [])
         return resolved.model_copy(update={"positive": positive})
 
     @property

@@ -16,7 +16,7 @@ from hdpsych.errors import InputError, counted, under
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
 from hdpsych.spec import Many, Spec, Word, Words
-from hdpsych.stats.correlation import compare_correlations, correlate
+from hdpsych.stats.correlation import Correlation, compare_correlations, correlate
 
 SMALL_SAMPLE = 30
 SIGNIFICANCE = 0.05
@@ -103,7 +103,7 @@ class ValidityOptions(ScoreOptions):
         return [name for names in lists for name in names]
 
 
-def _correlation(options: ValidityOptions, sample: Sample, comparator: str, out: Recorder) -> float:
+def _correlation(options: ValidityOptions, sample: Sample, comparator: str, out: Recorder) -> Correlation:
     result = correlate(sample.numbers(out.measure), sample.numbers(comparator), options.method)
     out.fact("r", result.r, versus=comparator, n=result.n)
     out.fact("p", result.p, versus=comparator, n=result.n)
@@ -120,7 +120,7 @@ def _correlation(options: ValidityOptions, sample: Sample, comparator: str, out:
     elif result.n < SMALL_SAMPLE:
         out.warn("small_sample", f"Some correlations rest on fewer than {SMALL_SAMPLE} rows and are imprecise.")
     mark_if_circular(sample, comparator, out, versus=comparator)
-    return result.r.value
+    return result
 
 
 def _exceeds(hypothesis: Hypothesis, options: ValidityOptions, sample: Sample, out: Recorder) -> bool | None:
@@ -139,27 +139,20 @@ def _exceeds(hypothesis: Hypothesis, options: ValidityOptions, sample: Sample, o
 
 
 def run(options: ValidityOptions, job: Job) -> None:
-    r = {
+    found = {
         (measure, comparator): _correlation(options, job.sample, comparator, job.out.about(measure))
         for measure in options.measures or []
         for comparator in options.comparators
         if comparator != measure
     }
-    sizes = {(f.measure, f.versus): f.n for f in job.out.facts if f.statistic == "r" and f.group == job.out.group}
     verdicts = []
     for hypothesis in options.hypotheses:
-        out = job.out.about(hypothesis.measure)
-        checks = [hypothesis.holds(r[hypothesis.measure, hypothesis.against])]
+        out, own = job.out.about(hypothesis.measure), found[hypothesis.measure, hypothesis.against]
+        checks = [hypothesis.holds(own.r.value)]
         if hypothesis.exceeds:
             checks.append(_exceeds(hypothesis, options, job.sample, out))
         verdicts.append(None if None in checks else all(checks))
-        out.fact(
-            "hypothesis_met",
-            verdicts[-1],
-            term=hypothesis.name or "",
-            versus=hypothesis.against,
-            n=sizes[hypothesis.measure, hypothesis.against],
-        )
+        out.fact("hypothesis_met", verdicts[-1], term=hypothesis.name or "", versus=hypothesis.against, n=own.n)
     record_share(verdicts, job.out)
 
 

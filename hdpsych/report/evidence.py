@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 
 from hdpsych.report import numbers as fmt
@@ -10,9 +9,9 @@ from hdpsych.report.document import Block, Bullets, Column, Paragraph, Ref, Row,
 from hdpsych.report.references import Bibliography, works
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import anchor_of, display_name, level_name
+from hdpsych.results.criteria.levels import MDS
 from hdpsych.results.model import Check, Results, Verdict
 
-MDS = "mds"
 MARKS = {"sufficient": "✓", "insufficient": "✗", "indeterminate": "?", "not assessed": "—"}
 KEY = "✓ sufficient, ✗ insufficient, ? indeterminate, — not assessed."
 BEYOND_DATA = "Content validity and risk of bias cannot be judged from the data."
@@ -71,7 +70,7 @@ def evidence_tables(results: Results) -> list[Table]:
 
 
 def _advice(advice: str) -> Text:
-    return [Span(part, code=bool(at % 2)) for at, part in enumerate(re.split("`", advice)) if part]
+    return [Span(part, code=bool(at % 2)) for at, part in enumerate(advice.split("`")) if part]
 
 
 def unmet_criteria(results: Results) -> list[Block]:
@@ -99,7 +98,8 @@ def missing_evidence(results: Results) -> list[Block]:
     lacking: dict[tuple[str, str], list[Verdict]] = {}
     for own in verdicts:
         if own.applies and own.grade in ("indeterminate", "not assessed"):
-            reasons = own.note or "".join({f"{c.note.capitalize()}.": None for c in own.checks[:1] if c.note})
+            first = own.checks[0].note if own.checks else ""
+            reasons = own.note or (first and f"{first.capitalize()}.")
             lacking.setdefault((own.title, reasons), []).append(own)
     items = [
         joined(
@@ -163,14 +163,10 @@ def grounds(results: Results, name: str, verdicts: Sequence[Verdict]) -> Table:
 
 
 def pointer(results: Results) -> list[Block]:
-    shown = [
-        name for name, own in by_criteria(results.verdicts).items() if name != MDS and grounds(results, name, own).rows
-    ]
-    return (
-        [Paragraph(text("{} gives each verdict's rule, number and sample size.", Ref(f"grounds-{shown[0]}")), True)]
-        if shown
-        else []
-    )
+    shown = [own.criteria for own in results.verdicts if own.criteria != MDS and own.grade != "not assessed"]
+    if not shown:
+        return []
+    return [Paragraph(text("{} gives each verdict's rule, number and sample size.", Ref(f"grounds-{shown[0]}")), True)]
 
 
 def methods(results: Results, bibliography: Bibliography) -> str:

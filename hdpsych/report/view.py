@@ -44,6 +44,12 @@ def anchor_of(results: Results, analysis: str) -> str:
     return f"analysis-{numbers[0]}" + f"-{step}" * bool(step) if numbers else ""
 
 
+def limits_text(bounds: dict[str, Any]) -> str:
+    """``at least 7 and at most 21``. A date stays as it was written."""
+    given = [(word, bounds[key]) for key, word in (("min", "least"), ("max", "most")) if key in bounds]
+    return " and ".join(f"at {word} {x if isinstance(x, str) else short(x)}" for word, x in given)
+
+
 def level_name(results: Results, variable: str, level: str) -> str:
     """A bare code or a yes or no says nothing, so it gets its variable's name: ``Male = 0``."""
     is_code = level.lstrip("-").replace(".", "", 1).isdigit() or level.casefold() in ("yes", "no", "true", "false")
@@ -125,17 +131,10 @@ class View:
         return f"Limited to rows where {self.conditions(self.options['where'])}." * bool(self.options["where"])
 
     def conditions(self, where: dict[str, Any]) -> str:
-        conditions = []
-        for name, wanted in where.items():
-            if isinstance(wanted, list):
-                conditions.append(f"{self.name(name)} is {words(wanted, 12, 'or')}")
-            else:
-                bounds = [
-                    f"{'at least' if key == 'min' else 'at most'} {x if isinstance(x, str) else short(x)}"
-                    for key, x in wanted.items()
-                ]
-                conditions.append(f"{self.name(name)} is {' and '.join(bounds)}")
-        return " and ".join(conditions)
+        return " and ".join(
+            f"{self.name(name)} is {words(wanted, 12, 'or') if isinstance(wanted, list) else limits_text(wanted)}"
+            for name, wanted in where.items()
+        )
 
 
 def columns(first: Text, *others: Text, group: str = "") -> list[Column]:

@@ -96,6 +96,11 @@ def note_coded_gaps(table: Table, out: Recorder) -> None:
             )
 
 
+def _computed(declared: Declared, variables: Mapping[str, VariableSpec]) -> set[str]:
+    classes = (f"{name}_{own}" for name, (s, _) in declared.items() for own in [*s.cutoffs, *["band"] * bool(s.bands)])
+    return {*declared, *classes, *(name for name, v in variables.items() if v.source or v.since or v.cut or v.labels)}
+
+
 def computed_names(
     instruments: Sequence[InstrumentUse],
     scales: Mapping[str, ScaleSpec],
@@ -103,9 +108,7 @@ def computed_names(
     table: Table,
 ) -> set[str]:
     """The scales and variables that exist only once the rows are scored."""
-    declared = _declared(instruments, scales, table, Recorder())
-    classes = (f"{name}_{own}" for name, (s, _) in declared.items() for own in [*s.cutoffs, *["band"] * bool(s.bands)])
-    return {*declared, *classes, *(name for name, v in variables.items() if v.source or v.since or v.cut or v.labels)}
+    return _computed(_declared(instruments, scales, table, Recorder()), variables)
 
 
 def build_sample(
@@ -120,7 +123,7 @@ def build_sample(
 ) -> tuple[Sample, list[FlowStep]]:
     """Filters on plain columns come first, so that the answers in rows left out need not be valid."""
     declared, flow = _declared(instruments, scales, source.table, out), list(source.flow)
-    computed = computed_names(instruments, scales, variables, source.table)
+    computed = _computed(declared, variables)
     sample = Sample(source.table, np.arange(len(source.table)), source.ids, source.person)
     for name in data.person:
         with under("data", "person"):
@@ -129,10 +132,11 @@ def build_sample(
     with under("data", "id"):
         check_ids(sample.table, source.ids, out)
     scored = _score(declared, sample.table, files, out)
-    classes = {name: levels for scale in scored.values() for name, levels in score_classes(scale).items()}
+    by_scale = {name: score_classes(scale) for name, scale in scored.items()}
+    classes = {name: levels for own in by_scale.values() for name, levels in own.items()}
     for name in filter(sample.table.names.__contains__, classes):
         out.note("column_hidden", f"The data have a column {name} too. Analyses use the computed one.")
-    made_from = {name: scale.name for scale in scored.values() for name in score_classes(scale)}
+    made_from = {name: scale for scale, own in by_scale.items() for name in own}
     made_from |= source.made_from | {name: spec.source for name, spec in variables.items() if spec.source}
     sample = replace(sample, scales=scored, derived={**classes}, made_from=made_from)
     for name, spec in variables.items():

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from hdpsych.data.filters import combine
 from hdpsych.scoring.sample import Sample
 from hdpsych.stats.types import Bools
 
@@ -15,8 +14,7 @@ def first_half(sample: Sample, seed: int) -> Bools:
     People are put in order of their identifier, and those without one in order of their answers, before the draw.
     So the order of the file's rows and columns does not matter.
     """
-    keys = [sample.identifiers(name) for name in sample.person]
-    people = combine(keys) if keys else np.full(len(sample), -1)
+    people = sample.subjects(sample.person) if sample.person else np.full(len(sample), -1)
     answers = {
         name: x for s in sample.scales.values() for name, x in zip(s.items.names, s.items.answers.T, strict=True)
     }

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hdpsych.data.column import Column
+from hdpsych.data.filters import combine
 from hdpsych.data.levels import Levels
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError, listing, nearest
@@ -157,3 +158,7 @@ class Sample:
     def identifiers(self, name: str) -> Levels:
         values = self._lookup(name)
         return values.identifiers() if isinstance(values, Column) else self.levels(name)
+
+    def subjects(self, key: Sequence[str]) -> Ints:
+        """One code per combination of these identifiers, or -1 where any is unknown."""
+        return combine([self.identifiers(name) for name in key])

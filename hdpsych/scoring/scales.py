@@ -97,10 +97,8 @@ def _from_items(name: str, spec: ScaleSpec, table: Table, files: Files, out: Rec
             f"The items differ in range, so proration put {counted(beyond, 'score')} outside {low:g} to {high:g}.",
         )
     elif np.ptp(items.ranges, axis=0).any() and (gappy := int(((answered >= needed) & (answered < size)).sum())):
-        message = (
-            f"The items differ in range, so {counted(gappy, 'prorated score')} depend on which items were skipped."
-        )
-        out.note("prorated_unequal", message.replace("score depend", "score depends"))
+        affected = counted(gappy, "prorated score depends", "prorated scores depend")
+        out.note("prorated_unequal", f"The items differ in range, so {affected} on which items were skipped.")
     if not spec.table or spec.score != "t":
         return Scale(name, spec, items, scores, (float(low), float(high)), bank)
     with under("table"):

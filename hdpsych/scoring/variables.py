@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from hdpsych.data.filters import combine
 from hdpsych.data.levels import Levels
 from hdpsych.errors import InputError, listing
 from hdpsych.results.recorder import Recorder
@@ -54,7 +53,7 @@ def _first(sample: Sample, name: str) -> Floats:
     """Each person's earliest value."""
     if not sample.person:
         raise InputError("`since: first` needs to know the person.", "Add `person:` under `data:`.", key=("since",))
-    people = combine([sample.identifiers(column) for column in sample.person])
+    people = sample.subjects(sample.person)
     earliest = np.full(people.max() + 2, np.nan)  # the extra place is for rows of no known person
     np.fmin.at(earliest, people[people >= 0], sample.numbers(name)[people >= 0])
     return earliest[people]

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from math import nan, sqrt
 
 import numpy as np
+from scipy.special import ndtri
 
 from hdpsych.stats.types import Bools, Estimate, Floats, Ints
 
-Z = 1.959963984540054
+Z = float(ndtri(0.975))
 
 
 @dataclass(frozen=True)

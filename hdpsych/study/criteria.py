@@ -11,14 +11,14 @@ from hdpsych.analyses import SUMMARIES
 from hdpsych.errors import InputError, nearest, under
 from hdpsych.results.criteria import spec as criteria_spec
 from hdpsych.results.criteria.judge import as_fact, judge
-from hdpsych.results.criteria.levels import PURPOSES, Usage, level
+from hdpsych.results.criteria.levels import MDS, PURPOSES, Usage, level
 from hdpsych.results.criteria.spec import Criteria
 from hdpsych.results.model import Recommendation, Results, Verdict
 from hdpsych.study.draft import Draft, is_study_file, merged, read_draft
 from hdpsych.study.spec import StudySpec
 from hdpsych.study.validation import validate
 
-MDS, MOST_EXTENSIONS = "mds", 8
+MOST_EXTENSIONS = 8
 FOLDER = Path(criteria_spec.__file__).parent
 
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from hdpsych.data import cells
 from hdpsych.data.column import Column
-from hdpsych.data.filters import combine
 from hdpsych.data.names import expand
+from hdpsych.data.reshape import key_codes
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError
 from hdpsych.scoring.catalog import columns_of, instrument, instrument_names
@@ -129,7 +129,7 @@ def _identity(table: Table, named: list[str], values: dict[str, list[str]]) -> t
         list(key) for key in [*product(named, occasions), *product(sites, named, occasions)]
     ]
     for key in keys[:200]:
-        codes = combine([table.column(name).identifiers() for name in key])
+        codes = key_codes(table, key)
         if codes.min() >= 0 and len(np.unique(codes)) == len(table):
             return key, key[-1] if len(key) > 1 else ""
     return [], ""

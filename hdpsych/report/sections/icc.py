@@ -8,7 +8,7 @@ from hdpsych.report.charts.forest import Estimate, forest
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
 from hdpsych.report.sections.hypotheses import against_minimum
 from hdpsych.report.text import joined, series, text, words
-from hdpsych.report.view import Part, View, chunks, columns
+from hdpsych.report.view import Part, View, chunks, columns, limits_text
 from hdpsych.results.query import Facts
 
 TITLE = "Agreement"
@@ -187,10 +187,7 @@ def _design(view: View) -> str:
     window, stable = view.options.get("window"), view.conditions(view.options["stable"])
     limits = [f"who were stable ({stable})"] * bool(stable)
     if window:
-        span = " and ".join(
-            f"at {word} {fmt.short(window[key])}" for key, word in (("min", "least"), ("max", "most")) if key in window
-        )
-        limits.append(f"whose ratings were {span} days apart")
+        limits.append(f"whose ratings were {limits_text(window)} days apart")
     return f"The retest used only subjects {' and '.join(limits)}." * bool(limits)
 
 

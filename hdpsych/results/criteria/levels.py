@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from hdpsych.results.model import Verdict
 from hdpsych.spec import Spec
 
+MDS = "mds"
+"""The name of the criteria behind the levels."""
 THIN = 30
 _RELIABLE = ("test_retest", "inter_rater")
 PURPOSES: dict[str, list[tuple[str, ...]]] = {

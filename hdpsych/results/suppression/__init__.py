@@ -39,13 +39,15 @@ def _notices(results: Results, limit: int, hidden: Hidden) -> list[Notice]:
     )
     notices = [Notice("note", "suppressed", message)]
     for notice in results.notices:
-        if notice.code in ("floor_effect", "ceiling_effect") and (notice.analysis, notice.group) not in hidden.small:
+        if (notice.analysis, notice.group) in hidden.small:
+            if notice.level == "failure":
+                notices.append(replace(notice, message=f"It failed on fewer than {limit} rows."))
+        elif notice.code in ("floor_effect", "ceiling_effect"):
             share = (notice.analysis, notice.group, notice.measure, "", "", notice.code.replace("effect", "pct"))
-            notices += [notice] * (share not in hidden.values)  # it says no more than that share
-        elif (notice.analysis, notice.group) not in hidden.small:
+            if share not in hidden.values:  # it says no more than that share
+                notices.append(notice)
+        else:
             notices.append(replace(notice, message=without_counts(notice.message)))
-        elif notice.level == "failure":
-            notices.append(replace(notice, message=f"It failed on fewer than {limit} rows."))
     advice = f"The results are hidden, since they rest on fewer than {limit} rows."
     notices += [Notice("warning", "group_suppressed", advice, *place) for place in sorted(hidden.small)]
     return list(dict.fromkeys(notices))

@@ -13,15 +13,7 @@ COUNTS = {"count", "rows", "missing", "unscored", "subjects_left_out", "rows_wit
 COUNTS |= {"uniform", "uniform_within_range", "visits"}
 SHARES = {"percent": 100, "floor_pct": 100, "ceiling_pct": 100, "missing_pct": 100, "improved_pct": 100}
 SHARES |= {"precise_pct": 100, "exposure_pct": 100}
-SHARES |= {
-    "worsened_pct": 100,
-    "cases_pct": 100,
-    "beyond_mdc_pct": 100,
-    "sensitivity": 1,
-    "specificity": 1,
-    "ppv": 1,
-    "npv": 1,
-}
+SHARES |= {"worsened_pct": 100, "beyond_mdc_pct": 100, "sensitivity": 1, "specificity": 1, "ppv": 1, "npv": 1}
 PERSONAL = {"min", "max", "impact_max", "impact_group_min", "impact_group_max"}
 FROM_N = {"df_within", "welch_df", "people_per_item"}
 FROM_CELLS = {"chisq", "p", "cramers_v"}
