@@ -56,7 +56,7 @@ def _by_quadrature(h: Floats, k: Floats, rho: Floats, nodes: Floats, weights: Fl
     # The nodes lie between −1 and 1, so stretching them over the range multiplies the sum by angle / 2.
     for node, weight in zip(nodes, weights, strict=True):
         sine = np.sin(angle * (node + 1) / 2)
-        # In place, since parallel analysis spends most of its time here.
+        # In place, since polychoric correlations spend most of their time here.
         term = sine * product
         term -= mean_square
         term *= 1 / (1 - sine**2)

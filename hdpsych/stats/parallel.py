@@ -13,7 +13,7 @@ from hdpsych.cores import in_threads
 from hdpsych.stats.categories import category_codes
 from hdpsych.stats.factorability import eigenvalues
 from hdpsych.stats.pairwise import pairwise_moments
-from hdpsych.stats.polychoric import from_samples
+from hdpsych.stats.polychoric_shuffled import ShuffledPolychorics
 from hdpsych.stats.types import Floats
 
 _QUANTILE = 0.95
@@ -45,10 +45,11 @@ def parallel_analysis(
     """
     values = category_codes(answers) if kind == "polychoric" else answers
     by_item = _in_standard_order(values)
+    polychorics = ShuffledPolychorics(by_item.T) if kind == "polychoric" else None
 
     def eigenvalues_of(samples: list[NDArray[Any]]) -> list[Floats]:
-        if kind == "polychoric":
-            correlations = [result.correlation for result in from_samples(samples)]
+        if polychorics:
+            correlations = polychorics.correlations(samples)
         else:
             correlations = [pairwise_moments(sample).correlation for sample in samples]
         # A pair that the shuffle leaves with no correlation counts as uncorrelated.

@@ -12,7 +12,6 @@ R: ``lavaan::lavCor(x, ordered = names(x), missing = "pairwise")``.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,7 +27,7 @@ _LARGEST_CORRELATION = 0.999
 _LARGEST_START = 0.9
 """The search starts away from ±1, where the probabilities of cells vanish."""
 
-_LEAST_PROBABILITY = 1e-14
+LEAST_PROBABILITY = 1e-14
 """A cell's probability is a difference of numbers up to 1, so anything below this is rounding error."""
 
 _FLAT = 1e-200
@@ -83,18 +82,15 @@ def cell_probabilities(h: Floats, k: Floats, rho: Floats) -> Floats:
     return np.diff(np.diff(corners, axis=1), axis=2)
 
 
-def _pearson(tables: Floats) -> Floats:
+def pearson(tables: Floats) -> Floats:
     """The correlation of the category numbers x and y in each table (pairs,); NaN if either is constant there."""
-    category = np.arange(tables.shape[1])
-    n = tables.sum(axis=(1, 2))
-    x_counts = tables.sum(axis=2)
-    y_counts = tables.sum(axis=1)
-    x_sum = x_counts @ category
-    y_sum = y_counts @ category
+    x, y = np.indices(tables.shape[1:], dtype=float).reshape(2, -1)  # of each cell
+    terms = np.array([np.ones(len(x)), x, y, x * x, y * y, x * y])
+    n, x_sum, y_sum, xx_sum, yy_sum, xy_sum = terms @ tables.reshape(-1, len(x)).T
     # Each of these three is n² times its name, which cancels.
-    x_variance = n * (x_counts @ category**2) - x_sum**2
-    y_variance = n * (y_counts @ category**2) - y_sum**2
-    covariance = n * (tables @ category @ category) - x_sum * y_sum
+    x_variance = n * xx_sum - x_sum**2
+    y_variance = n * yy_sum - y_sum**2
+    covariance = n * xy_sum - x_sum * y_sum
     product = x_variance * y_variance
     correlation: Floats = covariance / np.sqrt(np.where(product > 0, product, np.nan))
     return correlation
@@ -115,7 +111,7 @@ def _newton_step(tables: Floats, h: Floats, k: Floats, rho: Floats) -> tuple[Flo
 
         slope = Σ count · π′/π,    curvature = Σ count · ((π′/π)² − π″/π)
     """
-    probability = np.maximum(cell_probabilities(h, k, rho), _LEAST_PROBABILITY)
+    probability = np.maximum(cell_probabilities(h, k, rho), LEAST_PROBABILITY)
     density = pdf(h, k, rho)
     score = rectangle_differences(density) / probability
     second_derivative = rectangle_differences(_density_slope(density, h, k, rho))
@@ -127,19 +123,19 @@ def _newton_step(tables: Floats, h: Floats, k: Floats, rho: Floats) -> tuple[Flo
     is_flat = np.abs(slope) < _FLAT
     maximum_is_above[is_flat] = rho[is_flat] > 0
     # An observed cell whose probability has vanished shows that |ρ| is too large, whatever the slope says.
-    too_far = ((probability == _LEAST_PROBABILITY) & (tables > 0)).any(axis=(1, 2))
+    too_far = ((probability == LEAST_PROBABILITY) & (tables > 0)).any(axis=(1, 2))
     maximum_is_above[too_far] = rho[too_far] < 0
 
     can_step = (curvature > _FLAT) & ~too_far
     return slope / np.where(can_step, curvature, np.nan), maximum_is_above
 
 
-def _maximise(tables: Floats, h: Floats, k: Floats) -> Floats:
+def maximise(tables: Floats, h: Floats, k: Floats) -> Floats:
     """ρ (pairs,) by Newton's method, inside a bracket that is halved whenever a step would leave it.
 
     scipy's bounded optimisers would take the pairs one at a time, and parallel analysis solves many thousands.
     """
-    rho = np.clip(_pearson(tables), -_LARGEST_START, _LARGEST_START)
+    rho = np.clip(pearson(tables), -_LARGEST_START, _LARGEST_START)
     low = np.full(len(rho), -_LARGEST_CORRELATION)
     high = np.full(len(rho), _LARGEST_CORRELATION)
     unsettled = np.flatnonzero(~np.isnan(rho))
@@ -188,33 +184,34 @@ def _thresholds(margins: Floats) -> Floats:
     return thresholds
 
 
-def from_samples(samples: Sequence[Ints]) -> list[Polychorics]:
-    """Several samples of the same items, each as in ``from_codes``. Solving them together is quicker."""
-    items = samples[0].shape[1]
-    categories = max(int(codes.max()) for codes in samples) + 1
-    first, second = np.triu_indices(items, 1)
-    results, tables = [], []
-    for codes in samples:
-        all_tables = cross_tables(codes, categories)
-        # An item's counts are the diagonal of its table with itself.
-        thresholds = _thresholds(np.einsum("iiaa->ia", all_tables))
-        results.append(Polychorics(np.eye(items), thresholds, codes, pair_n=all_tables.sum(axis=(2, 3)).astype(int)))
-        tables.append(all_tables[first, second])
-        is_binary = codes.max(axis=0) == 1
-        _fill_empty_cell(tables[-1], np.flatnonzero(is_binary[first] & is_binary[second]))
+def tabulate(codes: Ints) -> tuple[Floats, Floats, Ints]:
+    """The table of each pair, in the order of ``np.triu_indices``, and the thresholds and counts of ``Polychorics``."""
+    first, second = np.triu_indices(codes.shape[1], 1)
+    all_tables = cross_tables(codes, int(codes.max()) + 1)
+    tables = all_tables[first, second]
+    is_binary = codes.max(axis=0) == 1
+    _fill_empty_cell(tables, np.flatnonzero(is_binary[first] & is_binary[second]))
+    # An item's counts are the diagonal of its table with itself.
+    thresholds = _thresholds(np.einsum("iiaa->ia", all_tables))
+    answered = (codes >= 0).astype(float)
+    return tables, thresholds, (answered.T @ answered).astype(int)
 
-    h = np.concatenate([result.thresholds[first] for result in results])
-    k = np.concatenate([result.thresholds[second] for result in results])
-    all_rho = _maximise(np.concatenate(tables), h, k)
-    for result, rho in zip(results, np.split(all_rho, len(samples)), strict=True):
-        result.correlation[first, second] = rho
-        result.correlation[second, first] = rho
-    return results
+
+def as_matrix(rho: Floats, items: int) -> Floats:
+    """The correlation matrix, from ρ (pairs,) in the order of ``np.triu_indices``."""
+    first, second = np.triu_indices(items, 1)
+    correlation = np.eye(items)
+    correlation[first, second] = rho
+    correlation[second, first] = rho
+    return correlation
 
 
 def from_codes(codes: Ints) -> Polychorics:
     """``codes`` (rows × items) are as ``category_codes`` gives them."""
-    return from_samples([codes])[0]
+    tables, thresholds, pair_n = tabulate(codes)
+    first, second = np.triu_indices(len(thresholds), 1)
+    rho = maximise(tables, thresholds[first], thresholds[second])
+    return Polychorics(as_matrix(rho, len(thresholds)), thresholds, codes, pair_n)
 
 
 def polychorics(answers: Floats) -> Polychorics:

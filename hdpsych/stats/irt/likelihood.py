@@ -74,8 +74,7 @@ class Evaluation:
             log_prior = np.broadcast_to(np.log(grid.weights), (len(patterns.codes), len(grid.points)))
         self._log_prior = log_prior
         self.loglik, self.expected_people, self._expected_counts = self._expectation()
-        self._derivatives = _log_probability_derivatives(bank, self._cumulative, grid.points)
-        self.gradient = _gradient(self._expected_counts, self._derivatives)
+        self.gradient = self._gradient()
 
     def _posterior_of(self, rows: slice) -> tuple[slice, Floats, Floats]:
         """Bayes' rule: the points that matter, L_r(θ_q) A_q / Σ_q L_r(θ_q) A_q at those, and the log of that sum."""
@@ -102,6 +101,25 @@ class Evaluation:
             people[points] += part_people
             counts[:, points] += part_counts
         return loglik, people, counts.reshape(n_items, -1, len(self._theta))
+
+    def _gradient(self) -> Floats:
+        """Bock and Aitkin's likelihood equations: ∂ log L = Σ_c Σ_q r_cq ∂ log P(c | θ_q), for each item.
+
+        With u_c = r_c − (r_(c−1) + r_c) P*(c) at each point, and m_c = Σ_q r_c / (e^(w_c) − 1), they are:
+
+            by a:    Σ_c Σ_q u_c θ_q
+            by d_c:  Σ_q u_c + m_c − m_(c−1)
+        """
+        counts = self._expected_counts
+        u = counts[:, 1:] - (counts[:, :-1] + counts[:, 1:]) * self._cumulative[:, 1:-1]
+        m = log_width_slope(self._bank.intercepts, counts.sum(axis=2))  # (items × categories)
+        by_slope = (u @ self._theta).sum(axis=1)
+        by_intercepts = u.sum(axis=2) + m[:, 1:] - m[:, :-1]
+        return np.column_stack([by_slope, by_intercepts]).ravel()
+
+    @cached_property
+    def _derivatives(self) -> Floats:
+        return _log_probability_derivatives(self._bank, self._cumulative, self._theta)
 
     @cached_property
     def posterior(self) -> Floats:
@@ -204,11 +222,6 @@ def _log_probability_derivatives(bank: ItemBank, cumulative: Floats, theta: Floa
     derivatives[:, c, c] = (below + width_term)[:, 1:]
     derivatives[:, c - 1, c] = -(above + width_term)[:, :-1]
     return derivatives
-
-
-def _gradient(expected_counts: Floats, derivatives: Floats) -> Floats:
-    """Bock and Aitkin's likelihood equations: ∂ log L / ∂ parameter = Σ_c Σ_q r_icq ∂ log P(c | θ_q) / ∂ parameter."""
-    return np.asarray(np.einsum("icq,icpq->ip", expected_counts, derivatives)).ravel()
 
 
 def _block_diagonal(blocks: Floats) -> Floats:
