@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import gc
 import logging
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,13 @@ from typing import Any
 
 _UNUSED_PARTS_OF_NUMPY = ("f2py", "testing", "ctypeslib")
 """scipy imports every part of numpy, even its Fortran wrapper and its testing tools."""
+
+_UNUSED_BY_LIBRARY = {"factor_analyzer": "pandas", "pingouin": "seaborn"}
+"""Each imports the other for functions that hdpsych does not call."""
+
+_KEPT_BYTES = 30_000_000
+"""Once a block of this size has been freed, Linux's C library reuses smaller ones instead of returning them to the
+system, from which each temporary array would have to be fetched anew."""
 
 
 @contextmanager
@@ -60,10 +68,21 @@ def quick_imports() -> Iterator[None]:
         gc.enable()
 
 
+def keep_freed_memory() -> None:
+    """Only for a process of hdpsych's own."""
+    bytes(_KEPT_BYTES)
+
+
 def _stand_in(name: str) -> ModuleType:
     """A module that imports the real one when something in it is first asked for."""
     module = ModuleType(name)
-    vars(module)["__getattr__"] = lambda attribute: getattr(import_module(name), attribute)
+
+    def real(attribute: str) -> Any:
+        if sys.modules.get(name) is module:
+            del sys.modules[name]
+        return getattr(import_module(name), attribute)
+
+    vars(module)["__getattr__"] = real
     return module
 
 
@@ -72,3 +91,19 @@ def postpone_unused_numpy() -> None:
     numpy_names = vars(import_module("numpy"))
     for part in _UNUSED_PARTS_OF_NUMPY:
         numpy_names.setdefault(part, _stand_in(f"numpy.{part}"))
+
+
+def import_sparingly(name: str) -> None:
+    """Only for a process of hdpsych's own. What the library imports in vain is left until something does use it."""
+    with quick_imports():
+        postpone_unused_numpy()
+        unused = _UNUSED_BY_LIBRARY.get(name)
+        if unused is None or unused in sys.modules:
+            library(name)
+            return
+        stand_in = sys.modules[unused] = _stand_in(unused)
+        try:
+            library(name)
+        finally:
+            if sys.modules.get(unused) is stand_in:
+                del sys.modules[unused]

@@ -1,15 +1,21 @@
 """Work on spare cores: it changes no result, stays out of batches, and leaves no process behind."""
 
 import os
+import pickle
 import subprocess
 import sys
 import threading
+import time
 
 import numpy as np
+import pandas as pd
 import pytest
 
+import hdpsych
 from hdpsych import InputError, cores, library_process
+from hdpsych.analyses.irt.dif import screening
 from hdpsych.cli.startup import expected_libraries
+from hdpsych.library_process import Offer
 from hdpsych.stats.categories import one_hot
 from hdpsych.stats.dif.comparison import compare
 from hdpsych.stats.dif.ordinal import Outcomes
@@ -95,17 +101,61 @@ def test_the_second_process_ends_on_an_interruption(four_cores):
 
 
 def test_the_second_process_ends_when_the_command_is_gone():
-    program = "from hdpsych.library_process import serve; serve('json')"
-    ended = subprocess.run([sys.executable, "-c", program], input=b"", capture_output=True, timeout=60, check=True)
-    assert ended.stdout == b"."
+    program = "from hdpsych.library_process import serve; serve()"
+    request = pickle.dumps(library_process._request(abs, -2))
+    ended = subprocess.run([sys.executable, "-c", program], input=request, capture_output=True, timeout=60, check=True)
+    assert pickle.loads(pickle.loads(ended.stdout)) == 2
+
+
+def test_an_offer_is_taken_back_if_the_second_process_is_busy(four_cores):
+    assert Offer(os.getpid).result(os.getpid, wait=True) == os.getpid()
+    with library_process.library_process(["json"]):
+        second = library_process._running.get().process
+        assert Offer(os.getpid).result(os.getpid, wait=True) == second.pid
+        assert Offer(int, "not a number").result(lambda: "done here", wait=True) == "done here"
+        Offer(time.sleep, 60)
+        assert Offer(os.getpid).result(os.getpid) == os.getpid()
+
+
+def test_dif_is_the_same_whichever_process_tests_a_variable(four_cores, monkeypatch):
+    rng = np.random.default_rng(6)
+    groups = rng.integers(2, size=(300, 3))
+    answers = BANK.draw(rng.normal(size=300), rng)
+    answers[:, 0] = np.minimum(answers[:, 0] + groups[:, 2], 3)  # so that an item is split by group
+    frame = pd.DataFrame(np.hstack([answers, groups]), columns=[*(f"q{item}" for item in range(10)), "a", "b", "c"])
+
+    def facts():
+        return hdpsych.dif(frame, items="q0..q9", range=(0, 3), between=["a", "b", "c"], monte_carlo=5).facts
+
+    alone, tested_here = facts(), []
+    purify, result = screening._purify, Offer.result
+    monkeypatch.setattr(screening, "_purify", lambda *given: tested_here.append(given[1].variable) or purify(*given))
+    monkeypatch.setattr(Offer, "result", lambda offer, otherwise: result(offer, otherwise, wait=True))
+    with library_process.library_process(["json"]):
+        assert facts() == alone
+    assert tested_here == ["a"]
+
+
+def test_a_library_that_can_wait_is_imported_after_the_first_call(four_cores):
+    with library_process.library_process(["scipy"], later=["json"]):
+        process = library_process._running.get()
+        assert list(process.imports) == ["scipy"]
+        minres(np.eye(3) / 2 + 0.5, 1)
+        assert list(process.imports) == ["scipy", "json"]
 
 
 def test_slow_libraries_are_guessed_from_the_analyses_alone(tmp_path):
     study = tmp_path / "study.yaml"
     study.write_text("scales: {a: {bank: a.csv}}\nanalyses:  # no efa\n  retest: {type: icc}\n", encoding="utf-8")
-    assert expected_libraries(["run", str(study), "--format", "none"]) == ["pingouin"]
-    assert expected_libraries(["run", "absent.yaml"]) == []
-    assert expected_libraries(["efa", "answers.csv"]) == ["factor_analyzer"]
+    assert expected_libraries(["run", str(study), "--format", "none"]) == (["pingouin"], [])
+    assert expected_libraries(["run", "absent.yaml"]) == ([], [])
+    assert expected_libraries(["efa", "answers.csv"]) == (["factor_analyzer"], [])
+    assert expected_libraries(["cfa", "efa.csv", "--estimator=ml", "--out", "bank"]) == (["semopy"], [])
+    study.write_text("analyses: {groups: {}, bank: {extraction: ml}}", encoding="utf-8")
+    assert expected_libraries(["run", str(study)]) == (
+        ["factor_analyzer"],
+        ["pingouin", "statsmodels.multivariate.factor"],
+    )
 
 
 def test_a_sample_of_a_batch_keeps_to_one_core(four_cores, monkeypatch):

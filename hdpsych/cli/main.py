@@ -84,7 +84,7 @@ class Suite(click.Group):
     ) -> tuple[str | None, click.Command | None, list[str]]:
         if ctx.obj != _OWN_PROCESS or ctx.resilient_parsing:
             return super().resolve_command(ctx, args)
-        ctx.with_resource(library_process(expected_libraries(args)))
+        ctx.with_resource(library_process(*expected_libraries(args)))
         with quick_imports():
             if args[0] in _COMPUTING:
                 postpone_unused_numpy()

@@ -8,7 +8,6 @@ from typing import Any
 import click
 
 from hdpsych.cli.command import Status, debugging, split, subcommand
-from hdpsych.cli.gates import SavedCheck, meets_criteria, require_saved_results
 from hdpsych.cli.output import (
     chosen_formats,
     export_option,
@@ -24,7 +23,7 @@ from hdpsych.cli.source import draft_from, with_source
 from hdpsych.cli.summary import begin_summary, markdown_option, show_summary
 from hdpsych.errors import InputError
 from hdpsych.report.build import findings, verdict_blocks
-from hdpsych.results.model import Results
+from hdpsych.results.model import Results, Verdict
 from hdpsych.study.draft import is_study_file
 from hdpsych.study.load import load
 from hdpsych.study.outputs import write_outputs
@@ -46,6 +45,19 @@ def _write_and_show(results: Results, folder: Path, formats: list[str] | None, e
         if not path.exists():
             click.echo(f"Removed {path}, which showed the earlier results", err=True)
     show([*findings(results), *verdict_blocks(results)])
+
+
+def _named(verdict: Verdict) -> str:
+    name = f"{verdict.title} of {verdict.scale}"
+    return name if verdict.firm else f"{name} (provisional)"
+
+
+def _meets_criteria(results: Results) -> bool:
+    """Prints those that are insufficient. Missing evidence does not fail the gate."""
+    unmet = [verdict for verdict in results.verdicts if verdict.grade == "insufficient"]
+    for line in dict.fromkeys(_named(verdict) for verdict in unmet):
+        click.echo(f"Insufficient: {line}.", err=True)
+    return not unmet
 
 
 @with_source
@@ -94,6 +106,8 @@ def command(
         remedy = "Add `scales:` or `analyses:` to a study file (*.yaml); on a data file, give --items and --range."
         raise InputError("there is nothing to run.", remedy, place=str(source["source"]))
     if check:
+        from hdpsych.cli.saved_check import SavedCheck, require_saved_results  # most runs can do without these imports
+
         require_saved_results(folder)  # stops before the work if there is nothing to compare with
     results = run(planned, debugging(), progress_bar)
     passed = True
@@ -104,7 +118,7 @@ def command(
         show_summary(summary, markdown)
     else:
         _write_and_show(results, folder, wanted, export)
-    if strict and not meets_criteria(results):
+    if strict and not _meets_criteria(results):
         passed = False
     if not passed:
         click.get_current_context().exit(Status.GATE)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Sequence
+from types import SimpleNamespace
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
@@ -22,20 +22,17 @@ def _cell(value: object) -> str:
     return f"'{text}" if formula and not _NUMBER.fullmatch(text) else text
 
 
-def _line(row: Sequence[object]) -> str:
-    # In Python 3.11, a cell with a carriage return is quoted only if the line terminator holds one.
-    buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\r\n").writerow(map(_cell, row))
-    return buffer.getvalue().removesuffix("\r\n") + "\n"
-
-
 def unguarded(text: str) -> str:
     """Without the quote that keeps a spreadsheet from running text as a formula."""
     return text[1:] if text.startswith("'") and _cell(text[1:]) == text else text
 
 
 def csv_lines(rows: Iterable[Sequence[object]]) -> bytes:
-    return "".join(map(_line, rows)).encode()
+    lines: list[str] = []
+    # In Python 3.11, a cell with a carriage return is quoted only if the line terminator holds one.
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
+    writer.writerows(map(_cell, row) for row in rows)
+    return "".join(line.removesuffix("\r\n") + "\n" for line in lines).encode()
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

@@ -210,6 +210,7 @@ def _starting_loadings(correlation: Floats, factors: int) -> list[Floats]:
     return starts
 
 
+@uses("statsmodels.multivariate.factor")
 def _maximum_likelihood(correlation: Floats, factors: int) -> tuple[Floats, bool]:
     """The loadings of the best of several fits, and whether it converged.
 

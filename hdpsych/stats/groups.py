@@ -15,6 +15,9 @@ from hdpsych.stats.summary import is_constant, observed, summarize
 from hdpsych.stats.types import Estimate, Floats, Ints
 from hdpsych.stats.unrounded import unrounded_pingouin
 
+FEWEST_EXPECTED = 5
+"""Cochran's rule for the expected counts of a chi-square test."""
+
 
 @dataclass(frozen=True)
 class Anova:

@@ -13,6 +13,7 @@ accurate enough is solved in the usual way.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -86,13 +87,15 @@ def _score_polynomials(h: Floats, k: Floats) -> Floats:
     return coefficients.reshape(len(h), (h.shape[1] + 1) * (k.shape[1] + 1), _TERMS)
 
 
-_TO_POWERS = np.column_stack([np.pad(chebyshev.cheb2poly(row), (0, _TERMS))[:_TERMS] for row in np.eye(_TERMS)])
-"""Turns Chebyshev coefficients into those of 1, x, x², …, which are quicker to evaluate."""
+@cache
+def _to_powers() -> Floats:
+    """The matrix that turns Chebyshev coefficients into those of 1, x, x², …, which are quicker to evaluate."""
+    return np.column_stack([np.pad(chebyshev.cheb2poly(row), (0, _TERMS))[:_TERMS] for row in np.eye(_TERMS)])
 
 
 def _roots(equations: Floats) -> Floats:
     """Where each Chebyshev series (terms × equations) falls through 0 between −1 and 1; NaN if that is in doubt."""
-    coefficients = _TO_POWERS @ equations
+    coefficients = _to_powers() @ equations
     x = np.zeros(equations.shape[1])
     with np.errstate(divide="ignore", invalid="ignore"):  # an empty table has no slope
         for _ in range(_STEPS):

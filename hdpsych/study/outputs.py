@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hdpsych.report.build import build_document
-from hdpsych.report.render import render_document
+from hdpsych.report.render import rendering
 from hdpsych.results.csvtext import csv_bytes
 from hdpsych.results.file_names import series_by_file_name
 from hdpsych.results.files import results_csv, results_json
@@ -23,13 +23,15 @@ def table_files(results: Results) -> dict[str, bytes]:
 def output_files(results: Results, formats: Sequence[str] | None = None, export: bool = False) -> dict[str, bytes]:
     """``formats`` defaults to the study's."""
     wanted = results.study["report"]["formats"] if formats is None else formats
-    reports = render_document(build_document(results), wanted, export) if wanted or export else {}
-    return {
-        **reports,
-        **table_files(results),
-        "results.csv": results_csv(results),
-        "results.json": results_json(results),
-    }
+    if not wanted and not export:
+        return _data_files(results)
+    with rendering(build_document(results), wanted, export) as finish:
+        data_files = _data_files(results)
+        return finish() | data_files
+
+
+def _data_files(results: Results) -> dict[str, bytes]:
+    return {**table_files(results), "results.csv": results_csv(results), "results.json": results_json(results)}
 
 
 def write_outputs(

@@ -3,7 +3,6 @@
 import json
 import re
 import shlex
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,6 @@ import pandas as pd
 import pytest
 
 import hdpsych
-from hdpsych.analyses.irt.dif.flags import flags
 from hdpsych.analyses.irt.dif.options import DifRule
 from hdpsych.stats.irt.bank import ItemBank
 from hdpsych.stats.planning.dif import Rule, Scenario, analyse
@@ -124,7 +122,7 @@ def test_dif_repeats_itself_and_says_when_a_shift_is_too_small_to_flag(plan):
 def test_a_simulated_study_is_analysed_as_a_real_one(cli):
     bank = ItemBank.from_thresholds(np.full(5, 2.0), np.tile([-0.5, 0.5, 2.5], (5, 1)))
     answers, groups = Scenario(bank, item=1, shift=1, sizes=(150, 120)).draw(np.random.default_rng(1))
-    findings = analyse(answers, groups, Rule(partial(flags, DifRule()), DifRule().min_cell))
+    findings = analyse(answers, groups, Rule(DifRule().flag_rule().flags, DifRule().min_cell))
     pd.DataFrame(answers).add_prefix("q").assign(group=groups).to_csv("simulated.csv", index=False)
     result = cli("dif", "simulated.csv", "--items", "q0..q4", "--range", 0, 3, "--between", "group", "--json")
     facts = pd.DataFrame(json.loads(result.stdout)).set_index("statistic")["value"]

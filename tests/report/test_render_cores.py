@@ -41,7 +41,7 @@ def test_two_cores_give_the_same_files_in_the_same_order(two_cores, on_one_core)
 def test_the_second_process_draws_the_same_figures(two_cores, on_one_core, monkeypatch):
     monkeypatch.setattr(render, "render", lambda *_: pytest.fail("A figure was drawn in this process."))
     with library_process.library_process(["pingouin"]):
-        library_process._running.get().loading.join()
+        library_process._running.get().imports["pingouin"].result()
         assert render.render_document(DOCUMENT, FORMATS) == on_one_core
 
 

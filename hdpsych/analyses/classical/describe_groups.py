@@ -6,13 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hdpsych.analyses.classical.groups import FEWEST_EXPECTED
 from hdpsych.analyses.independence import rows_are_related
 from hdpsych.analyses.job import Job
 from hdpsych.results.catalogue.classical.describe import MONTE_CARLO_DRAWS
 from hdpsych.results.notices import note
 from hdpsych.stats.characteristics import fisher_p, kruskal_wallis_p, monte_carlo_p
-from hdpsych.stats.groups import association
+from hdpsych.stats.groups import FEWEST_EXPECTED, association
 from hdpsych.stats.summary import summarize
 from hdpsych.stats.types import Bools
 

@@ -30,16 +30,13 @@ from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
 from hdpsych.spec import Word, Words
 from hdpsych.stats.clustered_means import GroupMeans, group_means, robust_mean
-from hdpsych.stats.groups import association, compare_means, contrasts
+from hdpsych.stats.groups import FEWEST_EXPECTED, association, compare_means, contrasts
 from hdpsych.stats.groups_robust import LEVEL, clustered_welch, games_howell, unequal_spread_p
 from hdpsych.stats.summary import is_constant, mean_estimate, summarize
 from hdpsych.stats.types import Floats, Ints
 
 UNEQUAL_SDS = 1.5
 """The ratio of the largest SD to the smallest above which a pooled SD misstates some pairs."""
-
-FEWEST_EXPECTED = 5
-"""Cochran's rule for the expected counts of a chi-square test."""
 
 WELCH_TEST = catalogue.declared("welch_f", "welch_df", "welch_p")
 OVERALL_TESTS = catalogue.declared("f", "p", "eta_squared", *WELCH_TEST, "kruskal_h", "kruskal_p")

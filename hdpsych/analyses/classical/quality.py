@@ -8,7 +8,6 @@ from typing import Self
 import numpy as np
 
 from hdpsych.analyses.base import Analysis, ItemOptions
-from hdpsych.analyses.classical.groups import FEWEST_EXPECTED
 from hdpsych.analyses.job import Job
 from hdpsych.data.levels import Levels
 from hdpsych.errors import under
@@ -20,7 +19,7 @@ from hdpsych.scoring.items import reversed_items
 from hdpsych.scoring.sample import Sample
 from hdpsych.scoring.scales import Scale
 from hdpsych.spec import Words
-from hdpsych.stats.groups import association
+from hdpsych.stats.groups import FEWEST_EXPECTED, association
 
 FEWEST_ANSWERS_JUDGED = 5
 """With fewer answers than this in a row of the data, one answer throughout says nothing."""

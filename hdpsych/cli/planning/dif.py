@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from hdpsych.analyses.irt.dif.flags import flags
 from hdpsych.analyses.irt.dif.options import DifRule
 from hdpsych.cli.output import show_notices
 from hdpsych.cli.planning.plan import Plan, percent
@@ -132,7 +130,7 @@ def dif_plan(
     position = _position(bank, item)
     item = bank.names[position]
     scenario = Scenario(bank.parameters, position, shift, (first, second), mean, difference)
-    screening = Rule(partial(flags, rule), rule.min_cell)
+    screening = Rule(rule.flag_rule().flags, rule.min_cell)
     with progress_bar("Simulated studies", replications) as advance:
         findings = simulate(scenario, screening, replications, np.random.default_rng(seed), advance)
     numbers = _numbers(findings, position)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import logging
+import pickle
 import re
 import warnings
 from collections.abc import Iterator
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 # In an SVG file the resolution affects only dense layers that are embedded as pictures.
 _DPI = {"png": 300, "svg": 200}
 _NO_METADATA = {"png": {"Software": None}, "svg": dict.fromkeys(("Creator", "Date", "Format", "Type"))}
+_COORDINATES = re.compile(r'\b[dxy]="[^"]*"')
+_FURTHER_DIGITS = re.compile(r"(?<=\.\d\d)\d+")
 
 
 def render(chart: Chart, format: Literal["svg", "png"] = "svg") -> bytes:
@@ -39,6 +42,11 @@ def render(chart: Chart, format: Literal["svg", "png"] = "svg") -> bytes:
     if format == "svg":
         return _compact(file.getvalue().decode()).encode()
     return file.getvalue()
+
+
+def render_pickled(chart: bytes, format: Literal["svg", "png"]) -> bytes:
+    """For the command's second process, to which the first has sent the chart."""
+    return render(pickle.loads(chart), format)
 
 
 @contextmanager
@@ -114,11 +122,11 @@ def _repertoire(family: str) -> frozenset[int]:
 def _compact(svg: str) -> str:
     """Drop the external DTD, the indentation, and the digits below a hundredth of a point."""
 
-    def trim(coordinates: re.Match[str]) -> str:
-        return re.sub(r"(\.\d\d)\d+", r"\1", " ".join(coordinates[0].split()))
-
     def trim_shape(tag: re.Match[str]) -> str:
-        return re.sub(r'\b[dxy]="[^"]*"', trim, tag[0])
+        return _COORDINATES.sub(trim, tag[0])
+
+    def trim(coordinates: re.Match[str]) -> str:
+        return _FURTHER_DIGITS.sub("", " ".join(coordinates[0].split()))
 
     svg = re.sub(r"<(?:path|use) [^>]*>", trim_shape, svg)
     return re.sub(r">\s+<", "><", svg[svg.index("<svg") :])

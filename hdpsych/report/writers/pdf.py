@@ -11,7 +11,7 @@ import typst
 
 from hdpsych.report.document import Block, Bullets, Callout, Document, Figure, Paragraph, Section, Table, Text
 from hdpsych.report.writers.common import Prose, column_groups, printable
-from hdpsych.report.writers.fonts import bundled_fonts, fonts_for, with_placeholders
+from hdpsych.report.writers.fonts import fonts_for, with_placeholders
 
 _SOURCES = {"main.typ": "report.typ", "prose.typ": "prose.typ", "table.typ": "table.typ"}
 _SHORT_TITLE_LENGTH = 60  # characters that fit in the running head
@@ -35,9 +35,10 @@ class Pages:
     def lay_out(self) -> None:
         """Set the pages with blank figures. Typst remembers its work, which leaves `pdf` little to do.
 
-        It also lets other threads run meanwhile. Where the text needs the machine's fonts, the work is done twice.
+        It also lets other threads run meanwhile.
         """
-        _compile(self._data, dict.fromkeys(self._picture_files.values(), _BLANK_PICTURE), bundled_fonts())
+        blanks = dict.fromkeys(self._picture_files.values(), _BLANK_PICTURE)
+        _compile(self._data, blanks, fonts_for(self._data), tagged=False)
 
     def pdf(self, figures: Mapping[str, bytes]) -> bytes:
         pictures = [figures[figure_id].decode() for figure_id in self._picture_files]
@@ -46,13 +47,13 @@ class Pages:
         return _compile(data, named, fonts_for("".join([data, *pictures])))
 
 
-def _compile(data: str, pictures: Mapping[str, str], fonts: typst.Fonts) -> bytes:
+def _compile(data: str, pictures: Mapping[str, str], fonts: typst.Fonts, tagged: bool = True) -> bytes:
     folder = files("hdpsych.report.writers")
     sources = {name: folder.joinpath(resource).read_bytes() for name, resource in _SOURCES.items()}
     sources |= {name: svg.encode() for name, svg in pictures.items()}
     # The stubs of typst omit its documented input of several files.
     pdf: bytes = typst.compile(  # type: ignore[call-overload]
-        sources, font_paths=fonts, ignore_system_fonts=True, sys_inputs={"document": data}, format="pdf"
+        sources, font_paths=fonts, ignore_system_fonts=True, sys_inputs={"document": data}, pdf_tags=tagged
     )
     return pdf
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from hdpsych.stats.dif.comparison import Comparison, compare
 from hdpsych.stats.dif.ordinal import OrdinalFit, Outcomes
+from hdpsych.stats.dif.rule import FlagRule
 from hdpsych.stats.irt.bank import ItemBank, Quadrature
 from hdpsych.stats.irt.calibration import Calibration, calibrate
 from hdpsych.stats.irt.scores import eap
@@ -172,7 +173,7 @@ class SumMatcher:
 
 @dataclass(frozen=True)
 class Purified:
-    """``settled`` is false if the flags were still changing at the end.
+    """``settled`` is false if the flags were still changing at the end. ``opposed`` items run against the others.
 
     Splitting an item by group builds its chance differences into the scores, so ``comparison`` overstates the DIF of
     an item that was once flagged. ``unsplit`` repeats the last round's tests on scores that are free of this.
@@ -185,6 +186,7 @@ class Purified:
     final: Match
     rounds: int
     settled: bool
+    opposed: Bools
 
 
 def purify(
@@ -218,4 +220,11 @@ def purify(
     if suspect.any():
         unsplit = compare(outcomes, matcher.without_splitting(suspect), groups, match.start)
     final = replace(match, sound=all_sound)
-    return Purified(comparison, unsplit, flagged, initial, final, len(earlier_flags), settled)
+    return Purified(comparison, unsplit, flagged, initial, final, len(earlier_flags), settled, matcher.opposed_items())
+
+
+def purify_by_irt(
+    codes: Ints, groups: Ints, rule: FlagRule, anchors: Bools | None = None, first: Calibration | None = None
+) -> Purified:
+    """``first`` spares the first calibration of ``codes``, if it has been made already."""
+    return purify(codes, groups, IrtMatcher(codes, groups, first), rule.flags, anchors)

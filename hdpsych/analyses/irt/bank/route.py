@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hdpsych.analyses.classical.reliability import consistency
-from hdpsych.analyses.factor.cfa_fit import confirm
+from hdpsych.analyses.factor.cfa_fit import confirm, fit_model
 from hdpsych.analyses.factor.efa import explore_pool
 from hdpsych.analyses.factor.halves import in_half
 from hdpsych.analyses.factor.model_text import NamedModel
+from hdpsych.analyses.factor.preparation import prepare_for_cfa
 from hdpsych.analyses.irt.bank import faults
 from hdpsych.analyses.irt.bank.factors import choose_factors
 from hdpsych.analyses.irt.bank.options import BankOptions
@@ -98,7 +99,7 @@ class Route:
         first_half = self._respondents(in_half(self._trial("efa"), "first"))
         pruning.drop("efa", faults.off_factor(explored, first_half, factors, self.options.salient))
         pruning.one_at_a_time("item_total", self._unrelated_items)
-        fit_before = self._one_factor_model(self._trial("cfa")).fit
+        fit_before = self._trial_fit().fit
         self.job.out.fields(fit_before, "cfi tli rmsea", term="before pruning")
         pruning.one_at_a_time("residual", self._dependent_items)
         pruning.one_at_a_time("item_fit", self._misfitting_items)
@@ -123,7 +124,7 @@ class Route:
     def finish(self) -> Bank:
         """Report on the items that are left: their fit, reliability, calibration, short form and adaptive test."""
         options = self.options
-        fit = self._one_factor_model(self._step("cfa")).fit
+        fit = self._reported_fit().fit
         if self.pruning.dropped_any("residual"):
             self._step("cfa").out.notify(PRUNED_ON_RESIDUALS)
         respondents = self._respondents(self.job)
@@ -180,18 +181,25 @@ class Route:
         """The items that are left, in the job's rows that answer any of them."""
         return Respondents.of(self._items(job.sample), job)
 
-    def _one_factor_model(self, job: Job) -> Solution:
+    def _one_factor_model(self) -> NamedModel:
+        return NamedModel.of({self.job.out.measure: self.pruning.left})
+
+    def _reported_fit(self) -> Solution:
         """In the second half of the sample, which the EFA did not see."""
-        job = in_half(job, "second")
-        model = NamedModel.of({self.job.out.measure: self.pruning.left})
-        return confirm(model, self._items(job.sample), job)
+        job = in_half(self._step("cfa"), "second")
+        return confirm(self._one_factor_model(), self._items(job.sample), job)
+
+    def _trial_fit(self) -> Solution:
+        """The same fit, without the work that only a report needs."""
+        job = in_half(self._trial("cfa"), "second")
+        prepared = prepare_for_cfa(self._items(job.sample), "wlsmv", job)
+        return fit_model(self._one_factor_model(), prepared, "wlsmv", job.out)
 
     def _unrelated_items(self) -> list[Fault]:
         return faults.unrelated(self._respondents(self._trial("reliability")), self.options.item_total)
 
     def _dependent_items(self) -> list[Fault]:
-        fit = self._one_factor_model(self._trial("cfa"))
-        return faults.dependent(fit, self.pruning.left, self.options.residual, self.pruning.keep)
+        return faults.dependent(self._trial_fit(), self.pruning.left, self.options.residual, self.pruning.keep)
 
     def _misfitting_items(self) -> list[Fault]:
         trial = self._trial("irt")

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from hdpsych.analyses.irt.dif.certainty import ItemFinding, count_support
-from hdpsych.analyses.irt.dif.flags import p_values
 from hdpsych.analyses.irt.dif.groups import Contrast
 from hdpsych.analyses.irt.dif.impact import score_differences
 from hdpsych.analyses.irt.dif.options import DifRule
@@ -73,7 +72,7 @@ def record_tests(
         if statistic != "r2_total":
             out.each(statistic, contrast.items, values, versus=variable)
     if rule.adjust != "none":
-        for statistic, values in p_values(rule, result.comparison).items():
+        for statistic, values in rule.flag_rule().p_values(result.comparison).items():
             out.each(f"{statistic}_adjusted", contrast.items, values, versus=variable)
 
     tested = {finding.item for finding in findings}

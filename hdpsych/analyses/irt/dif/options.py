@@ -15,6 +15,7 @@ from hdpsych.results import catalogue
 from hdpsych.scoring.item_keys import among
 from hdpsych.scoring.sample import Sample
 from hdpsych.spec import Count, Share, SomeWords, Spec, Words
+from hdpsych.stats.dif.rule import FlagRule
 
 
 class DifRule(Spec):
@@ -34,6 +35,9 @@ class DifRule(Spec):
     """Adjust each kind of p value for the number of items."""
     matching: Literal["irt", "sum"] = "irt"
     """Match people on their IRT score or, in samples too small for that, on their summed score."""
+
+    def flag_rule(self) -> FlagRule:
+        return FlagRule(self.criterion, self.alpha, self.r2_change, self.adjust)
 
 
 class DifOptions(DifRule, IrtOptions):

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 
 from hdpsych.analyses.factor.item_checks import check_ordinal
 from hdpsych.analyses.independence import mark_if_circular
 from hdpsych.analyses.irt.dif.certainty import item_findings
 from hdpsych.analyses.irt.dif.findings import record_count, record_repeated_flags, record_tests
-from hdpsych.analyses.irt.dif.flags import flags
 from hdpsych.analyses.irt.dif.groups import Contrast, prepare_contrast
 from hdpsych.analyses.irt.dif.impact import record_expected_scores, record_impact
 from hdpsych.analyses.irt.dif.options import DifOptions
 from hdpsych.analyses.job import Job, isolated
+from hdpsych.library_process import Offer
 from hdpsych.results.catalogue.irt.dif import CUTOFFS
 from hdpsych.results.notices import AnalysisError, failure, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
 from hdpsych.stats.dif.monte_carlo import cutoffs
-from hdpsych.stats.dif.purification import IrtMatcher, Matcher, Purified, SumMatcher, first_calibration, purify
+from hdpsych.stats.dif.purification import Purified, SumMatcher, first_calibration, purify, purify_by_irt
+from hdpsych.stats.irt.posterior import MANY_ROWS
 from hdpsych.stats.types import Bools
 
 DRAWS_BEYOND_CUTOFF = 5
@@ -71,13 +75,14 @@ def _check_purification(variable: str, result: Purified, out: Recorder) -> None:
         out.notify(NOT_CONVERGED, versus=variable)
 
 
-def _record_cutoffs(options: DifOptions, contrast: Contrast, matcher: IrtMatcher, result: Purified, job: Job) -> None:
+def _record_cutoffs(options: DifOptions, contrast: Contrast, result: Purified, job: Job) -> None:
     draws = options.monte_carlo
     missing = contrast.codes < 0
     rng = job.context.rng("dif")
+    first = job.context.once(first_calibration, contrast.codes)
     with job.context.progress(f"Monte Carlo for {contrast.variable}", draws) as advance:
         cutoffs_by_statistic = cutoffs(
-            matcher.first, result.final.scores, contrast.groups, missing, options.alpha, draws, rng, advance
+            first, result.final.scores, contrast.groups, missing, options.alpha, draws, rng, advance
         )
     for statistic, values in cutoffs_by_statistic.items():
         job.out.each(f"{statistic}_cutoff", contrast.items, values, versus=contrast.variable)
@@ -87,34 +92,39 @@ def _record_cutoffs(options: DifOptions, contrast: Contrast, matcher: IrtMatcher
 
 def _anchors(options: DifOptions, contrast: Contrast) -> Bools | None:
     """Which items are anchors, or None if purification is to find them."""
-    if not options.anchors:
-        return None
-    is_anchor = np.isin(contrast.items, options.anchors)
-    if not is_anchor.any():
-        raise AnalysisError(NO_ANCHOR, versus=contrast.variable)
-    return is_anchor
+    return np.isin(contrast.items, options.anchors) if options.anchors else None
 
 
-def _matcher(options: DifOptions, contrast: Contrast, job: Job) -> Matcher:
-    if options.matching == "irt":
-        return IrtMatcher(contrast.codes, contrast.groups, job.context.once(first_calibration, contrast.codes))
-    return SumMatcher(contrast.answers)
+def _purify(options: DifOptions, contrast: Contrast, job: Job) -> Purified:
+    rule, anchors = options.flag_rule(), _anchors(options, contrast)
+    if options.matching == "sum":
+        return purify(contrast.codes, contrast.groups, SumMatcher(contrast.answers), rule.flags, anchors)
+    first = job.context.once(first_calibration, contrast.codes)
+    return purify_by_irt(contrast.codes, contrast.groups, rule, anchors, first)
 
 
-def _compare(options: DifOptions, contrast: Contrast, job: Job) -> Purified:
+def _purify_each(options: DifOptions, contrasts: list[Contrast], job: Job) -> Iterator[Purified]:
+    """This process works through them from the first, while a second one, if there is one, works from the last."""
+    offers = {}
+    for contrast in reversed(contrasts[1:]):
+        # With many rows, each calibration keeps the cores busy by itself.
+        if options.matching == "irt" and len(contrast.codes) < MANY_ROWS:
+            arguments = (contrast.codes, contrast.groups, options.flag_rule(), _anchors(options, contrast))
+            offers[contrast.variable] = Offer(purify_by_irt, *arguments)
+    for contrast in contrasts:
+        purify_here = partial(_purify, options, contrast, job)
+        yield offers[contrast.variable].result(purify_here) if contrast.variable in offers else purify_here()
+
+
+def _record(options: DifOptions, contrast: Contrast, result: Purified, job: Job) -> None:
     out = job.out
-    anchors = _anchors(options, contrast)
-    matcher = _matcher(options, contrast, job)
-    result = purify(contrast.codes, contrast.groups, matcher, lambda comparison: flags(options, comparison), anchors)
     _check_purification(contrast.variable, result, out)
     record_impact(contrast, result, out)
     record_expected_scores(contrast, result, out)
-    is_opposed = matcher.opposed_items()
-    if is_opposed.any():
-        out.notify(NEGATIVE_SLOPE, items=np.array(contrast.items)[is_opposed])
-    if options.monte_carlo and isinstance(matcher, IrtMatcher):
-        _record_cutoffs(options, contrast, matcher, result, job)
-    return result
+    if result.opposed.any():
+        out.notify(NEGATIVE_SLOPE, items=np.array(contrast.items)[result.opposed])
+    if options.monte_carlo:
+        _record_cutoffs(options, contrast, result, job)
 
 
 def screen(options: DifOptions, items: Items, job: Job, *, only_beyond_chance: bool = False) -> dict[str, list[str]]:
@@ -126,13 +136,20 @@ def screen(options: DifOptions, items: Items, job: Job, *, only_beyond_chance: b
     out = job.out
     # The note on unused categories is not kept, since each comparison reports its own merging.
     check_ordinal(items, Recorder())
+    contrasts = []
+    for variable in options.between:
+        mark_if_circular(job.sample, variable, out, versus=variable)
+        with isolated(out, versus=variable):
+            contrast = prepare_contrast(items, variable, options.min_cell, options.subject, job)
+            if options.anchors and set(options.anchors).isdisjoint(contrast.items):
+                raise AnalysisError(NO_ANCHOR, versus=variable)
+            contrasts.append(contrast)
+
     comparisons = {}
-    with job.context.progress("DIF", len(options.between)) as advance:
-        for variable in options.between:
-            mark_if_circular(job.sample, variable, out, versus=variable)
-            with isolated(out, versus=variable):
-                contrast = prepare_contrast(items, variable, options.min_cell, options.subject, job)
-                comparisons[variable] = (contrast, _compare(options, contrast, job))
+    with job.context.progress("DIF", len(contrasts)) as advance:
+        for contrast, result in zip(contrasts, _purify_each(options, contrasts, job), strict=True):
+            _record(options, contrast, result, job)
+            comparisons[contrast.variable] = (contrast, result)
             advance()
 
     all_findings = item_findings(options, list(comparisons.values()))

@@ -1,4 +1,4 @@
-"""The gates of `hdpsych run`, which exit with status 1."""
+"""`hdpsych run --check`: whether a folder still holds what the study gives."""
 
 from __future__ import annotations
 
@@ -6,14 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import click
-
 from hdpsych.errors import InputError, counted, listing
 from hdpsych.report.changes import Comparison, listed
 from hdpsych.report.document import Block, Paragraph
 from hdpsych.results.comparison import side_by_side
 from hdpsych.results.files import read_results
-from hdpsych.results.model import Results, Verdict
+from hdpsych.results.model import Results
 from hdpsych.results.remainder import of_analyses, other_differences
 from hdpsych.study.differences import changed_inputs, changed_versions, study_differences
 from hdpsych.study.plan import Plan
@@ -113,16 +111,3 @@ class SavedCheck:
             *_changed_since(saved, results, all_agree=not reasons and not self.partial),
         ]
         return not reasons, [*blocks, _REMEDY] if reasons else blocks
-
-
-def _named(verdict: Verdict) -> str:
-    name = f"{verdict.title} of {verdict.scale}"
-    return name if verdict.firm else f"{name} (provisional)"
-
-
-def meets_criteria(results: Results) -> bool:
-    """Prints those that are insufficient. Missing evidence does not fail the gate."""
-    unmet = [verdict for verdict in results.verdicts if verdict.grade == "insufficient"]
-    for line in dict.fromkeys(_named(verdict) for verdict in unmet):
-        click.echo(f"Insufficient: {line}.", err=True)
-    return not unmet
