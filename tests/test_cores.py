@@ -13,7 +13,7 @@ import pytest
 
 import hdpsych
 from hdpsych import InputError, cores, library_process
-from hdpsych.analyses.irt.dif import screening
+from hdpsych.analyses.irt.dif import purifying
 from hdpsych.cli.startup import expected_libraries
 from hdpsych.library_process import Offer
 from hdpsych.stats.categories import one_hot
@@ -117,6 +117,7 @@ def test_an_offer_is_taken_back_if_the_second_process_is_busy(four_cores):
         assert Offer(os.getpid).result(os.getpid) == os.getpid()
 
 
+@pytest.mark.filterwarnings("ignore:Read these results with care")
 def test_dif_is_the_same_whichever_process_tests_a_variable(four_cores, monkeypatch):
     rng = np.random.default_rng(6)
     groups = rng.integers(2, size=(300, 3))
@@ -124,15 +125,16 @@ def test_dif_is_the_same_whichever_process_tests_a_variable(four_cores, monkeypa
     answers[:, 0] = np.minimum(answers[:, 0] + groups[:, 2], 3)  # so that an item is split by group
     frame = pd.DataFrame(np.hstack([answers, groups]), columns=[*(f"q{item}" for item in range(10)), "a", "b", "c"])
 
-    def facts():
-        return hdpsych.dif(frame, items="q0..q9", range=(0, 3), between=["a", "b", "c"], monte_carlo=5).facts
+    def findings():
+        results = hdpsych.dif(frame, items="q0..q9", range=(0, 3), between=["a", "b", "c"], monte_carlo=5)
+        return results.facts, results.notices, results.series
 
-    alone, tested_here = facts(), []
-    purify, result = screening._purify, Offer.result
-    monkeypatch.setattr(screening, "_purify", lambda *given: tested_here.append(given[1].variable) or purify(*given))
+    alone, tested_here = findings(), []
+    purify, result = purifying._purify, Offer.result
+    monkeypatch.setattr(purifying, "_purify", lambda *given: tested_here.append(given[1].variable) or purify(*given))
     monkeypatch.setattr(Offer, "result", lambda offer, otherwise: result(offer, otherwise, wait=True))
     with library_process.library_process(["json"]):
-        assert facts() == alone
+        assert findings() == alone
     assert tested_here == ["a"]
 
 

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Any, SupportsFloat
 
+import numpy as np
+
 from hdpsych.results import catalogue
 from hdpsych.results.model import Fact, Notice, Series
 from hdpsych.results.notices import NoticeKind
@@ -23,6 +25,8 @@ def finite(value: SupportsFloat | None) -> float | None:
 
 def jsonable(value: Any) -> Any:
     """Arrays as lists and NaN as None, at any depth."""
+    if isinstance(value, np.ndarray) and value.dtype == float and np.isfinite(value).all():
+        return (value + 0.0).tolist()  # as `finite` would give, but all at once
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, dict):

@@ -15,6 +15,9 @@ LOGISTIC_SCALE = 1.7
 _LARGEST_LOGIT = 100
 """e⁻¹⁰⁰ is as good as 0, and a larger logit would lead to subnormal numbers, which are slow."""
 
+_LARGEST_EXPONENT = 700
+"""Beyond this, an exponential would be 0 or infinite."""
+
 _WIDEST = 500
 """Stands in for an infinite width: e⁵⁰⁰ does not overflow, and its reciprocal is as good as 0."""
 
@@ -84,13 +87,19 @@ class ItemBank:
         """Of P(answer ≥ c) for each category but the first (items × (categories − 1) × points)."""
         return self.slopes[:, None, None] * theta + self.intercepts[:, :, None]
 
+    def _inner_cumulative(self, theta: Floats) -> Floats:
+        """The logistic function of those logits. e^−(aθ + d) is taken as e^−aθ · e^−d, with far fewer exponentials."""
+        by_theta = np.exp(np.clip(-self.slopes[:, None] * theta, -_LARGEST_EXPONENT, _LARGEST_EXPONENT))
+        with np.errstate(over="ignore"):  # infinite odds against a category give it a probability of 0
+            odds_against = by_theta[:, None, :] * np.exp(-self.intercepts)[:, :, None]
+        return np.asarray(1 / (1 + odds_against))
+
     def cumulative(self, theta: Floats) -> Floats:
         """P(answer ≥ c) for c from 0 to one past the last category (items × (categories + 1) × points)."""
         n_items, n_intercepts = self.intercepts.shape
         at_least = np.zeros((n_items, n_intercepts + 2, len(theta)))
         at_least[:, 0] = 1
-        with np.errstate(over="ignore"):  # infinite odds against a category give it a probability of 0
-            at_least[:, 1:-1] = 1 / (1 + np.exp(-self._inner_logits(theta)))
+        at_least[:, 1:-1] = self._inner_cumulative(theta)
         return at_least
 
     def log_probabilities(self, theta: Floats) -> Floats:
@@ -113,7 +122,7 @@ class ItemBank:
 
     def expected_scores(self, theta: Floats) -> Floats:
         """The mean category number, from 0 (items × points)."""
-        return np.asarray(self.cumulative(theta)[:, 1:].sum(axis=1))
+        return np.asarray(self._inner_cumulative(theta).sum(axis=1))
 
     def information(self, theta: Floats) -> Floats:
         """Σ P (∂ log P / ∂θ)² (items × points). R: ``mirt::iteminfo``."""

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import partial
-
 import numpy as np
 
 from hdpsych.analyses.factor.item_checks import check_ordinal
@@ -14,16 +11,14 @@ from hdpsych.analyses.irt.dif.findings import record_count, record_repeated_flag
 from hdpsych.analyses.irt.dif.groups import Contrast, prepare_contrast
 from hdpsych.analyses.irt.dif.impact import record_expected_scores, record_impact
 from hdpsych.analyses.irt.dif.options import DifOptions
+from hdpsych.analyses.irt.dif.purifying import purify_each
 from hdpsych.analyses.job import Job, isolated
-from hdpsych.library_process import Offer
 from hdpsych.results.catalogue.irt.dif import CUTOFFS
 from hdpsych.results.notices import AnalysisError, failure, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
 from hdpsych.stats.dif.monte_carlo import cutoffs
-from hdpsych.stats.dif.purification import Purified, SumMatcher, first_calibration, purify, purify_by_irt
-from hdpsych.stats.irt.posterior import MANY_ROWS
-from hdpsych.stats.types import Bools
+from hdpsych.stats.dif.purification import Purified, first_calibration
 
 DRAWS_BEYOND_CUTOFF = 5
 """A quantile is unstable unless about this many draws lie beyond it."""
@@ -90,32 +85,6 @@ def _record_cutoffs(options: DifOptions, contrast: Contrast, result: Purified, j
         job.out.notify(FEW_REPLICATIONS, needed=round(DRAWS_BEYOND_CUTOFF / options.alpha))
 
 
-def _anchors(options: DifOptions, contrast: Contrast) -> Bools | None:
-    """Which items are anchors, or None if purification is to find them."""
-    return np.isin(contrast.items, options.anchors) if options.anchors else None
-
-
-def _purify(options: DifOptions, contrast: Contrast, job: Job) -> Purified:
-    rule, anchors = options.flag_rule(), _anchors(options, contrast)
-    if options.matching == "sum":
-        return purify(contrast.codes, contrast.groups, SumMatcher(contrast.answers), rule.flags, anchors)
-    first = job.context.once(first_calibration, contrast.codes)
-    return purify_by_irt(contrast.codes, contrast.groups, rule, anchors, first)
-
-
-def _purify_each(options: DifOptions, contrasts: list[Contrast], job: Job) -> Iterator[Purified]:
-    """This process works through them from the first, while a second one, if there is one, works from the last."""
-    offers = {}
-    for contrast in reversed(contrasts[1:]):
-        # With many rows, each calibration keeps the cores busy by itself.
-        if options.matching == "irt" and len(contrast.codes) < MANY_ROWS:
-            arguments = (contrast.codes, contrast.groups, options.flag_rule(), _anchors(options, contrast))
-            offers[contrast.variable] = Offer(purify_by_irt, *arguments)
-    for contrast in contrasts:
-        purify_here = partial(_purify, options, contrast, job)
-        yield offers[contrast.variable].result(purify_here) if contrast.variable in offers else purify_here()
-
-
 def _record(options: DifOptions, contrast: Contrast, result: Purified, job: Job) -> None:
     out = job.out
     _check_purification(contrast.variable, result, out)
@@ -127,6 +96,20 @@ def _record(options: DifOptions, contrast: Contrast, result: Purified, job: Job)
         _record_cutoffs(options, contrast, result, job)
 
 
+def _contrasts(options: DifOptions, items: Items, job: Job) -> list[Contrast]:
+    """One for each variable by which the items can be tested."""
+    out = job.out
+    contrasts = []
+    for variable in options.between:
+        mark_if_circular(job.sample, variable, out, versus=variable)
+        with isolated(out, versus=variable):
+            contrast = prepare_contrast(items, variable, options.min_cell, options.subject, job)
+            if options.anchors and set(options.anchors).isdisjoint(contrast.items):
+                raise AnalysisError(NO_ANCHOR, versus=variable)
+            contrasts.append(contrast)
+    return contrasts
+
+
 def screen(options: DifOptions, items: Items, job: Job, *, only_beyond_chance: bool = False) -> dict[str, list[str]]:
     """Test ``items``, which has a row for each of the sample's. Returns the items that each variable flagged.
 
@@ -136,18 +119,10 @@ def screen(options: DifOptions, items: Items, job: Job, *, only_beyond_chance: b
     out = job.out
     # The note on unused categories is not kept, since each comparison reports its own merging.
     check_ordinal(items, Recorder())
-    contrasts = []
-    for variable in options.between:
-        mark_if_circular(job.sample, variable, out, versus=variable)
-        with isolated(out, versus=variable):
-            contrast = prepare_contrast(items, variable, options.min_cell, options.subject, job)
-            if options.anchors and set(options.anchors).isdisjoint(contrast.items):
-                raise AnalysisError(NO_ANCHOR, versus=variable)
-            contrasts.append(contrast)
-
+    contrasts = _contrasts(options, items, job)
     comparisons = {}
     with job.context.progress("DIF", len(contrasts)) as advance:
-        for contrast, result in zip(contrasts, _purify_each(options, contrasts, job), strict=True):
+        for contrast, result in zip(contrasts, purify_each(options, contrasts, job), strict=True):
             _record(options, contrast, result, job)
             comparisons[contrast.variable] = (contrast, result)
             advance()
