@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import pandas as pd
@@ -6,11 +7,19 @@ from click.testing import CliRunner
 
 import hdpsych
 from hdpsych.cli.main import main
+from hdpsych.libraries import keep_freed_memory
 from hdpsych.results.query import Facts
 from hdpsych.study.draft import read_draft
 from hdpsych.study.load import load
 from hdpsych.study.plan import plan
 from hdpsych.study.run import run as run_plan
+
+
+def pytest_collection_finish():
+    """Memory is handled as in the command's own process, which shortens the run."""
+    gc.freeze()
+    gc.set_threshold(100_000)
+    keep_freed_memory()
 
 
 @pytest.fixture

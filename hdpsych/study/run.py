@@ -6,6 +6,7 @@ import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache
 from importlib import metadata
 from pathlib import PureWindowsPath
 from typing import Any
@@ -43,10 +44,15 @@ UNUSABLE_INPUT = notices.failure("The input does not allow this analysis: {probl
 CRASHED = notices.failure("hdpsych met an internal error ({error}).", code="crashed", remedy="Rerun with --debug.")
 
 
+@cache
+def _version_of(library: str) -> str:
+    return metadata.version(library)
+
+
 def versions() -> dict[str, str]:
     """hdpsych, Python and the libraries that a number may depend on."""
     programs = {"hdpsych": __version__, "python": platform.python_version()}
-    return programs | {name: metadata.version(name) for name in _NUMERICAL_LIBRARIES}
+    return programs | {name: _version_of(name) for name in _NUMERICAL_LIBRARIES}
 
 
 def _explain_empty_values(out: Recorder) -> None:

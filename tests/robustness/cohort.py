@@ -10,13 +10,14 @@ from ruamel.yaml import YAML
 from hdpsych.demo.answers import varied_items
 
 STUDY_TEXT = Path(__file__).with_name("study.yaml").read_text(encoding="utf-8")
+STUDY_JSON = json.dumps(YAML(typ="safe", pure=True).load(STUDY_TEXT))
 MOOD, WORRY = [f"m{n}" for n in range(1, 7)], [f"w{n}" for n in range(1, 5)]
 ITEMS = MOOD + WORRY
 
 
 def study():
     """A fresh copy, with its aliases written out."""
-    return json.loads(json.dumps(YAML(typ="safe", pure=True).load(STUDY_TEXT)))
+    return json.loads(STUDY_JSON)
 
 
 def cohort(seed, people=240):

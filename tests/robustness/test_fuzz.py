@@ -23,7 +23,7 @@ from tests.robustness.cohort import STUDY_TEXT, cohort, study
 
 DEPTH = int(os.environ.get("HDPSYCH_FUZZ", "1"))
 DRAWN = 9 if DEPTH == 1 else 2  # one case in so many also has its figures drawn, which is slow
-LEAK = re.compile(r".{0,60}(?:\b(?:nan|NaN|inf|None|null)\b|\bnp\.\w|\{\w*\}).{0,60}")
+LEAK = re.compile(r"\b(?:nan|NaN|inf|None|null)\b|\bnp\.\w|\{\w*\}")
 
 
 def cases(count):
@@ -62,7 +62,8 @@ def is_sound(source, data=None, draw=False, quoted=()):
             render_document(document, ["html", "pdf", "docx"])
     blank = {block.id: b"" for block in walk(document.sections) if isinstance(block, Figure)}
     text = html.render(document, blank).decode().partition("<body")[2]
-    assert [found for found in LEAK.findall(text) if not any(word in found for word in quoted)] == []
+    leaks = [text[max(found.start() - 60, 0) : found.end() + 60] for found in LEAK.finditer(text)]
+    assert [leak for leak in leaks if not any(word in leak for word in quoted)] == []
     return True
 
 

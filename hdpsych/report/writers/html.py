@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from base64 import b64encode
 from collections.abc import Mapping
+from functools import cache
 from importlib.resources import files
 from urllib.parse import quote
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, StrictUndefined, Template, pass_context
 from markupsafe import Markup, escape
 
 from hdpsych.report.document import Document, Row, Span, Table
@@ -22,21 +23,26 @@ _WRAPPED_WIDTH = 16  # a longer label wraps
 def render(document: Document, figures: Mapping[str, bytes]) -> bytes:
     """``figures`` holds the SVG of each figure by its id."""
     prose = Prose(document)
+    css = Markup(_resource("report.css"))
+    page = _template().render(document=document, prose=prose, labels=prose.labels, figures=figures, css=css)
+    return f"{page}\n".encode()
+
+
+@cache
+def _template() -> Template:
+    """It is compiled once, so its filters find the document's `Prose` among the variables of the page."""
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters.update(
-        prose=lambda text: Markup().join(map(_markup, prose.spans(text))),
-        plain=prose.plain,
+        prose=pass_context(lambda page, text: Markup().join(map(_markup, page["prose"].spans(text)))),
+        plain=pass_context(lambda page, text: page["prose"].plain(text)),
+        density=pass_context(lambda page, table: _density(table, page["prose"])),
         anchor=_anchor,
         kind=lambda block: type(block).__name__,
         data_uri=lambda svg: f"data:image/svg+xml;base64,{b64encode(svg).decode()}",
         column_groups=column_groups,
         row_groups=_row_groups,
-        density=lambda table: _density(table, prose),
     )
-    page = environment.from_string(_resource("report.html.j2")).render(
-        document=document, labels=prose.labels, figures=figures, css=Markup(_resource("report.css"))
-    )
-    return f"{page}\n".encode()
+    return environment.from_string(_resource("report.html.j2"))
 
 
 def _resource(name: str) -> str:
