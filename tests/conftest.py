@@ -4,6 +4,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from threadpoolctl import threadpool_limits
 
 import hdpsych
 from hdpsych.cli.main import main
@@ -16,7 +17,8 @@ from hdpsych.study.run import run as run_plan
 
 
 def pytest_collection_finish():
-    """Memory is handled as in the command's own process, which shortens the run."""
+    """Memory and BLAS threads are handled as in the command's own process, which shortens the run."""
+    threadpool_limits(1)
     gc.freeze()
     gc.set_threshold(100_000)
     keep_freed_memory()
