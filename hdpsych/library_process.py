@@ -56,7 +56,7 @@ class _Process:
         return not all(reply.done() for reply in self.imports.values())
 
     def submit(self, request: bytes) -> Future[bytes | None]:
-        """The pickled result, or None if there is none."""
+        """Join the queue. The reply will be the pickled result, or None if there is none."""
         return self._queue.submit(self._exchange, request)
 
     def _exchange(self, request: bytes) -> bytes | None:
@@ -115,6 +115,7 @@ def uses(name: str) -> Callable[[Callable[Arguments, Result]], Callable[Argument
             request = _request(call, *arguments, **keywords)
             process, reply = _running.get(), None
             if process and name in process.libraries:
+                # The queue keeps this order: its own library, the call, and only then the libraries that can wait.
                 process.load([name])
                 awaited = process.submit(request)
                 process.load(process.libraries)
@@ -123,13 +124,14 @@ def uses(name: str) -> Callable[[Callable[Arguments, Result]], Callable[Argument
                 reply = process.submit(request).result()
             return cast(Result, pickle.loads(reply or _answer(request)))
 
+        vars(call)["unmarked"] = function
         return call
 
     return mark
 
 
 class Offer(Generic[Result]):
-    """A call without side effects, which the second process makes as soon as it has finished its earlier work."""
+    """A call without side effects, for the second process, if there is one, to make after its earlier work."""
 
     def __init__(self, function: Callable[..., Result], *arguments: object) -> None:
         process = _running.get()
@@ -140,6 +142,7 @@ class Offer(Generic[Result]):
         reply = None
         if self._reply and (wait or not self._reply.cancel()):
             reply = self._reply.result()
+        # Pickled on either route, for the reason given in `_request`.
         return cast(Result, pickle.loads(reply or pickle.dumps(otherwise())))
 
 
@@ -150,7 +153,7 @@ def _request(function: Callable[..., Any], /, *arguments: object, **keywords: ob
 
 def _answer(request: bytes) -> bytes:
     function, arguments, keywords = pickle.loads(request)
-    unmarked = getattr(function, "__wrapped__", function)
+    unmarked = getattr(function, "unmarked", function)
     return pickle.dumps(unmarked(*arguments, **keywords))
 
 

@@ -159,8 +159,10 @@ def _may_be_copies(parts: Floats, other: Floats) -> Bools:
     in_order = parts[:, rows[np.argsort(other[rows])]]
     # Values that differ only by noise are ties, and may stand in any order.
     slack = len(rows) * NOISE * np.nan_to_num(np.abs(in_order)).max(axis=1, initial=1, keepdims=True)
-    falls = (in_order < np.fmax.accumulate(in_order, axis=1) - slack).any(axis=1)
-    rises = (in_order > np.fmin.accumulate(in_order, axis=1) + slack).any(axis=1)
+    highest_so_far = np.fmax.accumulate(in_order, axis=1)  # fmax and fmin pass over gaps
+    lowest_so_far = np.fmin.accumulate(in_order, axis=1)
+    falls = (in_order < highest_so_far - slack).any(axis=1)
+    rises = (in_order > lowest_so_far + slack).any(axis=1)
     return np.asarray(~(falls & rises))
 
 

@@ -36,6 +36,8 @@ def expected_libraries(arguments: list[str]) -> tuple[list[str], list[str]]:
 
     It is made before anything that could read the study file properly is imported. A wrong guess costs only time.
     """
+    if arguments[0] == "demo":
+        return ["pingouin", "factor_analyzer"], []
     words = _words_of(arguments)
     by_analysis = [SLOW_LIBRARIES[word] for word in words if word in SLOW_LIBRARIES]
     by_option = [_BY_OPTION[pair] for pair in pairwise(words) if pair in _BY_OPTION]
@@ -48,8 +50,6 @@ def expected_libraries(arguments: list[str]) -> tuple[list[str], list[str]]:
 def _words_of(arguments: list[str]) -> list[str]:
     """The words that say which analyses a command will run, and with which options."""
     command, *rest = arguments
-    if command == "demo":
-        return ["icc", "efa"]
     if command != "run":
         flags = " ".join(rest).partition("--")[2]
         return [command, *(word for word in re.findall(r"\w+", flags) if word not in SLOW_LIBRARIES)]

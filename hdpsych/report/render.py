@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
-from typing import Literal
+from typing import TYPE_CHECKING, Literal, Self
 
 from hdpsych.cores import in_threads, usable_cores
 from hdpsych.errors import InputError, nearest
@@ -15,6 +14,9 @@ from hdpsych.library_process import Offer, is_loaded_elsewhere
 from hdpsych.report.charts.render import render, render_pickled
 from hdpsych.report.document import Document, Figure, walk
 from hdpsych.report.export import exports
+
+if TYPE_CHECKING:
+    from hdpsych.report.writers.pdf import Pages
 
 FORMATS = ("html", "pdf", "docx")
 
@@ -29,48 +31,53 @@ def render_document(
     document: Document, formats: Sequence[str], export: bool = False, stem: str = "report"
 ) -> dict[str, bytes]:
     """The files by name."""
-    with rendering(document, formats, export, stem) as finish:
-        return finish()
+    with Rendering(document, formats) as rendering:
+        return rendering.files(export, stem)
 
 
-@contextmanager
-def rendering(
-    document: Document, formats: Sequence[str], export: bool = False, stem: str = "report"
-) -> Iterator[Callable[[], dict[str, bytes]]]:
-    """Start what can go on by itself, and give a function that does the rest and returns the files by name.
+class Rendering:
+    """Entering it starts what can go on by itself: typst lays out the PDF, and the second process draws the figures."""
 
-    On spare cores, typst lays out the PDF and the second process draws the figures.
-    """
-    check_formats(formats)
-    figures = [block for block in walk(document.sections) if isinstance(block, Figure)]
-    pictures = _Pictures()
-    if {"html", "pdf"} & set(formats):
-        pictures.start(figures, "svg")
-    if "docx" in formats:
-        pictures.start(figures, "png")
+    def __init__(self, document: Document, formats: Sequence[str]) -> None:
+        check_formats(formats)
+        self._document, self._formats = document, formats
+        self._figures = [block for block in walk(document.sections) if isinstance(block, Figure)]
+        self._pictures = _Pictures()
+        self._spare_core = ThreadPoolExecutor(1)
+        self._pages: Pages | None = None
 
-    with ThreadPoolExecutor(1) as spare_core:
-        writers: dict[str, tuple[Callable[[Mapping[str, bytes]], bytes], str]] = {}
-        for name in sorted(formats, key=lambda name: name != "pdf"):  # the PDF first, so that typst starts at once
-            writer = import_module(f"hdpsych.report.writers.{name}")
-            writers[name] = (partial(writer.render, document), writer.PICTURES)
-            if name == "pdf" and figures and usable_cores() > 1:
-                pages = writer.Pages(document)
-                spare_core.submit(pages.lay_out)  # a fault in it is raised by `pages.pdf`, which meets it again
-                writers[name] = (pages.pdf, writer.PICTURES)
+    def __enter__(self) -> Self:
+        if "html" in self._formats or "pdf" in self._formats:
+            self._pictures.start(self._figures, "svg")
+        if "docx" in self._formats:
+            self._pictures.start(self._figures, "png")
+        if "pdf" in self._formats and self._figures and usable_cores() > 1:
+            from hdpsych.report.writers.pdf import Pages
 
-        def finish() -> dict[str, bytes]:
-            ready = [
-                partial(write, {figure.id: pictures.of(figure, kind) for figure in figures})
-                for write, kind in writers.values()
-            ]
-            exported = exports(document, pictures.of) if export else {}
-            spare_core.shutdown()
-            written = in_threads(lambda write: write(), ready, worthwhile="pdf" in formats)
-            reports = dict(zip(writers, written, strict=True))
-            return {f"{stem}.{name}": reports[name] for name in formats} | exported
+            self._pages = Pages(self._document)
+            self._spare_core.submit(self._pages.lay_out)  # a fault in it is raised by `Pages.pdf`, which meets it again
+        return self
 
-        yield finish
+    def __exit__(self, *_: object) -> None:
+        self._spare_core.shutdown()
+
+    def files(self, export: bool = False, stem: str = "report") -> dict[str, bytes]:
+        """Do the rest, and return the files by name."""
+        modules = {name: import_module(f"hdpsych.report.writers.{name}") for name in self._formats}
+        writers = {}
+        for name, module in modules.items():
+            pictures = {figure.id: self._pictures.of(figure, module.PICTURES) for figure in self._figures}
+            if name == "pdf" and self._pages:
+                writers[name] = partial(self._pages.pdf, pictures)
+            else:
+                writers[name] = partial(module.render, self._document, pictures)
+        exported = exports(self._document, self._pictures.of) if export else {}
+        self._spare_core.shutdown()  # which waits for the layout
+
+        names = sorted(writers, key=lambda name: name != "pdf")  # the PDF first, since typst lets the others run
+        written = in_threads(lambda name: writers[name](), names, worthwhile="pdf" in writers)
+        reports = dict(zip(names, written, strict=True))
+        return {f"{stem}.{name}": reports[name] for name in self._formats} | exported
 
 
 class _Pictures:

@@ -29,8 +29,9 @@ def unguarded(text: str) -> str:
 
 def csv_lines(rows: Iterable[Sequence[object]]) -> bytes:
     lines: list[str] = []
+    collector = SimpleNamespace(write=lines.append)  # stands in for a file, and gets one row at a time
     # In Python 3.11, a cell with a carriage return is quoted only if the line terminator holds one.
-    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
+    writer = csv.writer(collector, lineterminator="\r\n")
     writer.writerows(map(_cell, row) for row in rows)
     return "".join(line.removesuffix("\r\n") + "\n" for line in lines).encode()
 

@@ -53,6 +53,10 @@ class Recorder:
     def about(self, measure: str) -> Recorder:
         return replace(self, measure=measure)
 
+    def apart(self) -> Recorder:
+        """One for the same analysis, group and measure, with empty lists of its own."""
+        return replace(self, facts=[], notices=[], series=[], supports={})
+
     def fact(
         self,
         statistic: str,
@@ -114,13 +118,14 @@ class Recorder:
         self.figure(f"file/{kind}", **table)
 
     def adopt(self, other: Recorder) -> None:
-        """Take over what another recorder holds, under this one's analysis."""
+        """Take over what another recorder holds, under this one's analysis. A repeated notice is dropped."""
         for fact in other.facts:
             self._check_name(fact.statistic)
             self.facts.append(fact._replace(analysis=self.analysis, type=self.type))
             if fact.key in other.supports:
                 self.supports[self.facts[-1].key] = other.supports[fact.key]
-        self.notices.extend(replace(notice, analysis=self.analysis) for notice in other.notices)
+        notices = [replace(notice, analysis=self.analysis) for notice in other.notices]
+        self.notices.extend([notice for notice in notices if notice not in self.notices])
         self.series.extend(replace(series, analysis=self.analysis) for series in other.series)
 
     def notify(self, kind: NoticeKind, /, **fields: Any) -> None:

@@ -48,7 +48,7 @@ def parallel_analysis(
     polychorics = ShuffledPolychorics(by_item.T) if kind == "polychoric" else None
 
     def eigenvalues_of(samples: list[NDArray[Any]]) -> list[Floats]:
-        if polychorics:
+        if polychorics is not None:
             correlations = polychorics.correlations(samples)
         else:
             correlations = [pairwise_moments(sample).correlation for sample in samples]

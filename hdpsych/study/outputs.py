@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hdpsych.report.build import build_document
-from hdpsych.report.render import rendering
+from hdpsych.report.render import Rendering
 from hdpsych.results.csvtext import csv_bytes
 from hdpsych.results.file_names import series_by_file_name
 from hdpsych.results.files import results_csv, results_json
@@ -25,9 +25,9 @@ def output_files(results: Results, formats: Sequence[str] | None = None, export:
     wanted = results.study["report"]["formats"] if formats is None else formats
     if not wanted and not export:
         return _data_files(results)
-    with rendering(build_document(results), wanted, export) as finish:
+    with Rendering(build_document(results), wanted) as rendering:
         data_files = _data_files(results)
-        return finish() | data_files
+        return rendering.files(export) | data_files
 
 
 def _data_files(results: Results) -> dict[str, bytes]:

@@ -38,7 +38,7 @@ class Pages:
         It also lets other threads run meanwhile.
         """
         blanks = dict.fromkeys(self._picture_files.values(), _BLANK_PICTURE)
-        _compile(self._data, blanks, fonts_for(self._data), tagged=False)
+        _compile(self._data, blanks, fonts_for(self._data))
 
     def pdf(self, figures: Mapping[str, bytes]) -> bytes:
         pictures = [figures[figure_id].decode() for figure_id in self._picture_files]
@@ -47,13 +47,13 @@ class Pages:
         return _compile(data, named, fonts_for("".join([data, *pictures])))
 
 
-def _compile(data: str, pictures: Mapping[str, str], fonts: typst.Fonts, tagged: bool = True) -> bytes:
+def _compile(data: str, pictures: Mapping[str, str], fonts: typst.Fonts) -> bytes:
     folder = files("hdpsych.report.writers")
     sources = {name: folder.joinpath(resource).read_bytes() for name, resource in _SOURCES.items()}
     sources |= {name: svg.encode() for name, svg in pictures.items()}
     # The stubs of typst omit its documented input of several files.
     pdf: bytes = typst.compile(  # type: ignore[call-overload]
-        sources, font_paths=fonts, ignore_system_fonts=True, sys_inputs={"document": data}, pdf_tags=tagged
+        sources, font_paths=fonts, ignore_system_fonts=True, sys_inputs={"document": data}, format="pdf"
     )
     return pdf
 

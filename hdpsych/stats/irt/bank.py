@@ -16,7 +16,7 @@ _LARGEST_LOGIT = 100
 """e⁻¹⁰⁰ is as good as 0, and a larger logit would lead to subnormal numbers, which are slow."""
 
 _LARGEST_EXPONENT = 700
-"""Beyond this, an exponential would be 0 or infinite."""
+"""Beyond this, an exponential would be 0 or infinite. No slope is over 100, so aθ stays within it up to θ = ±7."""
 
 _WIDEST = 500
 """Stands in for an infinite width: e⁵⁰⁰ does not overflow, and its reciprocal is as good as 0."""

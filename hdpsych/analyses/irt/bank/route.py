@@ -170,7 +170,7 @@ class Route:
 
     def _trial(self, kind: str) -> Job:
         """A job for a fit on the way, whose facts and notices stay out of the results."""
-        return replace(self.job, out=replace(self.job.out, type=kind, facts=[], notices=[], series=[], supports={}))
+        return replace(self.job, out=replace(self.job.out.apart(), type=kind))
 
     def _items(self, sample: Sample) -> Items:
         """Those that are left, in every row of ``sample``."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from hdpsych.analyses.factor.item_checks import check_ordinal
@@ -96,18 +98,32 @@ def _record(options: DifOptions, contrast: Contrast, result: Purified, job: Job)
         _record_cutoffs(options, contrast, result, job)
 
 
-def _contrasts(options: DifOptions, items: Items, job: Job) -> list[Contrast]:
-    """One for each variable by which the items can be tested."""
-    out = job.out
+def _prepare(options: DifOptions, items: Items, variable: str, job: Job) -> Contrast:
+    mark_if_circular(job.sample, variable, job.out, versus=variable)
+    contrast = prepare_contrast(items, variable, options.min_cell, options.subject, job)
+    if options.anchors and set(options.anchors).isdisjoint(contrast.items):
+        raise AnalysisError(NO_ANCHOR, versus=variable)
+    return contrast
+
+
+def _compare(options: DifOptions, items: Items, job: Job) -> dict[str, tuple[Contrast, Purified]]:
+    """By each variable that can be tested. All are prepared first, so that two can be tested at once."""
+    # Each variable has a recorder of its own, which keeps its notices together.
+    jobs = {variable: replace(job, out=job.out.apart()) for variable in options.between}
     contrasts = []
-    for variable in options.between:
-        mark_if_circular(job.sample, variable, out, versus=variable)
-        with isolated(out, versus=variable):
-            contrast = prepare_contrast(items, variable, options.min_cell, options.subject, job)
-            if options.anchors and set(options.anchors).isdisjoint(contrast.items):
-                raise AnalysisError(NO_ANCHOR, versus=variable)
-            contrasts.append(contrast)
-    return contrasts
+    for variable, variable_job in jobs.items():
+        with isolated(variable_job.out, versus=variable):
+            contrasts.append(_prepare(options, items, variable, variable_job))
+
+    comparisons = {}
+    with job.context.progress("DIF", len(contrasts)) as advance:
+        for contrast, result in zip(contrasts, purify_each(options, contrasts, job), strict=True):
+            _record(options, contrast, result, jobs[contrast.variable])
+            comparisons[contrast.variable] = (contrast, result)
+            advance()
+    for variable_job in jobs.values():
+        job.out.adopt(variable_job.out)
+    return comparisons
 
 
 def screen(options: DifOptions, items: Items, job: Job, *, only_beyond_chance: bool = False) -> dict[str, list[str]]:
@@ -119,14 +135,7 @@ def screen(options: DifOptions, items: Items, job: Job, *, only_beyond_chance: b
     out = job.out
     # The note on unused categories is not kept, since each comparison reports its own merging.
     check_ordinal(items, Recorder())
-    contrasts = _contrasts(options, items, job)
-    comparisons = {}
-    with job.context.progress("DIF", len(contrasts)) as advance:
-        for contrast, result in zip(contrasts, purify_each(options, contrasts, job), strict=True):
-            _record(options, contrast, result, job)
-            comparisons[contrast.variable] = (contrast, result)
-            advance()
-
+    comparisons = _compare(options, items, job)
     all_findings = item_findings(options, list(comparisons.values()))
     flagged_by: dict[str, list[str]] = {}
     for variable in options.between:

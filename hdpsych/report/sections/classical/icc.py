@@ -279,9 +279,8 @@ def _methods(view: View, pairs: list[Facts]) -> Text:
         _design(view),
     ]
     if view.robust and has_complete:
-        sentences.append(
-            "Intervals came from a jackknife over people, on Fisher's z for the ICC and on the log scale for the MDC."
-        )
+        for_mdc = "" if view.with_values("proxy") else " and on the log scale for the MDC"
+        sentences.append(f"Intervals came from a jackknife over people, on Fisher's z for the ICC{for_mdc}.")
         if not view.with_values("test_retest") and not view.with_values("proxy"):
             sentences.append("Those for absolute agreement were widened to allow for the sampling of raters.")
     if pairs:
