@@ -68,8 +68,9 @@ def quick_imports() -> Iterator[None]:
         gc.enable()
 
 
-def keep_freed_memory() -> None:
-    """Only for a process of hdpsych's own."""
+def tidy_memory_seldom() -> None:
+    """Only for a process of hdpsych's own. It makes many objects and little garbage, so the collector can rest."""
+    gc.set_threshold(100_000)
     bytes(_KEPT_BYTES)
 
 

@@ -19,7 +19,7 @@ from functools import wraps
 from typing import IO, Any, Generic, ParamSpec, TypeVar, cast
 
 from hdpsych.cores import ONE_BLAS_THREAD, one_core, usable_cores
-from hdpsych.libraries import import_sparingly, keep_freed_memory
+from hdpsych.libraries import import_sparingly, tidy_memory_seldom
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -168,7 +168,7 @@ def _answer_if_untroubled(request: bytes) -> bytes | None:
 def serve() -> None:
     """The second process. If the command is killed, the system closes its pipes, and this ends too."""
     replies, sys.stdout = sys.stdout.buffer, sys.stderr
-    keep_freed_memory()
+    tidy_memory_seldom()
     with one_core(), suppress(EOFError, OSError):
         while True:
             pickle.dump(_answer_if_untroubled(pickle.load(sys.stdin.buffer)), replies)

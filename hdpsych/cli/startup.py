@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import re
 from contextlib import suppress
@@ -10,7 +9,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from hdpsych.cores import ONE_BLAS_THREAD
-from hdpsych.libraries import keep_freed_memory
+from hdpsych.libraries import tidy_memory_seldom
 from hdpsych.library_process import SLOW_LIBRARIES
 
 _BY_OPTION = {
@@ -26,9 +25,7 @@ def prepare_process() -> None:
     os.environ.update(ONE_BLAS_THREAD | os.environ)
     # pydantic would otherwise read the metadata of every installed package, in search of plugins.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
-    # Imports make many objects and no garbage, so the collector can rest.
-    gc.set_threshold(100_000)
-    keep_freed_memory()
+    tidy_memory_seldom()
 
 
 def expected_libraries(arguments: list[str]) -> tuple[list[str], list[str]]:

@@ -184,8 +184,8 @@ def _thresholds(margins: Floats) -> Floats:
     return thresholds
 
 
-def tabulate(codes: Ints) -> tuple[Floats, Floats, Ints]:
-    """The table of each pair, in the order of ``np.triu_indices``, and the thresholds and counts of ``Polychorics``."""
+def tabulate(codes: Ints) -> tuple[Floats, Floats]:
+    """The table of each pair, in the order of ``np.triu_indices``, and the thresholds of each item."""
     first, second = np.triu_indices(codes.shape[1], 1)
     all_tables = cross_tables(codes, int(codes.max()) + 1)
     tables = all_tables[first, second]
@@ -193,8 +193,7 @@ def tabulate(codes: Ints) -> tuple[Floats, Floats, Ints]:
     _fill_empty_cell(tables, np.flatnonzero(is_binary[first] & is_binary[second]))
     # An item's counts are the diagonal of its table with itself.
     thresholds = _thresholds(np.einsum("iiaa->ia", all_tables))
-    answered = (codes >= 0).astype(float)
-    return tables, thresholds, (answered.T @ answered).astype(int)
+    return tables, thresholds
 
 
 def as_matrix(rho: Floats, items: int) -> Floats:
@@ -208,10 +207,11 @@ def as_matrix(rho: Floats, items: int) -> Floats:
 
 def from_codes(codes: Ints) -> Polychorics:
     """``codes`` (rows × items) are as ``category_codes`` gives them."""
-    tables, thresholds, pair_n = tabulate(codes)
+    tables, thresholds = tabulate(codes)
     first, second = np.triu_indices(len(thresholds), 1)
     rho = maximise(tables, thresholds[first], thresholds[second])
-    return Polychorics(as_matrix(rho, len(thresholds)), thresholds, codes, pair_n)
+    answered = (codes >= 0).astype(float)
+    return Polychorics(as_matrix(rho, len(thresholds)), thresholds, codes, pair_n=(answered.T @ answered).astype(int))
 
 
 def polychorics(answers: Floats) -> Polychorics:

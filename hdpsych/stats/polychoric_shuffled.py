@@ -50,7 +50,7 @@ class ShuffledPolychorics:
     """``codes`` (rows × items) are as ``category_codes`` gives them, in any order within each column."""
 
     def __init__(self, codes: Ints) -> None:
-        tables, thresholds, _ = tabulate(codes)
+        tables, thresholds = tabulate(codes)
         first, second = np.triu_indices(len(thresholds), 1)
         self._h, self._k = thresholds[first], thresholds[second]
         fits_in_memory = tables.size * _TERMS <= _MOST_COEFFICIENTS

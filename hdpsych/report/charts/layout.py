@@ -215,7 +215,8 @@ def set_x(axes: Axes, limits: tuple[float, float], ticks: dict[float, str], labe
     _tick_marks(axes, list(ticks), [0] * len(ticks), _MARK_DOWN, axes.get_xaxis_transform())
     below_marks, _, _ = axes.get_xaxis_text1_transform(_TICK_LENGTH + _TICK_GAP)
     for value, text in ticks.items():
-        axes.figure.text(value, 0, text, transform=below_marks, ha="center", va="top")
+        if text:
+            axes.figure.text(value, 0, text, transform=below_marks, ha="center", va="top")
     if label:
         below_numbers, _, _ = axes.get_xaxis_text1_transform(_TICK_LENGTH + _TICK_GAP + TYPE + _LABEL_GAP)
         axes.figure.text(sum(limits) / 2, 0, label, transform=below_numbers, ha="center", va="top")
@@ -227,7 +228,8 @@ def set_y(axes: Axes, limits: tuple[float, float], ticks: dict[float, str], labe
     _tick_marks(axes, [0] * len(ticks), list(ticks), _MARK_LEFT, axes.get_yaxis_transform())
     beside_marks, _, _ = axes.get_yaxis_text1_transform(_TICK_LENGTH + _TICK_GAP)
     for value, text in ticks.items():
-        axes.figure.text(0, value, text, transform=beside_marks, ha="right", va="center_baseline")
+        if text:
+            axes.figure.text(0, value, text, transform=beside_marks, ha="right", va="center_baseline")
     if label:
         numbers = widest(ticks.values()) * POINTS_PER_INCH
         beside_numbers, _, _ = axes.get_yaxis_text1_transform(_TICK_LENGTH + _TICK_GAP + numbers + _LABEL_GAP)

@@ -50,6 +50,7 @@ RC: dict[str, Any] = {
     # A fixed title position spares matplotlib from measuring every axis once more.
     "axes.titley": 1.0,
     "lines.linewidth": 1.0,
+    "patch.facecolor": BLUE,  # which the default would look up anew for every patch
     "legend.frameon": False,
     "svg.hashsalt": "hdpsych",
 }

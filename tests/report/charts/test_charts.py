@@ -19,6 +19,7 @@ from hdpsych.report.charts.distributions import AnswerPanel, Histogram, answer_b
 from hdpsych.report.charts.forest import Estimate, forest
 from hdpsych.report.charts.groups import Box, Boxes, box_plots
 from hdpsych.report.charts.heatmap import heat_map
+from hdpsych.report.charts.lines import Line, Panel, line_plots
 from hdpsych.report.charts.render import render
 from hdpsych.report.document import Chart
 
@@ -209,3 +210,13 @@ def test_tick_numbers_stand_at_their_values_and_only_within_the_limits():
     assert boxes["one"].y1 < 75 < boxes["ten"].y1
     assert boxes["ten"].y0 < 75
     assert boxes["ten"].x1 < 150
+
+
+def test_many_panels_with_the_same_axes_have_numbers_only_at_the_edges():
+    def times_shown(heights):
+        panels = [Panel(f"Item {n}", [Line("", [10, 20], [0, top])]) for n, top in enumerate(heights)]
+        svg = render(line_plots(panels, "x", "y", x_limits=(10, 20), columns=4)).decode()
+        return svg.count("<!-- 20 -->"), svg.count("<!-- 0.0 -->")
+
+    assert times_shown([1] * 7) == (4, 2)  # once per column, and once per row
+    assert times_shown([1] * 6 + [0.5]) == (7, 7)
