@@ -20,7 +20,7 @@ _UNUSED_PARTS_OF_NUMPY = ("f2py", "testing", "ctypeslib")
 """scipy imports every part of numpy, even its Fortran wrapper and its testing tools."""
 
 _UNUSED_BY_LIBRARY = {"factor_analyzer": "pandas", "pingouin": "seaborn"}
-"""Each imports the other for functions that hdpsych does not call."""
+"""factor_analyzer imports pandas, and pingouin seaborn, only for functions that hdpsych does not call."""
 
 _KEPT_BYTES = 30_000_000
 """Once a block of this size has been freed, Linux's C library reuses smaller ones instead of returning them to the

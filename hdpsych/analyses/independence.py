@@ -15,7 +15,7 @@ from hdpsych.scoring.sample import PERSON_NAME, Sample
 from hdpsych.stats.correlation import correlate
 from hdpsych.stats.noise import NOISE, tie_classes
 from hdpsych.stats.summary import complete_rows
-from hdpsych.stats.types import Bools, Floats
+from hdpsych.stats.types import Floats
 
 FEWEST_ROWS_FOR_A_COPY = 20
 """With fewer, two different measures can put the rows in the same order by chance."""
@@ -111,8 +111,8 @@ def mark_if_circular(sample: Sample, other: str, out: Recorder, versus: str = ""
 def mark_if_copy(sample: Sample, other: str, other_values: Floats, out: Recorder, versus: str = "") -> None:
     """The part of ``mark_if_circular`` that goes by the values alone."""
     scores = _values(sample, out.measure)
-    parts = np.array([scores, *_parts(sample, out.measure)])
-    if any(_is_copy(part, other_values) for part in parts[_may_be_copies(parts, other_values)]):
+    parts = [scores, *_parts(sample, out.measure)]
+    if any(_is_copy(part, other_values) for part in _possible_copies(parts, other_values)):
         out.fact("circular", True, versus=versus)
         out.notify(COPIED_SCORE, other=other, versus=versus)
     elif _nearly_follows(scores, other_values):
@@ -153,17 +153,18 @@ def _can_tell(pairs: Floats) -> bool:
     return len(pairs) >= FEWEST_ROWS_FOR_A_COPY and len(np.unique(pairs[:, 1])) >= FEWEST_VALUES_FOR_A_COPY
 
 
-def _may_be_copies(parts: Floats, other: Floats) -> Bools:
-    """Which of ``parts`` (parts × rows) never fall, or never rise, as ``other`` rises. It rules most out at once."""
+def _possible_copies(parts: list[Floats], other: Floats) -> list[Floats]:
+    """Those of ``parts`` that never fall, or never rise, as ``other`` rises. It rules most out at once."""
     rows = np.flatnonzero(~np.isnan(other))[:_FIRST_ROWS]
-    in_order = parts[:, rows[np.argsort(other[rows])]]
+    rows = rows[np.argsort(other[rows])]
+    in_order = np.array([part[rows] for part in parts])
     # Values that differ only by noise are ties, and may stand in any order.
     slack = len(rows) * NOISE * np.nan_to_num(np.abs(in_order)).max(axis=1, initial=1, keepdims=True)
     highest_so_far = np.fmax.accumulate(in_order, axis=1)  # fmax and fmin pass over gaps
     lowest_so_far = np.fmin.accumulate(in_order, axis=1)
     falls = (in_order < highest_so_far - slack).any(axis=1)
     rises = (in_order > lowest_so_far + slack).any(axis=1)
-    return np.asarray(~(falls & rises))
+    return [part for part, goes_both_ways in zip(parts, falls & rises, strict=True) if not goes_both_ways]
 
 
 def _is_copy(scores: Floats, other: Floats) -> bool:

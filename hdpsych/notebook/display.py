@@ -6,14 +6,15 @@ from dataclasses import replace
 from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from hdpsych.notebook.names import exhibit_names
 from hdpsych.report.build import section_titles
-from hdpsych.report.document import Block, Document, Section, Span
+from hdpsych.report.document import Block, Document, Section
 from hdpsych.report.notices import alerts, gravest, notes, report_lines
 from hdpsych.report.view import anchor_of
 from hdpsych.report.writers.common import Prose, column_groups
+from hdpsych.report.writers.html import styled
 from hdpsych.results.model import Results
 
 
@@ -35,7 +36,8 @@ def results_html(results: Results, document: Document) -> str:
     prose = Prose(document)
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters.update(
-        prose=lambda text: Markup().join(map(_markup, prose.spans(text))),
+        # Links are left out: two cells may hold tables of the same name.
+        prose=lambda text: Markup().join(map(styled, prose.spans(text))),
         kind=lambda block: type(block).__name__,
         column_groups=column_groups,
     )
@@ -43,13 +45,3 @@ def results_html(results: Results, document: Document) -> str:
     return environment.from_string(template).render(
         shown=shown, folded=folded, labels=prose.labels, names=exhibit_names(results, document)
     )
-
-
-def _markup(span: Span) -> Markup:
-    """Links are left out: two cells may hold tables of the same name."""
-    markup = escape(span.text)
-    script = {"sub": "sub", "super": "sup", "": ""}[span.script]
-    for tag, wanted in (("code", span.code), ("i", span.italic), ("b", span.bold), (script, bool(script))):
-        if wanted:
-            markup = Markup("<{0}>{1}</{0}>").format(tag, markup)
-    return markup

@@ -99,6 +99,9 @@ class _Pictures:
     def of(self, figure: Figure, kind: str) -> bytes:
         key = (figure.id, kind)
         if key not in self._drawn:
-            draw = partial(render, figure.chart, "png" if kind == "png" else "svg")
+            format: Literal["svg", "png"] = "png" if kind == "png" else "svg"
+            if key not in self._started:  # as for a picture that only the export needs
+                self.start([figure], format)
+            draw = partial(render, figure.chart, format)
             self._drawn[key] = self._started[key].result(draw, wait=True) if key in self._started else draw()
         return self._drawn[key]

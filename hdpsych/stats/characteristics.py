@@ -6,7 +6,8 @@ from math import nan
 import numpy as np
 from scipy.special import chdtrc
 
-from hdpsych.stats.noise import NOISE, tie_classes
+from hdpsych.stats.correlation import ranked
+from hdpsych.stats.noise import NOISE
 from hdpsych.stats.summary import observed
 from hdpsych.stats.types import Floats, Ints
 
@@ -24,14 +25,12 @@ def kruskal_wallis_p(samples: Sequence[Floats]) -> float:
     sizes = np.array([values.size for values in groups])
     if len(groups) < 2 or sizes.max() < 2:
         return nan
-    classes = tie_classes(np.concatenate(groups)).astype(int)
-    tied = np.bincount(classes)
-    if tied.size < 2:
+    mid_ranks = ranked(np.concatenate(groups)[:, None]).ravel()
+    centred = mid_ranks - (mid_ranks.size + 1) / 2
+    if not centred.any():
         return nan
-    mid_ranks = np.cumsum(tied) - (tied - 1) / 2
-    centred = mid_ranks[classes] - (classes.size + 1) / 2
     sums = np.bincount(np.repeat(np.arange(len(groups)), sizes), weights=centred)
-    h = (classes.size - 1) * (sums**2 / sizes).sum() / (centred**2).sum()
+    h = (mid_ranks.size - 1) * (sums**2 / sizes).sum() / (centred**2).sum()
     return float(chdtrc(len(groups) - 1, h))
 
 

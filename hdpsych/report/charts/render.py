@@ -28,17 +28,16 @@ _FURTHER_DIGITS = re.compile(r"(?<=\.\d\d)\d+")
 
 def render(chart: Chart, format: Literal["svg", "png"] = "svg") -> bytes:
     """The chart in the house style. In SVG, text is outlines unless no installed font has one of its characters."""
-    with _quiet():
-        import matplotlib.style
+    with house_style():
+        import matplotlib
         from matplotlib.figure import Figure
 
-        with matplotlib.style.context(["default", RC]):
-            canvas = Figure(figsize=(chart.width, chart.height))
-            chart.draw(canvas)
-            if not _choose_fonts(canvas):
-                matplotlib.rcParams["svg.fonttype"] = "none"
-            file = io.BytesIO()
-            canvas.savefig(file, format=format, dpi=_DPI[format], metadata=_NO_METADATA[format])
+        canvas = Figure(figsize=(chart.width, chart.height))
+        chart.draw(canvas)
+        if not _choose_fonts(canvas):
+            matplotlib.rcParams["svg.fonttype"] = "none"
+        file = io.BytesIO()
+        canvas.savefig(file, format=format, dpi=_DPI[format], metadata=_NO_METADATA[format])
     if format == "svg":
         return _compact(file.getvalue().decode()).encode()
     return file.getvalue()
@@ -51,7 +50,7 @@ def render_pickled(chart: bytes, format: Literal["svg", "png"]) -> bytes:
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """For drawing or saving a figure that is handed over. matplotlib's settings are put back afterwards."""
+    """For drawing or saving a figure. matplotlib's settings are put back afterwards."""
     with _quiet():
         import matplotlib.style
 

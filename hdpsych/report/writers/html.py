@@ -53,7 +53,8 @@ def _anchor(block_id: str) -> str:
     return quote(printable(block_id))
 
 
-def _markup(span: Span) -> Markup:
+def styled(span: Span) -> Markup:
+    """The escaped text in its italics, bold and so on, without its link."""
     markup = escape(span.text)
     tags = {
         "code": span.code,
@@ -65,6 +66,11 @@ def _markup(span: Span) -> Markup:
     for tag, wanted in tags.items():
         if wanted:
             markup = Markup("<{0}>{1}</{0}>").format(tag, markup)
+    return markup
+
+
+def _markup(span: Span) -> Markup:
+    markup = styled(span)
     if not span.link:
         return markup
     address = f"#{_anchor(span.link[1:])}" if span.link.startswith("#") else span.link

@@ -88,7 +88,7 @@ class ItemBank:
         return self.slopes[:, None, None] * theta + self.intercepts[:, :, None]
 
     def _inner_cumulative(self, theta: Floats) -> Floats:
-        """The logistic function of those logits. e^−(aθ + d) is taken as e^−aθ · e^−d, with far fewer exponentials."""
+        """P(answer ≥ c) for each category but the first. e^−(aθ + d) is taken as e^−aθ · e^−d, which is quicker."""
         by_theta = np.exp(np.clip(-self.slopes[:, None] * theta, -_LARGEST_EXPONENT, _LARGEST_EXPONENT))
         with np.errstate(over="ignore"):  # infinite odds against a category give it a probability of 0
             odds_against = by_theta[:, None, :] * np.exp(-self.intercepts)[:, :, None]
