@@ -13,19 +13,19 @@ import pytest
 
 import hdpsych
 from hdpsych import InputError, cores, library_process
-from hdpsych.analyses.irt.dif import purifying
+from hdpsych.analyses.dif import purifying
 from hdpsych.cli.startup import expected_libraries
 from hdpsych.library_process import Offer
 from hdpsych.stats.categories import one_hot
 from hdpsych.stats.dif.comparison import compare
 from hdpsych.stats.dif.ordinal import Outcomes
-from hdpsych.stats.efa import minres
+from hdpsych.stats.factor.efa import minres
+from hdpsych.stats.factor.parallel import parallel_analysis
 from hdpsych.stats.irt import posterior
 from hdpsych.stats.irt.bank import GRID, ItemBank
 from hdpsych.stats.irt.calibration import calibrate, standard_errors
 from hdpsych.stats.irt.sampling_noise import largest_q3_by_chance
 from hdpsych.stats.irt.scores import eap
-from hdpsych.stats.parallel import parallel_analysis
 from hdpsych.study.batch import task
 from hdpsych.study.draft import Draft
 

@@ -1,4 +1,4 @@
-"""The analyses, in a folder per family. The module named after a type offers ``ANALYSIS``; others serve it."""
+"""The analyses, in a folder per subject. The module named after a type offers ``ANALYSIS``; others serve it."""
 
 from __future__ import annotations
 

@@ -9,23 +9,17 @@ from typing import Any, Generic, Self, TypeVar
 from hdpsych.analyses.job import Job
 from hdpsych.data.levels import Levels
 from hdpsych.data.names import expand, ordered_run
-from hdpsych.data.spec import Where
 from hdpsych.data.visits import Timeline
 from hdpsych.errors import InputError, nearest, under
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
-from hdpsych.spec import SomeWords, Spec, Word
+from hdpsych.spec.analysis import AnalysisSpec, ItemSpec, ScoreSpec
 
 NO_SCALES = "Declare one under `scales:` or `instruments:`; on a data file, give --items and --range or --instrument."
 
 
-class Options(Spec):
-    title: Word | None = None
-    """The heading of this analysis in the report."""
-    where: Where = {}
-    """Use only these rows. For each variable, give a value, a list, or {min: , max: }."""
-    by: Word | None = None
-    """Repeat the analysis within each level of this variable."""
+class Options(AnalysisSpec):
+    """What an analysis does with its options before it runs. It derives from this and from its `Spec`."""
 
     @classmethod
     def across_visits(cls, entry: dict[str, Any], visits: Timeline) -> dict[str, Any] | None:
@@ -68,12 +62,7 @@ class Options(Spec):
         """Raise InputError if the rows of one level of ``by`` are not laid out as the analysis needs."""
 
 
-class ItemOptions(Options):
-    """Options of an analysis of items."""
-
-    scales: SomeWords | None = None
-    """The scales to analyse. The default is every scale that the analysis applies to."""
-
+class ItemOptions(ItemSpec, Options):
     def skipped(self, sample: Sample) -> list[str]:
         wanted = [name for name in self.scales or sample.scales if name in sample.scales]
         return [name for name in wanted if not sample.scales[name].items.names]
@@ -90,12 +79,7 @@ class ItemOptions(Options):
         return self.model_copy(update={"scales": scales})
 
 
-class ScoreOptions(Options):
-    """Options of an analysis of scores."""
-
-    measures: SomeWords | None = None
-    """The scales or columns to analyse. The default is every scale."""
-
+class ScoreOptions(ScoreSpec, Options):
     def resolve(self, sample: Sample) -> Self:
         with under("measures"):
             measures = names_in(sample, self.measures or list(sample.scales))

@@ -12,10 +12,10 @@ from hdpsych.errors import InputError
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import PERSON_NAME, Sample
-from hdpsych.stats.correlation import correlate
 from hdpsych.stats.noise import NOISE, tie_classes
 from hdpsych.stats.summary import complete_rows
 from hdpsych.stats.types import Floats
+from hdpsych.stats.validity.correlation import correlate
 
 FEWEST_ROWS_FOR_A_COPY = 20
 """With fewer, two different measures can put the rows in the same order by chance."""
@@ -34,15 +34,16 @@ _DYAD_NAME = re.compile(r"(dyad|pair|couple)([ _.]?id)?", re.IGNORECASE)
 REPEATED_PEOPLE = warning(
     "repeated_people",
     "weakens",
-    "Several rows share their {columns:list}. Robust intervals allow for that. "
-    "Classical intervals and tests take the rows as independent, so they are too narrow and their p values too small.",
+    "Several [record]s share their {columns:list}. Robust intervals allow for that. "
+    "Classical intervals and tests take the [record]s as independent, so they are too narrow and their p values too "
+    "small.",
     remedy="Part them with `where` or `by`.",
     option="by",
 )
 SEEMINGLY_REPEATED_PEOPLE = warning(
     "repeated_people",
     "weakens",
-    "Several rows share their {columns:list} but are taken as independent, "
+    "Several [record]s share their {columns:list} but are taken as independent, "
     "so intervals are too narrow and p values too small.",
     remedy="Part them with `where` or `by`; if they are different people, set `id` under `data`.",
     option="by",
@@ -50,7 +51,8 @@ SEEMINGLY_REPEATED_PEOPLE = warning(
 PERSON_UNDECLARED = warning(
     "person_undeclared",
     "weakens",
-    "The study does not say which rows belong to one person, so robust intervals and verdicts count every row as one.",
+    "The study does not say which [record]s belong to one person, so robust intervals and verdicts count every "
+    "[record] as one.",
     remedy="Set `person` under `data`.",
     option="person",
 )
@@ -62,7 +64,7 @@ SHARED_ITEMS = warning(
 COPIED_SCORE = warning(
     "shared_items",
     "invalidates",
-    "{other:title} orders the rows exactly as this score or a part of it does, so it is taken for a copy "
+    "{other:title} orders the [row]s exactly as this score or a part of it does, so it is taken for a copy "
     "and is no evidence.",
 )
 POSSIBLY_CIRCULAR = warning(

@@ -9,8 +9,7 @@ from hdpsych.results import catalogue
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import finite
 from hdpsych.results.support import ADEQUATE, Support
-from hdpsych.stats.links import LinkName
-from hdpsych.stats.types import Estimate
+from hdpsych.stats.inference.intervals import Estimate, LinkName
 
 CLEARLY_NARROWER = 0.8
 """An interval with 0.8 of the right width covers the truth 88% of the time."""
@@ -64,7 +63,8 @@ def record_estimate(
     versus: str = "",
     warn: bool = True,
 ) -> None:
-    """A verdict always goes by the robust interval. ``n`` counts rows and ``people`` those behind them. Only a headline
+    """A verdict always goes by the robust interval. ``n`` counts rows, and ``people`` is their head count.
+    Only a headline
     should ``warn``, so that one cause does not give a page of warnings."""
     support = Support(people, robust.lower, robust.upper, link, adequate)
     job.out.fact(statistic, chosen_interval(classical, robust, job), term=term, versus=versus, n=n, support=support)

@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -15,15 +15,15 @@ from hdpsych.results import notices
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
 from hdpsych.scoring.sample import Sample
+from hdpsych.spec.study import Intervals
 from hdpsych.stats.types import Bools, Floats, Ints
 
 T = TypeVar("T")
 Answers = TypeVar("Answers", Floats, Ints)
-Intervals = Literal["classical", "robust"]
 Progress: TypeAlias = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
 """Given a description and a number of steps, a context that yields the function to call after each step."""
 
-ROWS_WITHOUT_ANSWERS = notices.note("rows_without_answers", "Left out {rows:people row} with no answer on the scale.")
+ROWS_WITHOUT_ANSWERS = notices.note("rows_without_answers", "Left out {rows:people [row]} with no answer on the scale.")
 
 
 @contextmanager

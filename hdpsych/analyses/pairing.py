@@ -15,14 +15,14 @@ from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
 from hdpsych.stats.types import Bools, Floats, Ints
 
-NO_SUBJECT = note("no_subject", "Left out {rows:people row} with no {column:title}.")
-PART_OF_SUBJECT = note("no_subject", "Left out {rows:people row} without one or more of {columns:list}.")
-OTHER_LEVELS = note("other_levels", "Left out {rows:people row} whose {variable:title} is not one of {levels:list}.")
+NO_SUBJECT = note("no_subject", "Left out {rows:people [row]} with no {column:title}.")
+PART_OF_SUBJECT = note("no_subject", "Left out {rows:people [row]} without one or more of {columns:list}.")
+OTHER_LEVELS = note("other_levels", "Left out {rows:people [row]} whose {variable:title} is not one of {levels:list}.")
 GROUPS_AT_FIRST = note("groups_at_first", "People are grouped by their {variable:title} on the first occasion.")
 GROUPS_CHANGE = warning(
     "groups_change",
     "weakens",
-    "For {subjects:people subject}, {variable:title} differs between rows, which splits them between groups.",
+    "For {subjects:people subject}, {variable:title} differs between [record]s, which splits them between groups.",
     remedy="To group people by their first occasion, set `by_first: true`.",
     option="by_first",
 )

@@ -11,8 +11,8 @@ from hdpsych.analyses.base import Options
 from hdpsych.analyses.job import Job
 from hdpsych.results.model import Fact
 from hdpsych.results.notices import warning
+from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
-from hdpsych.results.support import FEWEST_PEOPLE
 from hdpsych.scoring.sample import Sample
 from hdpsych.stats.summary import observed
 
@@ -25,7 +25,7 @@ HEADLINES = {"reliability": "alpha", "icc": "icc_a_1", "validity": "r"}
 SELECTED_ON_SCORE = warning(
     "restricted_range",
     "weakens",
-    "The rows were chosen by {variable:title}, which rests on the answers behind {score:title}. "
+    "The [row]s were chosen by {variable:title}, which rests on the answers behind {score:title}. "
     "That restricts its range and distorts, usually lowers, reliability and correlations.",
     remedy="Choose the rows by another variable, or analyse the whole sample too.",
 )

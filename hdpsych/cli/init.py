@@ -14,10 +14,10 @@ from hdpsych.cli.output import show_notices, show_written
 from hdpsych.cli.source import DATA_FLAGS, is_bank
 from hdpsych.data.readers.repeats import without_repeated_headers
 from hdpsych.data.source import Files, read_source
-from hdpsych.data.spec import DataSpec
 from hdpsych.errors import InputError
 from hdpsych.results.folder import write_file
 from hdpsych.results.recorder import Recorder
+from hdpsych.spec.data import DataSpec
 from hdpsych.study.discovery import discover
 from hdpsych.study.drafting import draft_study
 from hdpsych.study.validation import validate

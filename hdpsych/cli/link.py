@@ -11,7 +11,7 @@ import click
 from hdpsych.cli.flags import given_values
 from hdpsych.cli.source import draft_from
 from hdpsych.errors import InputError
-from hdpsych.scoring.spec import ScaleSpec
+from hdpsych.spec.scoring import ScaleSpec
 from hdpsych.study.draft import Draft, is_study_file
 
 _KEYS = ("items", "range", "reverse", "bank")

@@ -12,12 +12,12 @@ import click
 
 from hdpsych.cli.command import completing, split
 from hdpsych.cli.flags import flag_for, given_values, options_for
-from hdpsych.data.spec import DataSpec
 from hdpsych.errors import InputError
 from hdpsych.scoring.catalog import instrument_names
-from hdpsych.scoring.spec import ScaleSpec
+from hdpsych.spec.data import DataSpec
+from hdpsych.spec.scoring import ScaleSpec
+from hdpsych.spec.study import StudySpec
 from hdpsych.study.draft import COMMAND, Draft, is_study_file, read_draft
-from hdpsych.study.spec import StudySpec
 
 _SCALE_FLAGS = ("items", "range", "reverse", "labels", "trust", "score", "min_answered", "fractions", "bank", "table")
 _AMENDING_FLAGS = {"drop": "--drop-items", "recode": "--recode"}

@@ -9,8 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hdpsych import cells
-from hdpsych.data import dates
+from hdpsych import cells, dates
 from hdpsych.data.coded import Coded, code_a_label_differently, coded, label_a_code_differently
 from hdpsych.data.decimals import UNCLEAR
 from hdpsych.data.levels import Levels, renumbered

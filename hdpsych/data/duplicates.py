@@ -28,7 +28,7 @@ _ROWS_JUDGED = 500
 DUPLICATE_ROWS = warning(
     "duplicate_rows",
     "weakens",
-    "In {file}, every column of an earlier row is repeated by {rows:people row}, as in {example:private}. "
+    "In {file}, every column of an earlier [record] is repeated by {rows:people [record]}, as in {example:private}. "
     "They were kept, so people may count twice.",
     remedy="If they are copies, remove them from the file.",
 )

@@ -12,11 +12,11 @@ from hdpsych.data.enroll_names import instruments_apart
 from hdpsych.data.flow import Flow
 from hdpsych.data.known_codes import is_enroll_file, with_enroll_codes
 from hdpsych.data.reshape import join, matching_rows, stack
-from hdpsych.data.spec import DataSpec
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError, listing
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
+from hdpsych.spec.data import DataSpec
 from hdpsych.stats.types import Bools, Floats
 
 _TFC_ITEMS = ("occupatn", "finances", "chores", "adl", "carelevl")

@@ -7,14 +7,13 @@ from typing import Protocol
 
 import numpy as np
 
-from hdpsych import cells
-from hdpsych.data import dates
+from hdpsych import cells, dates
 from hdpsych.data.levels import Levels
-from hdpsych.data.spec import Bounds, Where
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError, listing, nearest, under
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
+from hdpsych.spec.data import Bounds, Where
 from hdpsych.stats.types import Bools, Floats, Ints
 
 WITHHELD = "among those listed in the study file"
@@ -24,17 +23,20 @@ WITHHELD = "among those listed in the study file"
 _MOST_VALUES_NAMED = 8
 
 VALUES_ABSENT = warning(
-    "filter_value_absent", "informs", "The filter on {variable} names {values:list}, which no row has.", option="where"
+    "filter_value_absent",
+    "informs",
+    "The filter on {variable} names {values:list}, which no [row] has.",
+    option="where",
 )
 IDENTIFIERS_ABSENT = warning(
     "filter_value_absent",
     "informs",
-    "The filter on {variable} names {identifiers:people value}, which no row has.",
+    "The filter on {variable} names {identifiers:people value}, which no [row] has.",
     option="where",
 )
-FILTER_UNKNOWN = note("filter_unknown", "The filter left out {rows:people row} with no {variable}.", option="where")
+FILTER_UNKNOWN = note("filter_unknown", "The filter left out {rows:people [row]} with no {variable}.", option="where")
 ID_MISSING = warning(
-    "id_missing", "weakens", "No id was given in {rows:people row}, kept without a check for repeats.", option="id"
+    "id_missing", "weakens", "No id was given in {rows:people [row]}, kept without a check for repeats.", option="id"
 )
 
 

@@ -22,18 +22,18 @@ INSTANCE = "redcap_repeat_instance"
 
 REPEATS_LEFT_OUT = note(
     "redcap_repeats",
-    "Left out {rows:people row} of the repeating {instruments:list}.",
+    "Left out {rows:people [row]} of the repeating {instruments:list}.",
     remedy="`repeat` under `data` can select them.",
     option="repeat",
 )
 INSTANCES_ARE_ROWS = note(
     "redcap_forms",
-    "Each instance of {instrument} is a row, with the other fields of its record and event.",
+    "Each instance of {instrument} is a [row], with the other fields of its record and event.",
     option="repeat",
 )
 OTHER_FORMS_KEPT = note(
     "redcap_forms",
-    "Items were also answered in {rows:people row} outside the instances of {instrument}; each is a row too.",
+    "Items were also answered in {rows:people [row]} outside the instances of {instrument}; each is a [row] too.",
     option="repeat",
 )
 

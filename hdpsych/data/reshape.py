@@ -20,27 +20,27 @@ from hdpsych.stats.types import Bools, Ints
 
 RowKey = tuple[str, ...]
 
-ALL_MATCHED = note("joined", "Joined {joined_file} on {key:list}: every row matched.", option="join")
+ALL_MATCHED = note("joined", "Joined {joined_file} on {key:list}: every [row] matched.", option="join")
 JOINED_ROWS_UNUSED = note(
     "joined",
-    "Joined {joined_file} on {key:list}: {unused:people row} of {joined_file} had no match and went unused.",
+    "Joined {joined_file} on {key:list}: {unused:people [row]} of {joined_file} had no match and went unused.",
     option="join",
 )
 MAIN_ROWS_UNMATCHED = warning(
     "joined",
     "weakens",
-    "Joined {joined_file} on {key:list}: {unmatched:people row} of {main_file} had no match and stayed.",
+    "Joined {joined_file} on {key:list}: {unmatched:people [row]} of {main_file} had no match and stayed.",
     option="join",
 )
 BOTH_UNMATCHED = warning(
     "joined",
     "weakens",
-    "Joined {joined_file} on {key:list}: {unmatched:people row} of {main_file} had no match and stayed, "
-    "and {unused:people row} of {joined_file} had no match and went unused.",
+    "Joined {joined_file} on {key:list}: {unmatched:people [row]} of {main_file} had no match and stayed, "
+    "and {unused:people [row]} of {joined_file} had no match and went unused.",
     option="join",
 )
 SIDE_ABSENT = note(
-    "side_absent", "No {side} form was in {rows:people row}, whose columns for it are all empty.", option="sides"
+    "side_absent", "No {side} form was in {rows:people [row]}, whose columns for it are all empty.", option="sides"
 )
 
 

@@ -29,19 +29,19 @@ from hdpsych.data.readers.subheader import without_extra_rows
 from hdpsych.data.readers.text_numbers import with_decimal_points
 from hdpsych.data.redcap_dictionary import field_labels, with_dictionary
 from hdpsych.data.reshape import join, split_sides, spread, stack
-from hdpsych.data.spec import DataSpec, FileSpec
 from hdpsych.data.table import Table
 from hdpsych.data.visits import timeline_of
 from hdpsych.errors import InputError, under
 from hdpsych.results.model import InputFile
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
+from hdpsych.spec.data import DataSpec, FileSpec
 from hdpsych.stats.types import Bools
 
 if TYPE_CHECKING:
     import pandas as pd
 
-STACK_LACKS = warning("stack_lacks", "weakens", "{file} lacks {columns:list}, which is empty in its rows.")
+STACK_LACKS = warning("stack_lacks", "weakens", "{file} lacks {columns:list}, which is empty in its [row]s.")
 SEVERAL_EVENTS = warning(
     "redcap_events",
     "weakens",

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from hdpsych.data.spec import DataSpec
 from hdpsych.errors import InputError
+from hdpsych.spec.data import DataSpec
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from hdpsych.analyses import analysis
-from hdpsych.data.spec import DataSpec
-from hdpsych.scoring.spec import ScaleSpec
-from hdpsych.study.spec import StudySpec
+from hdpsych.spec.data import DataSpec
+from hdpsych.spec.scoring import ScaleSpec
+from hdpsych.spec.study import StudySpec
 
 Block = Literal["study", "data", "scale", "target", "analysis"]
 REQUIRED: Any = None

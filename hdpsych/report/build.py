@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from types import ModuleType
 
 from hdpsych.report import evidence
 from hdpsych.report.appendix import appendix_section
@@ -19,10 +18,10 @@ from hdpsych.report.names import filter_label
 from hdpsych.report.notices import gravest, report_lines, with_notices
 from hdpsych.report.overview import verdict_tables
 from hdpsych.report.references import Bibliography, NoBibliography
+from hdpsych.report.sections import section_of
 from hdpsych.report.text import joined, substituted, text
 from hdpsych.report.view import Part, View, anchor_of
-from hdpsych.results.catalogue.analysis_types import module_of
-from hdpsych.results.model import AnalysisRecord, Results
+from hdpsych.results.model import Results
 from hdpsych.results.query import Facts
 
 SIMULATED = "These data are simulated. No real person gave these answers, and nothing here is evidence about a scale."
@@ -50,16 +49,12 @@ class Chapter:
         return Section(self.view.anchor, self.title, with_notices(self.view, blocks, *people))
 
 
-def _module(record: AnalysisRecord) -> ModuleType:
-    return module_of("hdpsych.report.sections", record.type)
-
-
 def section_titles(results: Results) -> dict[str, str]:
     """By the name of each analysis."""
     untitled = Counter(record.type for record in results.analyses if "title" not in record.options)
     titles = {}
     for record in results.analyses:
-        title = _module(record).TITLE
+        title = section_of(record.type).TITLE
         if untitled[record.type] > 1 and record.name != record.type:
             title += f": {record.name.replace('_', ' ')}"
         titles[record.name] = record.options.get("title", title)
@@ -74,7 +69,9 @@ def _chapters(results: Results, bibliography: Bibliography) -> list[Chapter]:
     for record in results.analyses:
         view = View(results, record, facts.at(analysis=record.name), anchor_of(results, record.name), bibliography)
         part = (
-            _module(record).part(view) if record.name in with_facts else Part("This analysis gave no results.", "", [])
+            section_of(record.type).part(view)
+            if record.name in with_facts
+            else Part("This analysis gave no results.", "", [])
         )
         chapters.append(Chapter(titles[record.name], view, part))
     return chapters

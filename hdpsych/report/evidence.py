@@ -11,8 +11,7 @@ from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import anchor_of, display_name
 from hdpsych.results.criteria.levels import MDS
 from hdpsych.results.model import Results, Verdict
-from hdpsych.results.support import FEWEST_PEOPLE
-from hdpsych.results.wording import in_units
+from hdpsych.results.reasons import FEWEST_PEOPLE
 
 KEY = (
     "✓ sufficient, ✗ insufficient, ? indeterminate, — not assessed. A verdict in brackets is provisional: "
@@ -96,7 +95,7 @@ def unmet_criteria(results: Results) -> list[Block]:
 
 
 def _why_unsettled(results: Results, verdict: Verdict) -> str:
-    reason = in_units(verdict.note, results.unit)
+    reason = verdict.note
     if not reason and verdict.checks and verdict.checks[0].note:  # where release 0.1.0 put it
         reason = f"{verdict.checks[0].note.capitalize()}."
     return f"{reason} About {verdict.needed_n:,} people would settle this." if verdict.needed_n else reason

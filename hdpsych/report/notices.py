@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from hdpsych.report.document import Block, Bullets, Callout, Paragraph, Text
@@ -11,7 +11,6 @@ from hdpsych.report.text import capital, words
 from hdpsych.report.view import View, display_name, level_name
 from hdpsych.results.model import Level, Notice, Results
 from hdpsych.results.notices import gravity, report_text
-from hdpsych.results.wording import in_units
 
 MOST_NAMED = 6
 MOST_CAUTIONS = 5
@@ -108,16 +107,9 @@ def report_lines(notices: Iterable[Notice], results: Results, sections: Mapping[
     def section(analysis: str) -> str:
         return sections[analysis.partition("/")[0]] if sections else ""
 
-    def said(notice: Notice) -> str:
-        if notice.analysis or notice.measure:
-            wording = in_units(notice.wording, results.unit)
-        elif "header" in notice.wording:
-            wording = notice.wording  # it is about the lines of the file
-        else:
-            wording = in_units(notice.wording, "record")
-        return report_text(replace(notice, wording=wording), title)
-
-    return _condensed(notices, said, _Places(results, title, section))
+    return _condensed(
+        notices, lambda notice: report_text(notice, title, results.unit), _Places(results, title, section)
+    )
 
 
 def _texts(lines: Sequence[Line], level: Level) -> list[Text]:

@@ -5,7 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import Any, Generic, cast
+
+from typing_extensions import TypeVar
 
 from hdpsych.report.document import Block, Column, Row, Text
 from hdpsych.report.names import conditions_text, filter_text, level_title, occasion_name
@@ -17,8 +20,10 @@ from hdpsych.report.text import capital
 from hdpsych.results.file_names import series_by_file_name
 from hdpsych.results.model import AnalysisRecord, Results, ScaleRecord
 from hdpsych.results.query import Facts
+from hdpsych.spec.analysis import AnalysisSpec
 
 T = TypeVar("T")
+SpecT = TypeVar("SpecT", bound=AnalysisSpec, default=AnalysisSpec, covariant=True)
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,7 @@ def anchor_of(results: Results, analysis: str) -> str:
 
 
 @dataclass(frozen=True)
-class View:
+class View(Generic[SpecT]):
     """One analysis within the results. ``anchor`` is its section's id, and starts the ids of its tables."""
 
     results: Results
@@ -69,10 +74,15 @@ class View:
     def options(self) -> dict[str, Any]:
         return self.record.options
 
+    @cached_property
+    def spec(self) -> SpecT:
+        """The analysis's options as it ran. A section names their class, as in ``View[IccSpec]``."""
+        return cast(SpecT, self.record.spec)
+
     @property
     def robust(self) -> bool:
         """Whether the study asked for robust intervals. Results of release 0.1.0 have only classical ones."""
-        return self.results.study.get("intervals") == "robust"
+        return self.results.spec.intervals == "robust"
 
     @property
     def groups(self) -> list[str]:

@@ -13,23 +13,30 @@ from pydantic import TypeAdapter, ValidationError
 
 from hdpsych.errors import InputError
 from hdpsych.results.csvtext import csv_bytes, unguarded
-from hdpsych.results.model import Fact, Results
+from hdpsych.results.migrations import migrate
+from hdpsych.results.model import COLUMNS, FIRST_COLUMNS, Fact, Results
 
 FORMAT = "hdpsych-results"
 VERSION = 1
+_TEXT_COLUMNS = ("analysis", "group", "measure", "term", "versus", "statistic", "type", "by")
 
 
 def results_csv(results: Results) -> bytes:
-    return csv_bytes(Fact._fields, results.facts)
+    return csv_bytes(COLUMNS, (fact.row for fact in results.facts))
 
 
 _dump = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=vars).encode
 _dump_indented = json.JSONEncoder(ensure_ascii=False, allow_nan=False, indent=1).encode
 
 
+def _entries(fact: Fact) -> dict[str, Any]:
+    """Most facts have none of the later fields, so those are written only where they are known."""
+    return {name: entry for name, entry in fact._asdict().items() if entry is not None or name in FIRST_COLUMNS}
+
+
 def json_records(records: list[Any]) -> str:
     """A JSON array with one record a line, so that a change shows as a small diff."""
-    lines = [_dump(record._asdict() if isinstance(record, Fact) else record) for record in records]
+    lines = [_dump(_entries(record) if isinstance(record, Fact) else record) for record in records]
     return "[\n" + ",\n".join(lines) + "\n]" if lines else "[]"
 
 
@@ -44,15 +51,6 @@ def results_json(results: Results) -> bytes:
 @cache
 def _reader() -> TypeAdapter[Results]:
     return TypeAdapter(Results)
-
-
-def _add_weights(content: dict[str, Any]) -> None:
-    """The notices of release 0.1.0 have no weight. They get the usual one of their level."""
-    weights = {"failure": "invalidates", "warning": "weakens", "note": "informs"}
-    notices = content.get("notices")
-    for notice in notices if isinstance(notices, list) else []:
-        if isinstance(notice, dict):
-            notice.setdefault("weight", weights.get(str(notice.get("level"))))
 
 
 def read_results(path: str | Path) -> Results:
@@ -70,7 +68,7 @@ def read_results(path: str | Path) -> Results:
     if (version := content.pop("version", None)) != VERSION:
         problem = f"has format version {version}, and this hdpsych reads version {VERSION}."
         raise InputError(problem, "Upgrade hdpsych.", place=str(path))
-    _add_weights(content)
+    migrate(content)
     try:
         return _reader().validate_python(content)
     except ValidationError as error:
@@ -78,25 +76,20 @@ def read_results(path: str | Path) -> Results:
         raise InputError(f"is damaged at `{where}`.", "Run the study again.", place=str(path)) from error
 
 
-def _fact(row: dict[str, str]) -> Fact:
-    def number(column: str) -> float | None:
-        return float(row[column]) if row[column] else None
+@cache
+def _fact_reader() -> TypeAdapter[Fact]:
+    return TypeAdapter(Fact)
 
-    n = number("n")
-    return Fact(
-        analysis=unguarded(row["analysis"]),
-        group=unguarded(row["group"]),
-        measure=unguarded(row["measure"]),
-        term=unguarded(row["term"]),
-        versus=unguarded(row["versus"]),
-        statistic=unguarded(row["statistic"]),
-        value=number("value"),
-        lower=number("lower"),
-        upper=number("upper"),
-        n=None if n is None else int(n),
-        type=row["type"],
-        by=row["by"],
-    )
+
+def _fact(row: dict[str, str]) -> Fact:
+    """An earlier release's file lacks the last columns."""
+    cells: dict[str, str | None] = {column: row.get(column) or None for column in COLUMNS}
+    cells |= {column: unguarded(row[column]) for column in _TEXT_COLUMNS}
+    try:
+        return _fact_reader().validate_python(cells)
+    except ValidationError as error:
+        column = error.errors()[0]["loc"][0]
+        raise ValueError(f"`{cells[str(column)]}` cannot stand under {column}") from error
 
 
 def read_facts(path: Path) -> list[Fact]:
@@ -109,7 +102,7 @@ def read_facts(path: Path) -> list[Fact]:
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:
             rows = csv.DictReader(file, restval="")
-            if not set(Fact._fields) <= set(rows.fieldnames or []):
+            if not set(FIRST_COLUMNS) <= set(rows.fieldnames or []):
                 raise InputError("is not an hdpsych results file.", remedy, place=str(path))
             return [*map(_fact, rows)]
     except OSError as error:

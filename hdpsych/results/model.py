@@ -3,14 +3,44 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from math import inf, nan
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from hdpsych.results import catalogue
+from hdpsych.results.reasons import Reason
+from hdpsych.spec.analysis import AnalysisSpec
+from hdpsych.spec.saved import restored
+from hdpsych.spec.study import StudySpec
+from hdpsych.stats.inference.intervals import Estimate, LinkName
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+@dataclass(frozen=True)
+class Grounds:
+    """What a verdict needs to know of a fact, besides its robust range. `Support` explains most of the fields.
+
+    ``too_few`` and ``small`` say that the people are fewer than any verdict needs, and than ``adequate``. They stand
+    when `suppress_below` has hidden the counts.
+    """
+
+    link: LinkName
+    too_few: bool
+    small: bool
+    adequate: int | None
+    within_chance: bool
+    objection: Reason | None
+    needed: int | None
+
+
 class Fact(NamedTuple):
-    """One number. The first six fields are its unique key; the fields are the columns of results.csv."""
+    """One number. The first six fields are its unique key, and all but ``grounds`` are the columns of results.csv.
+
+    ``se`` belongs to the interval from ``lower`` to ``upper``, and is on the scale of ``link``. A large-sample method
+    has no ``df``. Verdicts go by the robust range. ``n`` may count rows, and ``people`` is the head count.
+    """
 
     analysis: str
     group: str
@@ -24,10 +54,41 @@ class Fact(NamedTuple):
     n: int | None = None
     type: str = ""
     by: str = ""
+    se: float | None = None
+    df: float | None = None
+    link: LinkName | None = None
+    robust_lower: float | None = None
+    robust_upper: float | None = None
+    people: int | None = None
+    grounds: Grounds | None = None
 
     @property
     def key(self) -> tuple[str, str, str, str, str, str]:
         return self[:6]
+
+    @property
+    def row(self) -> tuple[object, ...]:
+        """Its cells in results.csv."""
+        return self[: len(COLUMNS)]
+
+    @property
+    def estimate(self) -> Estimate:
+        value, lower, upper, se = (nan if x is None else x for x in (self.value, self.lower, self.upper, self.se))
+        return Estimate(value, lower, upper, se, self.df or inf, self.link or "identity")
+
+    @property
+    def robust(self) -> Estimate:
+        """The value with its robust range."""
+        return self._replace(lower=self.robust_lower, upper=self.robust_upper, se=None).estimate
+
+    def emptied(self) -> Fact:
+        """Its key and nothing else."""
+        return Fact(*self.key, None, type=self.type, by=self.by)
+
+
+COLUMNS = Fact._fields[:-1]
+FIRST_COLUMNS = COLUMNS[: COLUMNS.index("se")]
+"""Those that every release has written."""
 
 
 Level = Literal["note", "warning", "failure"]
@@ -147,6 +208,11 @@ class AnalysisRecord:
     options: dict[str, Any]
     groups: dict[str, int | None]
 
+    @property
+    def spec(self) -> AnalysisSpec:
+        """``options`` as the class that the catalogue declares for this type."""
+        return restored(catalogue.spec_of(self.type), self.options)
+
 
 Grade = Literal["sufficient", "insufficient", "indeterminate", "not assessed"]
 
@@ -173,14 +239,15 @@ class Check:
     firm: bool | None = None
     low: float | None = None
     high: float | None = None
+    reason: Reason | None = None
 
 
 @dataclass(frozen=True)
 class Verdict:
     """One property of one scale, by one set of criteria. ``analysis`` is the one that decided it.
 
-    ``note`` says why it is indeterminate or not ``firm``, and ``needed_n`` how many people would settle it. Those
-    of release 0.1.0 do not say how sure they are: their ``firm`` is None.
+    ``reason`` says why it is indeterminate or not ``firm``, and ``note`` says so in words. ``needed_n`` is how many
+    people would settle it. Those of release 0.1.0 do not say how sure they are: their ``firm`` is None.
     """
 
     criteria: str
@@ -195,6 +262,7 @@ class Verdict:
     applies: bool
     firm: bool | None = None
     needed_n: int | None = None
+    reason: Reason | None = None
 
 
 @dataclass(frozen=True)
@@ -237,14 +305,19 @@ class Results:
     def failures(self) -> list[Notice]:
         return [notice for notice in self.notices if notice.level == "failure"]
 
+    @cached_property
+    def spec(self) -> StudySpec:
+        """``study`` with its types."""
+        return restored(StudySpec, self.study)
+
     @property
     def suppress_below(self) -> int | None:
-        limit: int | None = self.study["report"].get("suppress_below")
-        return limit
+        return self.spec.report.suppress_below
 
     def to_frame(self) -> pd.DataFrame:
         """The facts, with the columns of results.csv."""
         import pandas as pd
 
-        frame = pd.DataFrame(self.facts, columns=list(Fact._fields))
-        return frame.astype({"value": "float64", "lower": "float64", "upper": "float64", "n": "Int64"})
+        frame = pd.DataFrame([fact.row for fact in self.facts], columns=list(COLUMNS))
+        numbers = ["value", "lower", "upper", "se", "df", "robust_lower", "robust_upper"]
+        return frame.astype(dict.fromkeys(numbers, "float64") | {"n": "Int64", "people": "Int64"})

@@ -3,7 +3,7 @@
     FEW_ROWS = warning(
         "small_sample",
         "weakens",
-        "Alpha rests on only {rows:people row} and is imprecise.",
+        "Alpha rests on only {rows:people [row]} and is imprecise.",
         remedy="Widen `where`.",
         option="where",
     )
@@ -99,10 +99,11 @@ def with_fields(notice: Notice, fields: Mapping[str, Any]) -> Notice:
     return replace(notice, fields=dict(fields), message=message)
 
 
-def report_text(notice: Notice, title: Callable[[str], str]) -> str:
+def report_text(notice: Notice, title: Callable[[str], str], unit: str) -> str:
     """What a report says. A notice from release 0.1.0 has only its message, and so has one that was edited."""
+    is_on_the_file = not notice.analysis and not notice.measure  # whose rows may not be the analysed ones yet
     try:
-        return sentence(notice.wording, notice.fields, title) or notice.message
+        return sentence(notice.wording, notice.fields, title, "record" if is_on_the_file else unit) or notice.message
     except (KeyError, TypeError, ValueError, AttributeError):
         return notice.message
 

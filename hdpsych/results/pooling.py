@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from math import isnan
 
 from hdpsych.results import catalogue
-from hdpsych.results.model import Fact, Results
+from hdpsych.results.model import FIRST_COLUMNS, Fact, Results
 from hdpsych.results.recorder import finite
 from hdpsych.results.replication import Replication, estimate_of
-from hdpsych.stats.links import LinkName
-from hdpsych.stats.pooling import pool, standard_error
+from hdpsych.stats.inference.intervals import LinkName
+from hdpsych.stats.inference.pooling import pool, standard_error
 
 FEWEST_SAMPLES = 2
-COLUMNS = (*Fact._fields, "samples", "scale", "tau_squared", "i_squared", "left_out")
+POOLED_COLUMNS = (*FIRST_COLUMNS, "samples", "scale", "tau_squared", "i_squared", "left_out")
 """Those of pooled.csv."""
 
 _LINKS: dict[str, LinkName] = {"alpha": "alpha", "omega": "alpha", "auc": "logit", "mdc95": "log"}
@@ -44,7 +44,14 @@ class PooledFact:
         return "; ".join(f"{sample} ({reason})" for sample, reason in self.left_out.items())
 
     def row(self) -> list[object]:
-        return [*self.fact, self.samples, self.scale, self.tau_squared, self.i_squared, self.left_out_text]
+        return [
+            *self.fact[: len(FIRST_COLUMNS)],
+            self.samples,
+            self.scale,
+            self.tau_squared,
+            self.i_squared,
+            self.left_out_text,
+        ]
 
 
 def _link(fact: Fact) -> LinkName:
@@ -83,7 +90,7 @@ def _pooled(batch: Replication, by_sample: dict[str, Fact]) -> PooledFact:
             left_out[sample] = reason
         else:
             usable.append(by_sample[sample])
-    blank = next(iter(by_sample.values()))._replace(value=None, lower=None, upper=None, n=None)
+    blank = next(iter(by_sample.values())).emptied()
     link = _link(blank)
     if len(usable) < FEWEST_SAMPLES:
         return PooledFact(blank, len(usable), _SCALE_NAMES[link], left_out)

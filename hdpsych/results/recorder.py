@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Any, SupportsFloat
@@ -11,10 +11,12 @@ from typing import Any, SupportsFloat
 import numpy as np
 
 from hdpsych.results import catalogue
-from hdpsych.results.model import Fact, Notice, Series
+from hdpsych.results.model import Fact, Grounds, Notice, Series
 from hdpsych.results.notices import NoticeKind
+from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.support import Support
-from hdpsych.stats.types import Estimate, Floats
+from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.types import Floats
 
 
 def finite(value: SupportsFloat | None) -> float | None:
@@ -36,6 +38,29 @@ def jsonable(value: Any) -> Any:
     return finite(value) if isinstance(value, float) else value
 
 
+def with_estimate(fact: Fact, estimate: Estimate) -> Fact:
+    fact = fact._replace(value=finite(estimate.value), lower=finite(estimate.lower), upper=finite(estimate.upper))
+    if fact.value is None or finite(estimate.se) is None:
+        return fact._replace(se=None, df=None, link=None)
+    return fact._replace(se=finite(estimate.se), df=finite(estimate.df), link=estimate.link)
+
+
+def _with_support(fact: Fact, support: Support) -> Fact:
+    people = int(support.people)
+    grounds = Grounds(
+        link=support.link,
+        too_few=people < FEWEST_PEOPLE,
+        small=people < int(support.adequate),
+        adequate=int(support.adequate),
+        within_chance=bool(support.within_chance),
+        objection=support.objection,
+        needed=None if support.needed is None else int(support.needed),
+    )
+    return fact._replace(
+        robust_lower=finite(support.low), robust_upper=finite(support.high), people=people, grounds=grounds
+    )
+
+
 @dataclass(frozen=True)
 class Recorder:
     """Collects output under one analysis, group and measure. Recorders made from it share its lists."""
@@ -48,14 +73,13 @@ class Recorder:
     facts: list[Fact] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     series: list[Series] = field(default_factory=list)
-    supports: dict[tuple[str, ...], Support] = field(default_factory=dict)
 
     def about(self, measure: str) -> Recorder:
         return replace(self, measure=measure)
 
     def apart(self) -> Recorder:
         """One for the same analysis, group and measure, with empty lists of its own."""
-        return replace(self, facts=[], notices=[], series=[], supports={})
+        return replace(self, facts=[], notices=[], series=[])
 
     def fact(
         self,
@@ -65,28 +89,30 @@ class Recorder:
         term: object = "",
         versus: object = "",
         n: int | None = None,
+        people: int | None = None,
         support: Support | None = None,
     ) -> None:
         """Record one number. The statistic must be in the catalogue, under this recorder's type. Without ``support``,
-        a verdict on it cannot be firm."""
+        which also gives the head count, a verdict on it cannot be firm."""
         self._check_name(statistic)
-        lower = upper = None
-        if isinstance(value, Estimate):
-            lower, upper = finite(value.lower), finite(value.upper)
-            value = value.value
         key = (self.analysis, self.group, self.measure, str(term), str(versus), statistic)
-        self.facts.append(Fact(*key, finite(value), lower, upper, None if n is None else int(n), self.type, self.by))
-        if support is not None:
-            self.supports[key] = support
+        fact = Fact(*key, None, n=None if n is None else int(n), type=self.type, by=self.by, people=people)
+        fact = with_estimate(fact, value) if isinstance(value, Estimate) else fact._replace(value=finite(value))
+        self.facts.append(_with_support(fact, support) if support else fact)
+
+    def amend(self, statistic: str, change: Callable[[Fact], Fact], *, term: str = "") -> bool:
+        """Change a fact that has been recorded already. False if there is none."""
+        self._check_name(statistic)
+        for position, fact in enumerate(self.facts):
+            if fact.key == (self.analysis, self.group, self.measure, term, "", statistic):
+                self.facts[position] = change(fact)
+                return True
+        return False
 
     def fact_with_interval(self, statistic: str, estimate: Estimate, *, term: str = "", n: int) -> None:
         """As ``fact``. But if the number has been recorded already, it stays as it is and only gains the interval."""
-        key = (self.analysis, self.group, self.measure, term, "", statistic)
-        for position, fact in enumerate(self.facts):
-            if fact.key == key:
-                self.facts[position] = fact._replace(lower=finite(estimate.lower), upper=finite(estimate.upper))
-                return
-        self.fact(statistic, estimate, term=term, n=n)
+        if not self.amend(statistic, lambda fact: with_estimate(fact, estimate)._replace(value=fact.value), term=term):
+            self.fact(statistic, estimate, term=term, n=n)
 
     def _check_name(self, statistic: str) -> None:
         if self.type:
@@ -100,7 +126,12 @@ class Recorder:
             self.fact(statistic, getattr(source, statistic), term=term, n=n)
 
     def each(
-        self, statistic: str, terms: Iterable[object], values: Iterable[SupportsFloat], *, versus: object = ""
+        self,
+        statistic: str,
+        terms: Iterable[object],
+        values: Iterable[SupportsFloat | Estimate],
+        *,
+        versus: object = "",
     ) -> None:
         for term, value in zip(terms, values, strict=True):
             self.fact(statistic, value, term=term, versus=versus)
@@ -122,8 +153,6 @@ class Recorder:
         for fact in other.facts:
             self._check_name(fact.statistic)
             self.facts.append(fact._replace(analysis=self.analysis, type=self.type))
-            if fact.key in other.supports:
-                self.supports[self.facts[-1].key] = other.supports[fact.key]
         notices = [replace(notice, analysis=self.analysis) for notice in other.notices]
         self.notices.extend([notice for notice in notices if notice not in self.notices])
         self.series.extend(replace(series, analysis=self.analysis) for series in other.series)

@@ -12,8 +12,9 @@ import numpy as np
 from hdpsych.results import catalogue
 from hdpsych.results.model import Fact, Notice, Results
 from hdpsych.results.recorder import finite
-from hdpsych.stats.replication import congruence, difference
-from hdpsych.stats.types import Estimate, Floats
+from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.inference.replication import congruence, difference
+from hdpsych.stats.types import Floats
 
 MIN_SHARED_ITEMS = 3
 CONGRUENCE = "congruence"

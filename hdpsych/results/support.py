@@ -5,10 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from math import ceil, nan
 
-from hdpsych.stats.links import LinkName
-
-FEWEST_PEOPLE = 30
-"""With fewer there is no verdict. COSMIN calls such a sample inadequate."""
+from hdpsych.results.reasons import Reason
+from hdpsych.stats.inference.intervals import LinkName
 
 # The samples that COSMIN calls adequate. Those for models and invariance are from its risk-of-bias checklist (Mokkink
 # et al. 2018). That has none for the other properties, so theirs are from its study design checklist (2019).
@@ -44,7 +42,7 @@ class Support:
     """The fewest people for a firm verdict."""
     within_chance: bool = False
     """A sound scale could give such a value by chance in this sample, so missing a limit is no evidence against it."""
-    objection: str = ""
-    """Why meeting a limit would be no evidence for the scale, as a sentence. Missing it still counts."""
+    objection: Reason | None = None
+    """Why meeting a limit would be no evidence for the scale. Missing it still counts."""
     needed: int | None = None
     """For a flag, the people who would settle it. For other numbers the judge works that out from the range."""

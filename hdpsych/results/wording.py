@@ -12,10 +12,14 @@ In the wording             Gives                       Under suppression
 ``{items:count item}``     ``1 item``, ``2 items``     Shown, since it counts things. ``count box/boxes`` is irregular.
 ``{limit:number .2f}``     ``0.70``                    Shown. For limits, codes and what a model alone determines.
 ``{share:estimate .1f}``   ``33.3``                    Hidden if one of the notice's ``statistics`` is.
-``{rows:people row}``      ``1 row``, ``1,200 rows``   ``* rows``. For anything that counts people or their answers.
+``{rows:people [row]}``    ``1 row``, ``1,200 rows``   ``* rows``. For anything that counts people or their answers.
 ``{groups:sizes}``         ``early (12), late (9)``    ``early (*), late (*)``. From a mapping of names to counts.
 ``{cell:private}``         The text, or a list         ``*``. For anything else that may tell of single people.
 =========================  ==========================  ===========================================================
+
+``[row]`` marks a row of data. The terminal says "row", and a report says what the row is: a participant, a visit or a
+response. Write ``[record]`` where rows are set against people, so that a report never says "several participants per
+person".
 """
 
 from __future__ import annotations
@@ -36,9 +40,7 @@ _TITLED_FIELDS = frozenset({"item", "items", "scale", "scales", "variable", "var
 _PHRASE_FIELDS = frozenset({"pairs", "items_and_how"})
 _NAME_IN_PHRASE = re.compile(r"[^\s,;–()]+")
 _SLOT = re.compile(r"\{(\w+)(?::(\w+) ?([^{}]*))?\}")
-# Neither a field's name, nor a row of a header or a printed table.
-_ROW_OF_DATA = re.compile(r"(?<![{\w])(?<!header )[Rr]ow(?=s?\b)(?!s? of the (?:table|crosswalk))")
-_SETS_ROWS_AGAINST_PEOPLE = re.compile(r"\b(person|people|subject|several rows)\b", re.IGNORECASE)
+_ROW = re.compile(r"\[(row|record)\]", re.IGNORECASE)
 
 
 class Slot(NamedTuple):
@@ -84,21 +86,18 @@ def _written(slot: Slot, value: Any, title: Callable[[str], str]) -> str:
     return str(value)
 
 
-def sentence(wording: str, fields: Mapping[str, Any], title: Callable[[str], str] = str) -> str:
-    """``title`` gives the name by which a report knows a scale or a variable."""
+def sentence(wording: str, fields: Mapping[str, Any], title: Callable[[str], str] = str, unit: str = "row") -> str:
+    """``title`` gives the name by which a report knows a scale or a variable, and ``unit`` its word for a row."""
+
+    def name_row(match: re.Match[str]) -> str:
+        word = "record" if match[1].lower() == "record" and unit == "participant" else unit
+        return word if match[1].islower() else word.capitalize()
 
     def fill(match: re.Match[str]) -> str:
         slot = Slot(*match.groups(default=""))
         return _written(slot, fields[slot.name], title)
 
-    return _SLOT.sub(fill, wording)
-
-
-def in_units(wording: str, unit: str) -> str:
-    """The wording with ``unit``, such as ``participant``, for each row of data that it speaks of."""
-    if _SETS_ROWS_AGAINST_PEOPLE.search(re.sub(r"\{\w+(:\w+)?", "", wording)):
-        unit = "record" if unit == "participant" else unit
-    return _ROW_OF_DATA.sub(lambda match: unit.capitalize() if match[0] == "Row" else unit, wording)
+    return _SLOT.sub(fill, _ROW.sub(name_row, wording))
 
 
 def without_people(wording: str, fields: Mapping[str, Any], keep_estimates: bool) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.item_keys import among, recode_for
 from hdpsych.scoring.recode import loses_categories
-from hdpsych.scoring.spec import InstrumentUse, ScaleSpec
+from hdpsych.spec.scoring import InstrumentUse, ScaleSpec
 
 NOT_AS_PUBLISHED = warning(
     "not_as_published",

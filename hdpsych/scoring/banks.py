@@ -19,7 +19,7 @@ from hdpsych.spec import number_text
 from hdpsych.stats.irt.model import ItemModel
 from hdpsych.stats.irt.partial_credit import PartialCreditBank, StandardizedPartialCredit
 from hdpsych.stats.pairwise import pairwise_moments
-from hdpsych.stats.reliability import opposed
+from hdpsych.stats.reliability.alpha import opposed
 from hdpsych.stats.types import Floats, Ints
 
 # With fewer rows, an item may correlate negatively with the others by chance.

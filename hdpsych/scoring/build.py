@@ -13,7 +13,6 @@ from hdpsych.data.filters import WITHHELD, check_ids, describe_filter, select
 from hdpsych.data.flow import Flow
 from hdpsych.data.levels import Levels
 from hdpsych.data.source import Files, Source
-from hdpsych.data.spec import DataSpec, Where
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError, Key, under
 from hdpsych.results.model import FlowStep
@@ -23,8 +22,9 @@ from hdpsych.scoring.catalog import instrument_scales
 from hdpsych.scoring.halves import first_half
 from hdpsych.scoring.sample import Sample
 from hdpsych.scoring.scales import Scale, score_scale
-from hdpsych.scoring.spec import InstrumentUse, ScaleSpec, VariableSpec
 from hdpsych.scoring.variables import derive, score_classes
+from hdpsych.spec.data import DataSpec, Where
+from hdpsych.spec.scoring import InstrumentUse, ScaleSpec, VariableSpec
 from hdpsych.stats.types import Floats
 
 Declared = dict[str, tuple[ScaleSpec, Key]]

@@ -15,7 +15,7 @@ from hdpsych.errors import InputError, nearest, under
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.amended import amended
-from hdpsych.scoring.spec import Instrument, InstrumentUse, ScaleSpec
+from hdpsych.spec.scoring import Instrument, InstrumentUse, ScaleSpec
 
 FOLDER = Path(__file__).parent / "instruments"
 

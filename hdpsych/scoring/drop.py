@@ -10,7 +10,7 @@ from hdpsych.errors import InputError, under
 from hdpsych.results.notices import note
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.item_keys import among, check_runs, recode_for
-from hdpsych.scoring.spec import ScaleSpec
+from hdpsych.spec.scoring import ScaleSpec
 
 T = TypeVar("T")
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from hdpsych.data.names import expand, ordered_run
 from hdpsych.errors import InputError, listing, nearest, under
-from hdpsych.scoring.spec import Recode, ScaleSpec
+from hdpsych.spec.scoring import Recode, ScaleSpec
 
 T = TypeVar("T")
 Limits = tuple[float, float]

@@ -18,19 +18,19 @@ from hdpsych.scoring.codes import between_codes, find_codes, mirrored
 from hdpsych.scoring.fractions import settle_fractions
 from hdpsych.scoring.item_keys import Limits, among, item_limits, per_item
 from hdpsych.scoring.recode import Recoder, rules_of
-from hdpsych.scoring.spec import ScaleSpec
 from hdpsych.scoring.value_labels import LabelCheck
 from hdpsych.spec import number_text
+from hdpsych.spec.scoring import ScaleSpec
 from hdpsych.stats.types import Bools, Floats, Ints
 
 Reader = Callable[[str, Column], Floats]
 """Gives an item's answers from a column."""
 
-LISTWISE = note("listwise", "Listwise deletion left out {rows:people row} with an unanswered item.")
-PARTIAL_ITEM = note("partial_item", "In {rows:people row}, {item} rests on only some of its columns.")
+LISTWISE = note("listwise", "Listwise deletion left out {rows:people [row]} with an unanswered item.")
+PARTIAL_ITEM = note("partial_item", "In {rows:people [row]}, {item} rests on only some of its columns.")
 IMPLIED = note(
     "implied",
-    "In {rows:people row}, a skipped {item} was scored as {answer:number}, which {source} implies.",
+    "In {rows:people [row]}, a skipped {item} was scored as {answer:number}, which {source} implies.",
     option="implied",
 )
 

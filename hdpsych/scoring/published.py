@@ -12,7 +12,7 @@ from hdpsych.scoring.banks import Bank, read_bank
 from hdpsych.scoring.catalog import FOLDER
 from hdpsych.scoring.drop import without_dropped
 from hdpsych.scoring.file_columns import with_plain_headers
-from hdpsych.scoring.spec import ScaleSpec
+from hdpsych.spec.scoring import ScaleSpec
 
 BANK_ITEMS_ABSENT = warning(
     "bank_items_absent", "informs", "The data lack {absent:list}, so scores rest on the other {present:count}."

@@ -20,7 +20,7 @@ from hdpsych.errors import InputError, under
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.item_keys import Limits, among, item_limits, per_item
-from hdpsych.scoring.spec import ScaleSpec
+from hdpsych.spec.scoring import ScaleSpec
 from hdpsych.stats.types import Bools, Floats, Ints
 
 # The start of an explanation after an answer, as in "Often (most days)".

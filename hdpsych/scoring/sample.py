@@ -18,6 +18,7 @@ from hdpsych.results.notices import note
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.scales import Scale
 from hdpsych.spec import number_text
+from hdpsych.stats.inference.design import Design
 from hdpsych.stats.types import Bools, Floats, Ints
 
 # More levels than this are not groups that a table can show.
@@ -207,6 +208,11 @@ class Sample:
         """A code per row for its person. A row whose person is not known is taken to be someone else."""
         codes = self.subjects(self.person) if self.person else np.full(len(self), -1)
         return np.where(codes >= 0, codes, codes.max(initial=-1) + 1 + np.arange(len(self)))
+
+    def design(self) -> Design:
+        """Who is behind each row. Each person is a unit of resampling."""
+        persons = self.people()
+        return Design(persons, units=persons)
 
     def subjects(self, key: Sequence[str]) -> Ints:
         """One code per combination of these identifiers, or -1 where any is unknown."""

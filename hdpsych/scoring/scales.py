@@ -19,8 +19,8 @@ from hdpsych.scoring.item_keys import Limits
 from hdpsych.scoring.items import Items, read_items, read_stored, reversed_items, stored_only
 from hdpsych.scoring.published import read_published, with_bank
 from hdpsych.scoring.recode import loses_categories, recode_record
-from hdpsych.scoring.spec import ScaleSpec
 from hdpsych.scoring.tables import read_conversion
+from hdpsych.spec.scoring import ScaleSpec
 from hdpsych.stats.irt.partial_credit import StandardizedPartialCredit
 from hdpsych.stats.irt.scores import eap
 from hdpsych.stats.rasch.persons import by_row
@@ -47,14 +47,15 @@ PRORATED_UNEQUAL = note(
     "on which items were skipped.",
     option="min_answered",
 )
-SUM_ROUNDED = note("sum_rounded", "The sum of {rows:people row} was rounded up to find it in the table.")
+SUM_ROUNDED = note("sum_rounded", "The sum of {rows:people [row]} was rounded up to find it in the table.")
 SUM_INTERPOLATED = note(
-    "sum_interpolated", "The sum of {rows:people row} lay between two rows of the table, so the score was interpolated."
+    "sum_interpolated",
+    "The sum of {rows:people [row]} lay between two rows of the table, so the score was interpolated.",
 )
 PRORATED_FOR_TABLE = warning(
     "prorated_for_table",
     "informs",
-    "The table is for complete forms. In {rows:people row} the sum was prorated, which ignores how hard the skipped "
+    "The table is for complete forms. In {rows:people [row]} the sum was prorated, which ignores how hard the skipped "
     "items are, and any standard error is too small.",
     option="min_answered",
 )
@@ -64,21 +65,21 @@ ERROR_OF_LINK = note(
     "from it by far more.",
 )
 SCORE_CHOSEN = note("score_chosen", "The file gives no T-score, so its column {score} is the score.", option="score")
-STORED_UNUSED = note("stored_unused", "A stored total was not used in {rows:people row} with too few answers.")
+STORED_UNUSED = note("stored_unused", "A stored total was not used in {rows:people [row]} with too few answers.")
 STORED_DIFFERS = warning(
     "stored_differs",
     "weakens",
     "The computed score differs from the stored column {column} "
-    "in {differing:people} of the {rows:people row} with both. The computed score is used.",
+    "in {differing:people} of the {rows:people [row]} with both. The computed score is used.",
     option="stored",
 )
-STORED_AGREES = note("stored_agrees", "The computed score equals the stored one in every row that has both.")
+STORED_AGREES = note("stored_agrees", "The computed score equals the stored one in every [row] that has both.")
 STORED_NOT_COMPARED = note(
     "stored_not_compared", "The stored total is not checked, because items were dropped or categories removed."
 )
 STORED_ONLY = note("stored_only", "The data have none of its answers, so its stored total is used and not checked.")
 
-_NO_SCORE = "No score in {unscored:people} of {rows:people row}, because "
+_NO_SCORE = "No score in {unscored:people} of {rows:people [row]}, because "
 FEW_LACK_A_PART = note("unscored", _NO_SCORE + "a part has no score.")
 MANY_LACK_A_PART = warning("unscored", "weakens", FEW_LACK_A_PART.wording)
 FEW_LACK_ANY_ANSWER = note("unscored", _NO_SCORE + "no item had an answer.")

@@ -11,8 +11,8 @@ from hdpsych.errors import InputError, listing
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
 from hdpsych.scoring.scales import Scale
-from hdpsych.scoring.spec import Bands, VariableSpec
 from hdpsych.spec import number_text
+from hdpsych.spec.scoring import Bands, VariableSpec
 from hdpsych.stats.types import Floats
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from math import ceil, nan, sqrt
 
 import numpy as np
-from scipy.special import stdtrit
 
+from hdpsych.stats.inference.intervals import Estimate, interval
 from hdpsych.stats.noise import denoise, magnitude
-from hdpsych.stats.types import Estimate, Floats, Ints
+from hdpsych.stats.types import Bools, Floats, Ints
 
 MAX_BINS = 30
 """More would be too thin to read in a report's small charts."""
@@ -44,11 +44,14 @@ def observed(values: Floats) -> Floats:
     return values[np.isfinite(values)]
 
 
+def is_complete(*columns: Floats) -> Bools:
+    """Which rows have no gap in any of these columns (n,) or tables (n × k)."""
+    return np.asarray(np.isfinite(np.column_stack(columns)).all(axis=1))
+
+
 def complete_rows(*columns: Floats) -> Floats:
     """Set columns side by side and keep the rows that have no gap."""
-    table = np.column_stack(columns).astype(np.float64)
-    kept: Floats = table[np.isfinite(table).all(axis=1)]
-    return kept
+    return np.column_stack(columns).astype(np.float64)[is_complete(*columns)]
 
 
 def is_constant(values: Floats) -> bool:
@@ -91,8 +94,7 @@ def mean_estimate(values: Floats) -> Estimate:
     summary = summarize(values)
     if not summary.sd > 0:
         return Estimate(summary.mean)
-    margin = float(stdtrit(summary.n - 1, 0.975)) * summary.sd / sqrt(summary.n)
-    return Estimate(summary.mean, summary.mean - margin, summary.mean + margin)
+    return interval(summary.mean, summary.sd / sqrt(summary.n), df=summary.n - 1)
 
 
 def histogram(values: Floats, limits: tuple[float, float]) -> tuple[Floats, Ints]:

@@ -7,20 +7,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from hdpsych import results as results_package
 from hdpsych.errors import InputError, Key, nearest, under
-from hdpsych.results.criteria import spec as criteria_spec
-from hdpsych.results.criteria.evidence import Supports
 from hdpsych.results.criteria.judge import as_facts, judge
-from hdpsych.results.criteria.levels import MDS, PURPOSES, Usage, level
+from hdpsych.results.criteria.levels import MDS, PURPOSES, level
 from hdpsych.results.criteria.names import check_statistic_names
-from hdpsych.results.criteria.spec import Criteria
 from hdpsych.results.model import Recommendation, Results, Verdict
+from hdpsych.spec.criteria import Criteria, Usage
+from hdpsych.spec.study import StudySpec
 from hdpsych.study.draft import Draft, is_study_file, merged, read_draft
-from hdpsych.study.spec import StudySpec
 from hdpsych.study.validation import validate
 
 MOST_EXTENSIONS = 8
-FOLDER = Path(criteria_spec.__file__).parent
+FOLDER = Path(results_package.__file__).with_name("criteria")
 
 
 def criteria_names() -> list[str]:
@@ -101,13 +100,11 @@ def check_names(spec: StudySpec, criteria: Iterable[Criteria], measures: list[st
             require(name.partition("/")[0], analyses, "criteria")
 
 
-def _verdicts(
-    results: Results, criteria: Mapping[str, Criteria], usages: Mapping[str, Usage], supports: Supports
-) -> list[Verdict]:
+def _verdicts(results: Results, criteria: Mapping[str, Criteria], usages: Mapping[str, Usage]) -> list[Verdict]:
     self_reported = [scale for scale, usage in usages.items() if not usage.rated]
     verdicts = []
     for name, table in criteria.items():
-        for verdict in judge(results, name, table, supports):
+        for verdict in judge(results, name, table):
             has_no_rater = name == MDS and verdict.property == "inter_rater" and verdict.scale in self_reported
             verdicts.append(replace(verdict, applies=False) if has_no_rater else verdict)
     return verdicts
@@ -125,10 +122,10 @@ def _smaller_class(results: Results, scale: str, verdicts: Iterable[Verdict]) ->
 
 
 def recommendations(
-    results: Results, criteria: Mapping[str, Criteria], usages: Mapping[str, Usage], supports: Supports
+    results: Results, criteria: Mapping[str, Criteria], usages: Mapping[str, Usage]
 ) -> list[Recommendation]:
     """They turn on sample sizes and hold none, so they are made before small counts are hidden."""
-    verdicts = _verdicts(results, {MDS: criteria[MDS]}, usages, supports) if MDS in criteria else []
+    verdicts = _verdicts(results, {MDS: criteria[MDS]}, usages) if MDS in criteria else []
     levels = []
     for scale, usage in usages.items():
         by_property = {verdict.property: verdict for verdict in verdicts if verdict.scale == scale}
@@ -138,10 +135,8 @@ def recommendations(
     return levels
 
 
-def with_verdicts(
-    results: Results, criteria: Mapping[str, Criteria], usages: Mapping[str, Usage], supports: Supports
-) -> Results:
-    verdicts = _verdicts(results, criteria, usages, supports)
+def with_verdicts(results: Results, criteria: Mapping[str, Criteria], usages: Mapping[str, Usage]) -> Results:
+    verdicts = _verdicts(results, criteria, usages)
     if results.suppress_below:  # the people needed follow from the sizes of groups, which may be hidden
         verdicts = [replace(verdict, needed_n=None) for verdict in verdicts]
     facts = [fact for verdict in verdicts for fact in as_facts(verdict)]

@@ -17,9 +17,9 @@ from hdpsych.data.table import Table
 from hdpsych.errors import InputError
 from hdpsych.scoring.catalog import columns_of, instrument, instrument_names
 from hdpsych.scoring.codes import MOST_IMPUTED, between_codes, find_codes, given
-from hdpsych.scoring.spec import ScaleSpec
+from hdpsych.spec.scoring import ScaleSpec
 from hdpsych.stats.pairwise import pairwise_moments
-from hdpsych.stats.reliability import opposed
+from hdpsych.stats.reliability.alpha import opposed
 from hdpsych.stats.types import Floats
 
 MIN_ITEMS = 3  # of columns that share the stem of their names

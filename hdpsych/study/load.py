@@ -11,10 +11,10 @@ from hdpsych.analyses.base import Options
 from hdpsych.data.visits import Timeline, timeline_of
 from hdpsych.errors import InputError, nearest, under
 from hdpsych.results.criteria.judge import ANALYSIS
-from hdpsych.results.criteria.spec import Criteria
+from hdpsych.spec.criteria import Criteria
+from hdpsych.spec.study import VERSION, StudySpec
 from hdpsych.study.criteria import load_criteria
 from hdpsych.study.draft import Draft
-from hdpsych.study.spec import VERSION, StudySpec
 from hdpsych.study.validation import validate
 
 

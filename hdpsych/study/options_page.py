@@ -11,8 +11,8 @@ from pydantic.fields import FieldInfo
 
 from hdpsych.analyses import SUMMARIES, analysis
 from hdpsych.analyses.base import Options
-from hdpsych.results.criteria.spec import Criteria
-from hdpsych.study.spec import StudySpec
+from hdpsych.spec.criteria import Criteria
+from hdpsych.spec.study import StudySpec
 
 INTRODUCTION = """\
 # Options

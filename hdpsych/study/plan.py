@@ -33,7 +33,7 @@ from hdpsych.study.selection import options_above, requests_to_run
 if TYPE_CHECKING:
     import pandas as pd
 
-NO_GROUP = notices.note("no_group", "Left out {rows:people row} with no {variable:title}.")
+NO_GROUP = notices.note("no_group", "Left out {rows:people [row]} with no {variable:title}.")
 STUDY_CODE_PAGE = notices.note(
     "code_page",
     "The study file is not UTF-8, and was read as {encoding}.",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from hdpsych.data import dates
+from hdpsych import dates
 from hdpsych.data.column import Column
 from hdpsych.data.far_values import far_values
 from hdpsych.data.table import Table

@@ -93,7 +93,7 @@ def _job(sample: Sample, out: Recorder, context: Context) -> Job:
 
 def _run_step(step: Step, context: Context, study_filters: list[str], debug: bool) -> Recorder:
     request, method = step.request, analysis(step.request.kind)
-    out = replace(step.out, facts=[], notices=list(step.out.notices), series=[], supports={})
+    out = replace(step.out, facts=[], notices=list(step.out.notices), series=[])
     for group, sample in step.groups.items():
         job = _job(sample, replace(out, group=group), context)
         if not method.allows_repeats:
@@ -188,9 +188,8 @@ def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Re
         series=[series for out in outputs for series in out.series],
         comparators=comparators(plan) if plan.study.criteria else [],
     )
-    supports = {key: support for out in outputs for key, support in out.supports.items()}
-    results = replace(results, recommendations=recommendations(results, plan.study.criteria, spec.mds or {}, supports))
+    results = replace(results, recommendations=recommendations(results, plan.study.criteria, spec.mds or {}))
     if results.suppress_below:
         results = suppressed(results, results.suppress_below, rules_for(plan, results.suppress_below))
-    results = with_verdicts(results, plan.study.criteria, spec.mds or {}, supports)
+    results = with_verdicts(results, plan.study.criteria, spec.mds or {})
     return replace(results, notices=sorted(results.notices, key=notices.gravity))

@@ -8,7 +8,7 @@ from pydantic.json_schema import models_json_schema
 
 from hdpsych.analyses import SUMMARIES, analysis
 from hdpsych.spec import Spec
-from hdpsych.study.spec import StudySpec
+from hdpsych.spec.study import StudySpec
 
 
 def _or_text(schema: dict[str, Any]) -> dict[str, Any]:

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 Cell = str | float | None
 
 FILTERED = notices.warning(
-    "filtered", "informs", "The filter left {rows:people row} out: they are listed without scores.", option="where"
+    "filtered", "informs", "The filter left {rows:people [row]} out: they are listed without scores.", option="where"
 )
 
 

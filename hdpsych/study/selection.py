@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from hdpsych.analyses import analysis
 from hdpsych.analyses.base import Options
-from hdpsych.analyses.classical.quality import QualityOptions
+from hdpsych.analyses.describe.quality import QualityOptions
 from hdpsych.errors import InputError, nearest
 from hdpsych.scoring.sample import Sample
 from hdpsych.study.load import Request, Study

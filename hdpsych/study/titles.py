@@ -8,7 +8,7 @@ from typing import Any
 from hdpsych import cells
 from hdpsych.data import enroll_titles
 from hdpsych.data.known_codes import is_enroll_file
-from hdpsych.report.methods.shared import strings_in
+from hdpsych.report.phrases import strings_in
 from hdpsych.study.plan import Plan
 
 # Options whose columns are items, so that their labels are an instrument's wording.

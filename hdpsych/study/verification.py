@@ -58,7 +58,7 @@ def _rebuilt(folder: Path, saved: Results, names: set[str]) -> dict[str, bytes]:
 
 def _holds_the_facts(path: Path, saved: Results) -> bool:
     with suppress(InputError):
-        return read_facts(path) == saved.facts
+        return [fact.row for fact in read_facts(path)] == [fact.row for fact in saved.facts]
     return False
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import hdpsych
 from hdpsych.analyses import SUMMARIES
-from hdpsych.analyses.classical import reliability
+from hdpsych.analyses.reliability import reliability
 from hdpsych.cli.main import COMMANDS
 from hdpsych.demo import studies
 

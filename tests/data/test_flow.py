@@ -12,12 +12,12 @@ from hdpsych.data import source
 from hdpsych.data.duplicates import find_duplicates
 from hdpsych.data.flow import UnbalancedRowsError
 from hdpsych.data.readers.frame import table_from_frame
-from hdpsych.data.spec import DataSpec
 from hdpsych.data.table import Table
 from hdpsych.results.model import FlowStep
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.suppression import _flow
 from hdpsych.results.suppression.rule import Rule
+from hdpsych.spec.data import DataSpec
 
 DUPLICATED = Path(__file__).parents[1] / "faults/files/duplicate_rows_silent/data.csv"
 

@@ -12,9 +12,9 @@ import pytest
 from hdpsych.data import limits
 from hdpsych.data.readers.detect import read_table
 from hdpsych.data.readers.reading import Reading
-from hdpsych.data.spec import FileSpec
 from hdpsych.errors import InputError
 from hdpsych.results.recorder import Recorder
+from hdpsych.spec.data import FileSpec
 
 FAULTS = Path(__file__).parents[1] / "faults/files"
 CSV = b"id,q1,q2\n1,3,\n2,,4\n"

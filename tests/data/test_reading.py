@@ -5,9 +5,9 @@ import hdpsych
 from hdpsych.data.names import expand
 from hdpsych.data.readers.detect import read_table
 from hdpsych.data.readers.reading import Reading
-from hdpsych.data.spec import FileSpec
 from hdpsych.errors import InputError
 from hdpsych.results.recorder import Recorder
+from hdpsych.spec.data import FileSpec
 
 
 def read(content):

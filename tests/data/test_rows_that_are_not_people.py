@@ -8,9 +8,9 @@ import pytest
 
 import hdpsych
 from hdpsych.data.source import Files, read_source
-from hdpsych.data.spec import DataSpec
 from hdpsych.errors import InputError
 from hdpsych.results.recorder import Recorder
+from hdpsych.spec.data import DataSpec
 
 FAULTS = Path(__file__).parents[1] / "faults" / "files"
 SUMS = [4, 7, 13, 8, 14, 4, 11, 8]

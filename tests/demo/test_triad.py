@@ -6,9 +6,9 @@ import pytest
 
 from hdpsych.demo.answers import graded_answers
 from hdpsych.demo.triad import simulate
-from hdpsych.stats.agreement import intraclass
+from hdpsych.stats.icc.complete import intraclass
 from hdpsych.stats.irt.bank import ItemBank
-from hdpsych.stats.reliability import internal_consistency
+from hdpsych.stats.reliability.alpha import internal_consistency
 
 ITEMS = r"^(cog|emo|mot)\d+$"
 SCALES = ["total", "cog", "emo", "mot"]

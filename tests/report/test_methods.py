@@ -10,10 +10,9 @@ import pandas as pd
 import pytest
 
 from hdpsych import read_results, run_study
-from hdpsych.analyses.change.change_options import Anchor, Rate
-from hdpsych.analyses.change.change_options import Hypothesis as ChangeHypothesis
-from hdpsych.analyses.classical.validity_options import Hypothesis
-from hdpsych.data.spec import DataSpec
+from hdpsych.analyses.change.options import Anchor, Rate
+from hdpsych.analyses.change.options import Hypothesis as ChangeHypothesis
+from hdpsych.analyses.validity.options import Hypothesis
 from hdpsych.report.document import Bullets, plain
 from hdpsych.report.methods import methods_sections
 from hdpsych.report.methods.analyses import Described
@@ -22,8 +21,9 @@ from hdpsych.report.view import View
 from hdpsych.results.catalogue.analysis_types import TYPES, module_of
 from hdpsych.results.query import Facts
 from hdpsych.scoring.catalog import instrument, instrument_names
-from hdpsych.scoring.spec import ScaleSpec, VariableSpec
-from hdpsych.study.spec import StudySpec
+from hdpsych.spec.data import DataSpec
+from hdpsych.spec.scoring import ScaleSpec, VariableSpec
+from hdpsych.spec.study import StudySpec
 
 
 # An entry is the option's altered value. `Given` adds the options without which it would have no effect.

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import hdpsych
-from hdpsych.analyses.classical.icc_error import MDC_SHRUNK
+from hdpsych.analyses.icc.error import MDC_SHRUNK
 from hdpsych.report import numbers as fmt
 from hdpsych.report.build import build_document
 from hdpsych.report.document import Paragraph, plain, walk

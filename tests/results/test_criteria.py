@@ -10,8 +10,9 @@ import hdpsych
 from hdpsych.demo import function
 from hdpsych.demo.studies import demo_files
 from hdpsych.results.criteria.judge import judge
-from hdpsych.results.criteria.levels import Usage, level
+from hdpsych.results.criteria.levels import level
 from hdpsych.results.model import Fact, Results
+from hdpsych.spec.criteria import Usage
 from hdpsych.study.draft import Draft
 from hdpsych.study.load import load
 

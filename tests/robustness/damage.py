@@ -8,9 +8,9 @@ import numpy as np
 import pyreadstat
 
 from hdpsych.analyses import SUMMARIES, analysis
-from hdpsych.data.spec import DataSpec
-from hdpsych.scoring.spec import ScaleSpec, VariableSpec
-from hdpsych.study.spec import ReportSpec, StudySpec
+from hdpsych.spec.data import DataSpec
+from hdpsych.spec.scoring import ScaleSpec, VariableSpec
+from hdpsych.spec.study import ReportSpec, StudySpec
 from tests.robustness.cohort import ITEMS
 
 COLUMNS = [*ITEMS, "site", "age", "other", "fell", "felt", "day"]

@@ -3,7 +3,7 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 
-from hdpsych.stats.agreement import bland_altman, intraclass, weighted_kappa
+from hdpsych.stats.icc.complete import bland_altman, intraclass, weighted_kappa
 
 # Shrout and Fleiss (1979), Table 2.
 JUDGES = np.array([[9.0, 2, 5, 8], [6, 1, 3, 2], [8, 4, 6, 8], [7, 1, 2, 6], [10, 5, 6, 9], [6, 2, 4, 7]])

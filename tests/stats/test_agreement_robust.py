@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from hdpsych.stats.agreement import agreement_sem, intraclass, weighted_kappa
-from hdpsych.stats.agreement_robust import robust_intraclass, robust_kappa, robust_sem
-from hdpsych.stats.jackknife import jackknife_interval
+from hdpsych.stats.icc.complete import agreement_sem, intraclass, weighted_kappa
+from hdpsych.stats.icc.robust import robust_intraclass, robust_kappa, robust_sem
+from hdpsych.stats.inference.jackknife import jackknife_interval
 
 PEOPLE = np.repeat(np.arange(8), [1, 2, 3, 1, 2, 3, 1, 2])
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from hdpsych.stats.important_change import important_change
+from hdpsych.stats.change.important_change import important_change
 
 R = json.loads(Path(__file__).with_name("change_r_values.json").read_text(encoding="utf-8"))
 VISITS = pd.read_csv(Path(__file__).with_name("change_simulated.csv"))

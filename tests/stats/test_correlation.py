@@ -3,7 +3,7 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 
-from hdpsych.stats.correlation import compare_correlations, correlate
+from hdpsych.stats.validity.correlation import compare_correlations, correlate
 
 X = np.array([1.0, 2, 3, 4, 5])
 Y = np.array([2.0, 1, 4, 3, 5])

@@ -5,11 +5,11 @@ from dataclasses import astuple, is_dataclass
 import numpy as np
 import pytest
 
-from hdpsych.stats.agreement import bland_altman, intraclass, weighted_kappa
-from hdpsych.stats.correlation import compare_correlations, correlate
-from hdpsych.stats.groups import association, compare_means, contrasts, trend_p
-from hdpsych.stats.reliability import internal_consistency
+from hdpsych.stats.groups.anova import association, compare_means, contrasts, trend_p
+from hdpsych.stats.icc.complete import bland_altman, intraclass, weighted_kappa
+from hdpsych.stats.reliability.alpha import internal_consistency
 from hdpsych.stats.summary import mean_estimate, summarize
+from hdpsych.stats.validity.correlation import compare_correlations, correlate
 
 ESTIMATORS = {
     "summary": lambda x: [summarize(x[:, 0]), mean_estimate(x[:, 0])],

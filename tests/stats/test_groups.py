@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hdpsych.stats.groups import association, compare_means, contrasts, trend_p
+from hdpsych.stats.groups.anova import association, compare_means, contrasts, trend_p
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from statsmodels.stats.meta_analysis import combine_effects
 
-from hdpsych.stats.pooling import pool, standard_error
-from hdpsych.stats.types import Estimate
+from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.inference.pooling import pool, standard_error
 
 Z = 1.959963985
 

@@ -5,7 +5,7 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 
-from hdpsych.stats.reliability import internal_consistency
+from hdpsych.stats.reliability.alpha import internal_consistency
 
 # Variances 5/3 each and covariance 1, so alpha = 2 (1 − (10/3) / (16/3)) = 0.75 and r = 0.6.
 PAIR = np.array([[1.0, 2], [2, 1], [3, 4], [4, 3]])

@@ -7,8 +7,8 @@ import psutil
 import pytest
 
 import hdpsych
-from hdpsych.stats.replication import congruence, difference
-from hdpsych.stats.types import Estimate
+from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.inference.replication import congruence, difference
 from hdpsych.study.batch.samples import find_members
 from hdpsych.study.draft import Draft
 

@@ -9,7 +9,7 @@ import hdpsych
 from hdpsych.report.charts.labels import shorten
 from hdpsych.report.flow import flow_section, wording_sections
 from hdpsych.report.names import LONGEST_TITLE, display_name, filter_text, level_name
-from hdpsych.results.wording import in_units, sentence
+from hdpsych.results.wording import sentence
 
 LONG = "During the past seven days, how often did you find that the garden needed more water than you had"
 LABELS = {"q1": LONG, "q2": "Same", "q3": "Same", "q4": "Unused wording", "arm": "Study arm", "extra": "Never used"}
@@ -71,16 +71,14 @@ def test_notices_call_items_by_title_only_in_a_report():
 @pytest.mark.parametrize(
     ("wording", "expected"),
     [
-        (
-            "Under {min_rows:number} rows: {rows:people row}.",
-            "Under {min_rows:number} participants: {rows:people participant}.",
-        ),
-        ("It lay between two rows of the table.", "It lay between two rows of the table."),
-        ("With several rows per person.", "With several records per person."),
+        ("Under {min_rows:number} [row]s: {rows:people [row]}.", "Under 5 participants: 1 participant."),
+        ("[Row]s lay between two rows of the table.", "Participants lay between two rows of the table."),
+        ("With several [record]s per person.", "With several records per person."),
+        ("{item} was left out.", "front [row] was left out."),
     ],
 )
 def test_rows_of_data_are_called_what_they_are(wording, expected):
-    assert in_units(wording, "participant") == expected
+    assert sentence(wording, {"min_rows": 5, "rows": 1, "item": "front [row]"}, unit="participant") == expected
 
 
 def _stata(folder):

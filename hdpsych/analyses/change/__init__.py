@@ -1,1 +1,1 @@
-"""Change over time, and screening."""
+"""Change over time."""

@@ -8,23 +8,24 @@ from functools import partial
 import numpy as np
 
 from hdpsych.analyses.change.baseline import NO_HALVES, record_baseline_dependence
-from hdpsych.analyses.change.change_options import Anchor, ChangeOptions
 from hdpsych.analyses.change.distribution import PERCENTILE_STATISTICS, record_distribution
-from hdpsych.analyses.change.roc import record_area
+from hdpsych.analyses.change.options import Anchor, ChangeOptions
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job
+from hdpsych.analyses.roc.roc import record_area
 from hdpsych.data.levels import Levels
 from hdpsych.results import catalogue
 from hdpsych.results.catalogue import declared
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE, ADEQUATE_IN_SMALLER_CLASS, Support, adequate_in_all
-from hdpsych.stats.change import robust_mean
-from hdpsych.stats.correlation import correlate, robust_correlation
-from hdpsych.stats.important_change import ImportantChange, important_change
-from hdpsych.stats.roc import people_in_smaller_class
+from hdpsych.stats.change.important_change import ImportantChange, important_change
+from hdpsych.stats.change.paired import robust_mean
+from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.roc.curve import people_in_smaller_class
 from hdpsych.stats.summary import mean_estimate, summarize
-from hdpsych.stats.types import Bools, Estimate, Floats, Ints
+from hdpsych.stats.types import Bools, Floats, Ints
+from hdpsych.stats.validity.correlation import correlate, robust_correlation
 
 MIN_PEOPLE = 10  # among those who changed and among the rest: the usual minimum for a logistic regression's slope
 # The smaller side's least share. Below it, the adjusted estimate strays by about a tenth of the SD of change or more.
@@ -111,7 +112,7 @@ NO_ANCHOR = note(
 LEVEL_ABSENT = warning(
     "anchor_level_absent",
     "informs",
-    "No row has {levels:list} as its {variable:title}.",
+    "No [row] has {levels:list} as its {variable:title}.",
     option="anchor",
     statistics=_MIC + _ANCHOR_CHECKS,
 )

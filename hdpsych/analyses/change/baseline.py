@@ -9,8 +9,8 @@ from hdpsych.analyses.job import Job
 from hdpsych.results.catalogue import declared
 from hdpsych.results.notices import note, warning
 from hdpsych.scoring.sample import Sample
-from hdpsych.stats.baseline_dependence import baseline_slope, half_scores
-from hdpsych.stats.roc import people_in_smaller_class
+from hdpsych.stats.change.baseline_dependence import baseline_slope, half_scores
+from hdpsych.stats.roc.curve import people_in_smaller_class
 from hdpsych.stats.types import Bools, Floats, Ints
 
 MIN_PEOPLE = 20  # among those who changed and among the rest: ten for each of the regression's two slopes

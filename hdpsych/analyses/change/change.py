@@ -9,12 +9,12 @@ import numpy as np
 from hdpsych.analyses.base import Analysis
 from hdpsych.analyses.change.anchoring import Pairs
 from hdpsych.analyses.change.baseline import halves_at
-from hdpsych.analyses.change.change_options import ChangeOptions, Hypothesis
 from hdpsych.analyses.change.detectable import SHARES_BEYOND_MDC, record_detectable_change
+from hdpsych.analyses.change.options import ChangeOptions, Hypothesis
 from hdpsych.analyses.change.rate import record_rate
 from hdpsych.analyses.change.reliable import score_change
 from hdpsych.analyses.change.several_anchors import record_anchors
-from hdpsych.analyses.hypotheses import record_share
+from hdpsych.analyses.hypotheses import holds, hypothesis_support, record_share
 from hdpsych.analyses.independence import SHARED_ITEMS, warn_of_repeated_people
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job, ScoredChange
@@ -22,12 +22,13 @@ from hdpsych.analyses.pairing import Pairing
 from hdpsych.results.catalogue import declared
 from hdpsych.results.model import Fact
 from hdpsych.results.notices import note, warning
+from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
-from hdpsych.results.support import FEWEST_PEOPLE
-from hdpsych.stats.change import paired_change, robust_change
-from hdpsych.stats.correlation import correlate, robust_correlation
+from hdpsych.stats.change.paired import paired_change, robust_change
+from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.summary import summarize
-from hdpsych.stats.types import Bools, Estimate, Floats, Ints
+from hdpsych.stats.types import Bools, Floats, Ints
+from hdpsych.stats.validity.correlation import correlate, robust_correlation
 
 MIN_PAIRS = 5  # an SD of change from fewer is mostly noise
 
@@ -178,10 +179,10 @@ def _test_hypothesis(hypothesis: Hypothesis, occasions: Occasions, job: Job) -> 
     if observed is None or observed.value is None:
         out.fact("hypothesis_met", None, term=term, versus=hypothesis.about, n=observed.n if observed else None)
         return None
-    backing = out.supports[observed.key]
-    robust = Estimate(observed.value, backing.low, backing.high)
-    met = hypothesis.holds(robust)
-    support = hypothesis.support(robust, backing.people, backing.link, backing.adequate)
+    grounds = observed.grounds
+    assert grounds and grounds.adequate and observed.people is not None
+    met = holds(hypothesis, observed.robust)
+    support = hypothesis_support(hypothesis, observed.robust, observed.people, grounds.link, grounds.adequate)
     out.fact("hypothesis_met", met, term=term, versus=hypothesis.about, n=observed.n, support=support)
     return met
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from hdpsych.analyses.change.change_options import ChangeOptions
+from hdpsych.analyses.change.options import ChangeOptions
 from hdpsych.analyses.job import Job
 from hdpsych.results.catalogue import declared
 from hdpsych.results.model import Fact

@@ -19,14 +19,15 @@ FEWEST_TO_STAND_APART = 10  # the scores of a smaller group could lie beyond all
 GROUPS_BIASED = warning(
     "groups_change",
     "invalidates",
-    "For {subjects:people subject}, {variable:title} differs between rows. Those who change most leave their group, "
-    "so the change within each group is biased.",
+    "For {subjects:people subject}, {variable:title} differs between [record]s. Those who change most leave their "
+    "group, so the change within each group is biased.",
     remedy="To group people by their first visit, leave out `by_first: false`.",
     option="by_first",
 )
 GROUPS_SIDE_BY_SIDE = note(
     "groups_side_by_side",
-    "People have rows for several levels of {variable:title} on one occasion, so they count in each of those groups.",
+    "People have [record]s for several levels of {variable:title} on one occasion, so they count in each of those "
+    "groups.",
 )
 GROUPED_BY_LATER_SCORE = warning(
     "grouped_by_outcome",

@@ -8,13 +8,13 @@ from functools import partial
 
 import numpy as np
 
-from hdpsych.analyses.change.change_options import Rate
+from hdpsych.analyses.change.options import Rate
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job
 from hdpsych.results.catalogue import declared
 from hdpsych.results.notices import note, warning
-from hdpsych.results.support import FEWEST_PEOPLE
-from hdpsych.stats.growth import Growth, growth
+from hdpsych.results.reasons import FEWEST_PEOPLE
+from hdpsych.stats.change.growth import Growth, growth
 from hdpsych.stats.summary import is_constant
 from hdpsych.stats.types import Floats, Ints
 
@@ -25,7 +25,7 @@ _PRECISION = declared("rate", "rate_se", "rate_p")
 
 INCOMPLETE_VISITS = note(
     "incomplete_visits",
-    "The rate leaves out {rows:people row} with no score, time or subject.",
+    "The rate leaves out {rows:people [record]} with no score, time or subject.",
     statistics=declared("visits", *_RATE),
 )
 TOO_FEW_VISITS = warning(

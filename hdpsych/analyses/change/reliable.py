@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from hdpsych.analyses.change.change_options import ChangeOptions
 from hdpsych.analyses.change.detectable import beyond_mdc, choose_mdc
+from hdpsych.analyses.change.options import ChangeOptions
 from hdpsych.analyses.job import Job, ScoredChange
 from hdpsych.results.notices import failure, note
 from hdpsych.stats.types import Floats, Ints

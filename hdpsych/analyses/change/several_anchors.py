@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from hdpsych.analyses.change.anchoring import ANCHOR_CIRCULAR, Pairs, record_important_change
-from hdpsych.analyses.change.change_options import ChangeOptions
+from hdpsych.analyses.change.options import ChangeOptions
 from hdpsych.analyses.job import Job
 from hdpsych.results.catalogue import declared
 from hdpsych.results.notices import warning, with_fields
@@ -23,11 +23,7 @@ NO_RANGE = warning(
 
 def _adopt(of_anchor: Recorder, variable: str, out: Recorder) -> None:
     """Takes over one anchor's output, with its variable as the versus. Its notices name it."""
-    for fact in of_anchor.facts:
-        named = fact._replace(versus=variable)
-        out.facts.append(named)
-        if fact.key in of_anchor.supports:
-            out.supports[named.key] = of_anchor.supports[fact.key]
+    out.facts.extend(fact._replace(versus=variable) for fact in of_anchor.facts)
     for notice in of_anchor.notices:
         narrowed = replace(notice, versus=variable)
         if notice.wording != ANCHOR_CIRCULAR.wording:
@@ -62,7 +58,7 @@ def record_anchors(options: ChangeOptions, pairs: Pairs, job: Job) -> None:
         return
     outputs = []
     for anchor in anchors:
-        of_anchor = replace(job.out, facts=[], notices=[], supports={})
+        of_anchor = replace(job.out, facts=[], notices=[])
         record_important_change(anchor, options, pairs, replace(job, out=of_anchor))
         _adopt(of_anchor, anchor.variable, job.out)
         outputs.append(of_anchor)

@@ -38,7 +38,7 @@ FACTOR_DROPPED = warning(
 SAME_ROWS = warning(
     "same_rows",
     "weakens",
-    "The model was found and tested on the same rows, so its fit is optimistic.",
+    "The model was found and tested on the same [row]s, so its fit is optimistic.",
     remedy="Use `half`.",
     option="half",
     statistics=FIT_STATISTICS,

@@ -19,9 +19,9 @@ from hdpsych.stats.cfa import ranges
 from hdpsych.stats.cfa.dimensions import SALIENT, is_one_dimensional
 from hdpsych.stats.cfa.indices import RMSEA_TAIL
 from hdpsych.stats.cfa.solution import Solution
-from hdpsych.stats.factorability import bartlett
+from hdpsych.stats.factor.factorability import bartlett
+from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.pairwise import pairwise_moments
-from hdpsych.stats.types import Estimate
 
 CLEARLY_SIGNIFICANT = 0.01
 """Stricter than 0.05, because these χ² tests reject too often in small samples with a floor."""

@@ -15,8 +15,9 @@ from hdpsych.results.recorder import Recorder
 from hdpsych.stats.cfa.omega import omega, ordinal_omega
 from hdpsych.stats.cfa.ranges import standardized_interval
 from hdpsych.stats.cfa.solution import Solution
+from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.sem.table import Entry, Kind, ParameterTable
-from hdpsych.stats.types import Estimate, Floats
+from hdpsych.stats.types import Floats
 
 KEPT_MODIFICATIONS = 50  # the largest only, since there is one for nearly every pair of items
 NORMAL_95 = 1.959964  # 95% of a normal distribution lies within this many SDs of its mean

@@ -39,7 +39,7 @@ SCALE_PER_GROUP = warning(
     "Each group's factor scores come from its own model and centre on 0, so groups cannot be compared on them.",
     option="by",
 )
-UNSETTLED = note("scores_unsettled", "No most probable factor score was found for {rows:people row}.")
+UNSETTLED = note("scores_unsettled", "No most probable factor score was found for {rows:people [row]}.")
 
 
 def score_factors(

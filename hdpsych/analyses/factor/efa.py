@@ -2,33 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal, Self
-
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
 
 from hdpsych.analyses.base import Analysis
 from hdpsych.analyses.factor.directions import warn_of_opposed_items
 from hdpsych.analyses.factor.efa_fit import record_compared, record_fit
 from hdpsych.analyses.factor.pools import PoolOptions, pooled
-from hdpsych.analyses.factor.preparation import (
-    ZERO_EIGENVALUE,
-    Correlation,
-    Prepared,
-    is_positive_definite,
-    prepare_for_efa,
-)
+from hdpsych.analyses.factor.preparation import ZERO_EIGENVALUE, Prepared, is_positive_definite, prepare_for_efa
 from hdpsych.analyses.job import Job, isolated
 from hdpsych.results.catalogue import declared, statistic
+from hdpsych.results.catalogue.factor.efa import EfaRule
 from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
-from hdpsych.spec import Count, Many, Share, Spec
-from hdpsych.stats.efa import Exploratory, Extraction, Rotation, explore, most_factors, rotated_solution
-from hdpsych.stats.efa_wlsmv import WeightedCorrelations
-from hdpsych.stats.factorability import bartlett, eigenvalues, kmo, smoothed
+from hdpsych.stats.factor.efa import Exploratory, Extraction, explore, most_factors, rotated_solution
+from hdpsych.stats.factor.efa_wlsmv import WeightedCorrelations
+from hdpsych.stats.factor.factorability import bartlett, eigenvalues, kmo, smoothed
+from hdpsych.stats.factor.parallel import parallel_analysis
 from hdpsych.stats.pairwise import pairwise_moments
-from hdpsych.stats.parallel import parallel_analysis
 
 VARIANCE_SHARE = 0.05  # one retention rule keeps the factors that explain more than this share
 SALIENT_ITEMS = 3  # a factor with fewer is poorly defined
@@ -107,45 +98,6 @@ THIN_FACTOR = warning(
     "Fewer than three items load saliently on {factors:list}, which is poorly defined.",
     statistics=declared("factors", "loading", "variance_pct", "factor_correlation"),
 )
-
-
-def _number_or_parallel(value: object) -> object:
-    is_from_1_to_999 = str(value).isdecimal() and 1 <= len(str(value).lstrip("0")) <= 3
-    if value != "parallel" and not is_from_1_to_999:
-        raise ValueError("`factors` is a whole number from 1 to 999, or `parallel`")
-    return value
-
-
-class EfaRule(Spec):
-    """How factors are found."""
-
-    factors: Annotated[int | Literal["parallel"], BeforeValidator(_number_or_parallel)] = "parallel"
-    """How many factors: a number, or parallel for the number that parallel analysis finds."""
-    parallel: bool = False
-    """Run parallel analysis even though `factors` is a number."""
-    replications: Annotated[Count, Field(ge=20, le=10_000)] = 100
-    """The number of random data sets in parallel analysis."""
-    correlation: Correlation = "polychoric"
-    """The kind of correlation between items."""
-    extraction: Extraction = "minres"
-    """Minimum residual (minres), maximum likelihood (ml), principal components (pca), principal axes (paf), or wlsmv,
-    which also gives fit indices."""
-    rotation: Rotation = "promax"
-    """How the factors are rotated. promax, oblimin and geomin let them correlate, and varimax does not."""
-    compare: Many[Annotated[Count, Field(le=999)]] = []
-    """Numbers of factors whose fit is shown side by side. It needs `extraction: wlsmv`."""
-    salient: Share = 0.3
-    """A loading counts as salient, and is marked, if its absolute value is above this."""
-
-    @model_validator(mode="after")
-    def _options_suit_extraction(self) -> Self:
-        if self.compare and self.extraction != "wlsmv":
-            raise ValueError(
-                f"`compare` needs `extraction: wlsmv`, since `{self.extraction}` gives no fit indices here"
-            )
-        if self.extraction == "wlsmv" and self.correlation != "polychoric":
-            raise ValueError("`extraction: wlsmv` fits polychoric correlations, so leave out `correlation: pearson`")
-        return self
 
 
 class EfaOptions(EfaRule, PoolOptions):

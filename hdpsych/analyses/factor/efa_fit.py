@@ -9,8 +9,8 @@ from hdpsych.results.catalogue import declared
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.stats.cfa.indices import Fit
-from hdpsych.stats.efa import heywood_items, most_factors
-from hdpsych.stats.efa_wlsmv import WeightedCorrelations
+from hdpsych.stats.factor.efa import heywood_items, most_factors
+from hdpsych.stats.factor.efa_wlsmv import WeightedCorrelations
 
 FIT_STATISTICS = declared("chisq", "df", "p", "cfi", "tli", "rmsea", "srmr")
 

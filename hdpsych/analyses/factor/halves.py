@@ -12,11 +12,11 @@ from hdpsych.results.notices import note
 
 Half = Literal["first", "second"]
 
-HALF_OF_PEOPLE = note("half", "This uses the {half} half of a random split: {rows:people} of {all_rows:people row}.")
+HALF_OF_PEOPLE = note("half", "This uses the {half} half of a random split: {rows:people} of {all_rows:people [row]}.")
 HALF_OF_ROWS = note(
     "half",
-    "This uses the {half} half of a random split: {rows:people} of {all_rows:people row}. "
-    "Each row was taken as one person.",
+    "This uses the {half} half of a random split: {rows:people} of {all_rows:people [record]}. "
+    "Each [record] was taken as one person.",
     remedy="If that is not so, set `person` under `data`.",
     option="person",
 )

@@ -15,19 +15,19 @@ from hdpsych.analyses.factor.item_checks import (
     warn_if_far_from_normal,
 )
 from hdpsych.analyses.job import Job, answering
+from hdpsych.results.catalogue.factor.efa import Correlation
 from hdpsych.results.notices import AnalysisError, failure, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
 from hdpsych.stats.cfa.mlr import full_information_correlation
 from hdpsych.stats.cfa.sampling import count_people, pairs_of
-from hdpsych.stats.factorability import eigenvalues
+from hdpsych.stats.factor.factorability import eigenvalues
+from hdpsych.stats.factor.polychoric import Polychorics, polychorics
 from hdpsych.stats.pairwise import pairwise_moments
-from hdpsych.stats.polychoric import Polychorics, polychorics
 from hdpsych.stats.sem.normal import MOST_ITEMS_FOR_MLR
 from hdpsych.stats.types import Bools, Floats, Ints
 
 Estimator = Literal["wlsmv", "ml", "mlr"]
-Correlation = Literal["polychoric", "pearson"]
 
 MIN_ITEMS = 3  # fewer do not identify even one factor
 MIN_ROWS = 10  # correlations from fewer are mostly noise
@@ -39,8 +39,8 @@ PERFECT_CORRELATION = 0.998  # the polychoric estimate of two identical items st
 ZERO_EIGENVALUE = 1e-8  # anything smaller is rounding error
 
 TOO_LITTLE_DATA = failure(
-    "A factor analysis needs {min_items:count item} and at least {min_rows:number} rows, "
-    "and this has {items:count item} and {rows:people row}."
+    "A factor analysis needs {min_items:count item} and at least {min_rows:number} [row]s, "
+    "and this has {items:count item} and {rows:people [row]}."
 )
 CONSTANT_ITEMS = failure(
     "The answers to {items:list} do not vary.", remedy="Take such an item out of its scale.", option="items"
@@ -59,7 +59,7 @@ SMALL_SAMPLE = warning(
 THIN_OVERLAP = warning(
     "thin_overlap",
     "informs",
-    "Of {rows:people row} with an answer, only {shared:people} answered both {first} and {second}. "
+    "Of {rows:people [row]} with an answer, only {shared:people} answered both {first} and {second}. "
     "That is given as n, since the solution needs every correlation.",
 )
 _LOOKS_CONTINUOUS = (
@@ -76,7 +76,7 @@ NO_CORRELATION = failure(
     "Too few varied answers in common to correlate {pairs:list 4}.", remedy="Leave one of them out.", option="items"
 )
 FEW_SHARED_ANSWERS = warning(
-    "few_shared_answers", "weakens", "Fewer than {limit:number} rows stand behind the correlation of {pairs:list 4}."
+    "few_shared_answers", "weakens", "Fewer than {limit:number} [row]s stand behind the correlation of {pairs:list 4}."
 )
 PERFECTLY_CORRELATED = warning(
     "perfect_correlation",
@@ -89,12 +89,12 @@ NOT_POSITIVE_DEFINITE = warning(
     "not_positive_definite",
     "weakens",
     "The correlation matrix is not positive definite (smallest eigenvalue {smallest:number .3f}). "
-    "Sparse categories, gaps, near-identical items or too few rows cause this.",
+    "Sparse categories, gaps, near-identical items or too few [row]s cause this.",
 )
-SINGULAR_FOR_ML = failure("Maximum likelihood needs a positive definite matrix: more rows than items, no two alike.")
+SINGULAR_FOR_ML = failure("Maximum likelihood needs a positive definite matrix: more [row]s than items, no two alike.")
 SINGULAR_FOR_MLR = failure(
     "Full-information maximum likelihood found no covariance matrix for the items. "
-    "It needs many more rows than items, no two items alike, and not too many gaps."
+    "It needs many more [row]s than items, no two items alike, and not too many gaps."
 )
 TOO_MANY_FOR_MLR = failure(
     "Robust maximum likelihood (mlr) takes at most {most:count item}, and this model has {items:count}.",

@@ -1,1 +1,1 @@
-"""Item response theory, and what is built on it."""
+"""The graded response model, and the banks, short forms and adaptive tests built on it."""

@@ -29,13 +29,13 @@ ITEM_FIT = catalogue.declared("s_x2", "s_x2_df", "s_x2_p", "s_x2_p_holm", "items
 
 COMPLETE_ROWS = note(
     "complete_rows",
-    "Scalability and item fit use the {rows:people row} with every answer.",
+    "Scalability and item fit use the {rows:people [row]} with every answer.",
     statistics=["scalability", *ITEM_FIT],
 )
 TOO_FEW_COMPLETE = warning(
     "too_few_complete",
     "invalidates",
-    "With under {min_rows:number} complete rows there is no scalability or item fit.",
+    "With under {min_rows:number} complete [row]s there is no scalability or item fit.",
     statistics=["scalability", *ITEM_FIT],
 )
 WEAK_SCALABILITY = warning(
@@ -59,7 +59,7 @@ MISFIT_WITHIN_CHANCE = warning(
 FIT_UNTESTED = warning(
     "fit_untested",
     "weakens",
-    "Too few rows or summed scores to test the fit of {items:list}.",
+    "Too few [row]s or summed scores to test the fit of {items:list}.",
     statistics=["items_misfit"],
 )
 LOCAL_DEPENDENCE = warning(

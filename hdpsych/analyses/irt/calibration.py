@@ -34,8 +34,8 @@ ONE_CATEGORY = warning(
     "one_category", "informs", "Only one category of {items:list} was used, so the model leaves such items out."
 )
 TOO_LITTLE_DATA = failure(
-    "A calibration needs {min_items:count varying item/varying items} and at least {min_rows:number} rows, "
-    "and this has {items:count item} and {rows:people row}."
+    "A calibration needs {min_items:count varying item/varying items} and at least {min_rows:number} [row]s, "
+    "and this has {items:count item} and {rows:people [row]}."
 )
 SMALL_SAMPLE = warning(
     "small_sample",
@@ -65,7 +65,7 @@ METRIC_ASSUMED = warning(
 )
 SINGLE_ANSWERS = note(
     "single_answers",
-    "The model rests on the {rows:people row} with two or more answers. Those with one are scored, but not counted.",
+    "The model rests on the {rows:people [row]} with two or more answers. Those with one are scored, but not counted.",
 )
 NOT_CONVERGED = failure("The calibration did not converge, so there are no parameters.")
 # The next two make the solution inadmissible, so they bear on all that comes from it.

@@ -40,7 +40,7 @@ NO_CHOICE = warning(
     statistics=["mean_items", "median_items", "exposure_pct", "items_unused", "r_full", "rmse_full"],
 )
 TOO_FEW_TO_REPLAY = failure(
-    "Under three rows answer every item, too few to replay.", remedy="Give `simulees` a number.", option="simulees"
+    "Under three [row]s answer every item, too few to replay.", remedy="Give `simulees` a number.", option="simulees"
 )
 
 

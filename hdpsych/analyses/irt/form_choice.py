@@ -6,10 +6,10 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from hdpsych.data.spec import Reasons
 from hdpsych.errors import InputError, listing, under
 from hdpsych.scoring.item_keys import among
 from hdpsych.spec import Count, Range, Spec, Words
+from hdpsych.spec.data import Reasons
 
 
 def _reason_by_item(reasons: Reasons, items: list[str]) -> dict[str, str]:

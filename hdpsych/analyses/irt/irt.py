@@ -16,8 +16,9 @@ from hdpsych.analyses.irt.precision import (
 )
 from hdpsych.analyses.irt.respondents import Respondents
 from hdpsych.analyses.job import Job, isolated
+from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
-from hdpsych.results.support import FEWEST_PEOPLE, Support
+from hdpsych.results.support import Support
 from hdpsych.scoring.banks import Bank
 from hdpsych.scoring.sample import Sample
 from hdpsych.spec import number_text

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from hdpsych.results.notices import warning
+from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
-from hdpsych.results.support import FEWEST_PEOPLE
 from hdpsych.stats.irt.linkage import linked_sets
 from hdpsych.stats.types import Bools
 

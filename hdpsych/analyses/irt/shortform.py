@@ -54,7 +54,7 @@ UNEVEN_TABLE_NOT_RISING = warning(
 )
 INCOMPLETE_FORMS = note(
     "incomplete_forms",
-    "The comparison with the bank leaves out {rows:people row} with a gap.",
+    "The comparison with the bank leaves out {rows:people [row]} with a gap.",
     statistics=["r_full", "rmse_full"],
 )
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hdpsych.analyses.irt.dif.options import DifRule
+from hdpsych.analyses.dif.options import DifRule
 from hdpsych.cli.output import show_notices
 from hdpsych.cli.planning.plan import Plan, percent
 from hdpsych.cli.progress import progress_bar
@@ -17,7 +17,7 @@ from hdpsych.results.support import ADEQUATE_PER_DIF_GROUP
 from hdpsych.scoring.banks import ADD_METRIC, NO_METRIC, Bank, read_bank
 from hdpsych.scoring.published import read_published
 from hdpsych.stats.planning.dif import FEWEST_ITEMS, Findings, Rule, Scenario, simulate
-from hdpsych.stats.roc import proportion
+from hdpsych.stats.roc.curve import proportion
 
 _LARGEST_GROUP = 100_000
 """Each simulated study is calibrated several times, so more would take hours."""

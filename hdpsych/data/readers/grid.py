@@ -33,7 +33,7 @@ _HEAD_ROWS = 60
 # The size is checked while reading, so that a huge file is refused before it fills the memory.
 _ROWS_BETWEEN_CHECKS = 4096
 
-EMPTY_ROWS = note("empty_rows", "{rows:people empty row} of {file} did not count as data.")
+EMPTY_ROWS = note("empty_rows", "{rows:people empty [row]} of {file} did not count as data.")
 TITLE_ROWS = note(
     "title_rows",
     "The header of {file} was found on {unit} {line:number .0f}; what is above it was skipped.",

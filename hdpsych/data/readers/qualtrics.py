@@ -31,14 +31,14 @@ _TEST_CHANNELS = {"preview", "test"}
 TEST_RESPONSES = warning(
     "test_responses",
     "informs",
-    "{rows:people row} of {file} that Qualtrics marks as a preview, a test or spam did not count as data.",
+    "{rows:people [row]} of {file} that Qualtrics marks as a preview, a test or spam did not count as data.",
     remedy="`keep_test_responses: true` under `data:` keeps them.",
     option="keep_test_responses",
 )
 UNCLEAR_STATUS = warning(
     "unclear_status",
     "weakens",
-    "In {rows:people row} of {file}, Status has a code that Qualtrics gives to previews, tests or spam. They were "
+    "In {rows:people [row]} of {file}, Status has a code that Qualtrics gives to previews, tests or spam. They were "
     "kept, since the column may be the study's own.",
     remedy="If it is Qualtrics', add `where: {Status: [0, 4, 16]}` under `data:`.",
     option="where",

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from hdpsych.data.flow import Flow
-from hdpsych.data.spec import FileSpec
 from hdpsych.results.recorder import Recorder
+from hdpsych.spec.data import FileSpec
 
 
 @dataclass(frozen=True)

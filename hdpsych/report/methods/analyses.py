@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from hdpsych.report.document import Block, Bullets, Paragraph, plain
-from hdpsych.report.methods.choices import choices
-from hdpsych.report.methods.shared import as_sentence, every, headed, named
 from hdpsych.report.names import filter_text, level_title, limits_text
 from hdpsych.report.numbers import short
+from hdpsych.report.phrases import as_sentence, every, headed, named
+from hdpsych.report.sections import section_of
 from hdpsych.report.text import text
 from hdpsych.report.view import Part, View
 
@@ -50,6 +50,11 @@ def _people(view: View) -> str:
         levels = every(with_size(level_title(results, by, group), group) for group in view.groups if group)
         return f"{people}, separately by {view.name(by)}: {levels}"
     return people if options["where"] or sizes else ""
+
+
+def _design(view: View) -> list[str]:
+    design = getattr(section_of(view.record.type), "design", None)
+    return list(design(view)) if design else []
 
 
 def _paired_sizes(view: View) -> list[str]:
@@ -105,7 +110,7 @@ def analysis_blocks(analyses: Sequence[Described]) -> list[Block]:
         is_repeat = bool(said) and said in first_to_say
         how = f"The methods were as under “{first_to_say[said]}”." if is_repeat else part.methods
         first_to_say.setdefault(said, title)
-        design = [*choices(view), *_paired_sizes(view)]
+        design = [*_design(view), *_paired_sizes(view)]
         # The choices within a route make sense only once the route is told.
         blocks += headed(title, [_scope(view), *([how, *design] if part.step_methods else [*design, how])])
         if not is_repeat:

@@ -6,8 +6,8 @@ from typing import Any
 
 from hdpsych.errors import counted
 from hdpsych.report.document import Block
-from hdpsych.report.methods.shared import every, headed, is_enroll_release, named
 from hdpsych.report.names import conditions_text, filter_text
+from hdpsych.report.phrases import every, headed, is_enroll_release, named
 from hdpsych.report.references import Bibliography
 from hdpsych.results.model import Results
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from hdpsych.report.methods.shared import every
 from hdpsych.report.methods.variables import classes_text
 from hdpsych.report.names import display_name
 from hdpsych.report.numbers import short
+from hdpsych.report.phrases import every
 from hdpsych.results.model import Results, ScaleRecord
 
 _FRACTIONS = {"round": "were rounded", "gap": "counted as missing"}

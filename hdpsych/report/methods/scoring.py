@@ -8,8 +8,8 @@ from hdpsych.errors import counted
 from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Block, Paragraph
 from hdpsych.report.methods.items import class_sentences, item_sentences
-from hdpsych.report.methods.shared import as_sentence, every, headed, named, strings_in
 from hdpsych.report.names import display_name
+from hdpsych.report.phrases import as_sentence, every, headed, named, strings_in
 from hdpsych.report.references import Bibliography, works
 from hdpsych.report.text import joined, words
 from hdpsych.results.model import Results, ScaleRecord

@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import Any
 
 from hdpsych.report.document import Block
-from hdpsych.report.methods.shared import every, headed, in_sentence, is_enroll_release, strings_in
 from hdpsych.report.numbers import short
+from hdpsych.report.phrases import every, headed, in_sentence, is_enroll_release, strings_in
 from hdpsych.results.model import Results
 
 # The classes that hdpsych.data.enroll adds to a release.

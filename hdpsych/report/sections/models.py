@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from hdpsych.report.document import Text
 from hdpsych.report.numbers import count, interval_name
@@ -43,3 +44,11 @@ def respondents(facts: Facts, statistic: str) -> str:
     noun = "simulees" if facts.value("simulated") else "respondents"
     n = facts.get(statistic).n
     return f"the {noun}" if n is None else f"{count(n)} {noun}"
+
+
+def pool_design(view: View, options: dict[str, Any]) -> Iterator[str]:
+    if len(options["scales"]) > 1:
+        yield "Each scale was analysed alone." if options["each"] else "Their items were analysed together."
+    if options.get("model"):
+        lines = [line.partition("#")[0].strip() for line in options["model"].splitlines()]
+        yield f"In lavaan's notation, the model was: {'; '.join(filter(None, lines))}."

@@ -1,4 +1,4 @@
-"""Every statistic, declared once per type of analysis in `<family>/<type>.py`. Any other name is an error."""
+"""What each type of analysis declares, in `<subject>/<type>.py`: its options (``SPEC``) and its ``STATISTICS``."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from hdpsych.results.catalogue.analysis_types import TYPES, module_of
 if TYPE_CHECKING:
     from hdpsych.results.catalogue.entry import Statistic
     from hdpsych.results.model import Fact
+    from hdpsych.spec.analysis import AnalysisSpec
 
 VERDICTS = "criteria"
 """The analysis, and the type, under which verdicts stand among the facts."""
@@ -34,6 +35,14 @@ def statistics_of(kind: str) -> dict[str, Statistic]:
 
         return {entry.name: entry for entry in (verdicts.GRADES if kind == VERDICTS else verdicts.CERTAINTY)}
     return {entry.name: entry for entry in module_of(__name__, kind).STATISTICS}
+
+
+def spec_of(kind: str) -> type[AnalysisSpec]:
+    """The options of a type of analysis."""
+    from hdpsych.spec.analysis import AnalysisSpec
+
+    spec: type[AnalysisSpec] = getattr(module_of(__name__, kind), "SPEC", AnalysisSpec)
+    return spec
 
 
 def statistic(kind: str, name: str) -> Statistic:

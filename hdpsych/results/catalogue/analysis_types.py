@@ -1,4 +1,4 @@
-"""The types of analysis. A type's family is its folder in `analyses/`, `report/sections/` and `results/catalogue/`."""
+"""The types of analysis. A type's subject is its folder in every layer."""
 
 from __future__ import annotations
 
@@ -8,32 +8,32 @@ from typing import NamedTuple
 
 
 class AnalysisType(NamedTuple):
-    family: str
+    subject: str
     summary: str
 
 
 TYPES = {
-    "quality": AnalysisType("classical", "Gaps by item, reason and group, and uniform answers."),
-    "describe": AnalysisType("classical", "Sample characteristics, scores, floor and ceiling effects."),
-    "reliability": AnalysisType("classical", "Cronbach's alpha, inter-item and item-total correlations."),
-    "icc": AnalysisType("classical", "Agreement between patients and caregivers, raters or occasions."),
-    "validity": AnalysisType("classical", "Correlations with comparators, and hypotheses about them."),
-    "groups": AnalysisType("classical", "Known-groups validity."),
+    "quality": AnalysisType("describe", "Gaps by item, reason and group, and uniform answers."),
+    "describe": AnalysisType("describe", "Sample characteristics, scores, floor and ceiling effects."),
+    "reliability": AnalysisType("reliability", "Cronbach's alpha, inter-item and item-total correlations."),
+    "icc": AnalysisType("icc", "Agreement between patients and caregivers, raters or occasions."),
+    "validity": AnalysisType("validity", "Correlations with comparators, and hypotheses about them."),
+    "groups": AnalysisType("groups", "Known-groups validity."),
     "efa": AnalysisType("factor", "Exploratory factor analysis of ordinal items."),
     "cfa": AnalysisType("factor", "Confirmatory factor analysis, by WLSMV or maximum likelihood."),
     "invariance": AnalysisType("factor", "Measurement invariance between groups, raters or visits."),
     "irt": AnalysisType("irt", "A graded calibration, or a bank of either model: information and item fit."),
-    "rasch": AnalysisType("irt", "Rasch analysis: thresholds, fit, targeting and an interval scale."),
-    "dif": AnalysisType("irt", "Differential item functioning between groups."),
+    "rasch": AnalysisType("rasch", "Rasch analysis: thresholds, fit, targeting and an interval scale."),
+    "dif": AnalysisType("dif", "Differential item functioning between groups."),
     "shortform": AnalysisType("irt", "Choose a short form, and make its table from sum to T-score."),
     "cat": AnalysisType("irt", "Simulate a computer adaptive test."),
     "bank": AnalysisType("irt", "From item pool to item bank, short form and adaptive test."),
-    "link": AnalysisType("irt", "Link one scale to another: a crosswalk, its error and its assumptions."),
+    "link": AnalysisType("link", "Link one scale to another: a crosswalk, its error and its assumptions."),
     "change": AnalysisType("change", "Responsiveness, the rate of change, and the minimal important change."),
-    "roc": AnalysisType("change", "Screening accuracy: the ROC curve and cut-offs."),
+    "roc": AnalysisType("roc", "Screening accuracy: the ROC curve and cut-offs."),
 }
 
 
 def module_of(package: str, kind: str) -> ModuleType:
     """The module of one type within ``package``. It is imported on first use, so that `--help` stays instant."""
-    return import_module(f"{package}.{TYPES[kind].family}.{kind}")
+    return import_module(f"{package}.{TYPES[kind].subject}.{kind}")

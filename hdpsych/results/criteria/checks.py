@@ -4,18 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from hdpsych.results.criteria.certainty import NEAR_LIMIT, Finding, judge_flag, judge_number, passes
+from hdpsych.results.criteria.certainty import Finding, judge_flag, judge_number, passes
 from hdpsych.results.criteria.evidence import Source, counted_sources
 from hdpsych.results.criteria.judgement import Judgement, all_of, blocked
-from hdpsych.results.criteria.spec import Test
 from hdpsych.results.model import Check, Grade
+from hdpsych.results.reasons import Reason
 from hdpsych.results.recorder import finite
-from hdpsych.stats.types import Estimate
-
-NO_LIMIT = "Its limit was not estimated."
-_UNTESTED = "It turns on hypotheses that could not be tested."
-_BY_CHANCE = "It turns on hypotheses that the data neither bear out nor refute."
-_UNSURE_HYPOTHESES = "Some hypotheses could have come out either way."
+from hdpsych.spec.criteria import Test
+from hdpsych.stats.inference.intervals import Estimate
 
 
 def _findings(sources: list[Source], statistic: str) -> list[Finding]:
@@ -33,7 +29,7 @@ def _against_estimated_limit(test: Test, finding: Finding, limit: Finding) -> Ju
     """As the MDC against the MIC. Whatever is wrong with the limit is wrong with the comparison."""
     if obstacle := limit.obstacle():
         return obstacle
-    judgement = judge_number(finding, test.relation, limit.estimate)
+    judgement = judge_number(finding, test.relation, limit.fact.robust)
     if judgement.grade == "indeterminate":
         return judgement
     of_limit = limit.qualified(judgement.grade, is_clear=True, to_clear=None)
@@ -50,7 +46,7 @@ def _against_its_limits(test: Test, finding: Finding, limits: list[Finding]) -> 
     if finding.fact.group:
         applicable = [limit for limit in limits if limit.fact.by != finding.fact.by or _in_one_group(limit, finding)]
     if not applicable:
-        return blocked(NO_LIMIT)
+        return blocked(Reason.NO_LIMIT)
     return all_of(_against_estimated_limit(test, finding, limit) for limit in applicable)
 
 
@@ -64,7 +60,7 @@ def _judge_values(test: Test, findings: list[Finding], sources: list[Source]) ->
     limits = _findings(counted_sources(sources, (test.limit_kind,)), test.limit)
     values = [limit.fact.value for limit in limits if limit.fact.value is not None]
     if not values:
-        return Judgement("indeterminate", reason=NO_LIMIT), None
+        return Judgement("indeterminate", reason=Reason.NO_LIMIT), None
     judgement = all_of(_against_its_limits(test, finding, limits) for finding in findings)
     same_group = [limit.fact.value for limit in limits if _in_one_group(limit, findings[0])]
     values = [value for value in same_group if value is not None] or values
@@ -85,8 +81,8 @@ def _judge_share(test: Test, findings: list[Finding], limit: float) -> Judgement
     if not _share_is_settled(test, limit, met, len(undecided), total) or len(undecided) == total:
         obstacles = [flag for flag in undecided if flag.blocked]
         if not obstacles:
-            return Judgement("indeterminate", reason=_BY_CHANCE)
-        return obstacles[0] if len(obstacles) == total else replace(obstacles[0], reason=_UNTESTED, needed=None)
+            return Judgement("indeterminate", reason=Reason.HYPOTHESES_UNDECIDED)
+        return obstacles[0] if len(obstacles) == total else blocked(Reason.HYPOTHESES_UNTESTED)
 
     grade: Grade = "sufficient" if passes(test.relation, 100 * met / total, limit) else "insufficient"
     surely_met = sum(flag.firm and flag.grade == "sufficient" for flag in flags)
@@ -100,9 +96,9 @@ def _judge_share(test: Test, findings: list[Finding], limit: float) -> Judgement
         if flag.grade == "sufficient":
             surely_met += 1
         if _share_is_settled(test, limit, surely_met, open_flags, total):
-            reason = _UNSURE_HYPOTHESES if flag.reason == NEAR_LIMIT else flag.reason
-            return Judgement(grade, reason=reason, needed=flag.needed)
-    return Judgement(grade, reason=_UNSURE_HYPOTHESES)
+            reason = Reason.HYPOTHESES_UNSURE if flag.reason is Reason.NEAR_LIMIT else flag.reason
+            return replace(flag, grade=grade, reason=reason)
+    return Judgement(grade, reason=Reason.HYPOTHESES_UNSURE)
 
 
 def _share_limit(test: Test, sources: list[Source]) -> float | None:
@@ -123,14 +119,14 @@ def check(test: Test, model: list[Source], sources: list[Source]) -> tuple[Judge
     if test.as_percent:
         limit = _share_limit(test, sources)
         judgement = (
-            Judgement("indeterminate", reason=NO_LIMIT) if limit is None else _judge_share(test, findings, limit)
+            Judgement("indeterminate", reason=Reason.NO_LIMIT) if limit is None else _judge_share(test, findings, limit)
         )
-        shown = Estimate(100 * sum(fact.value or 0 for fact in known) / len(facts)) if known else worst.estimate
+        shown = Estimate(100 * sum(fact.value or 0 for fact in known) / len(facts)) if known else worst.fact.robust
         n = min((fact.n for fact in known if fact.n), default=None)
         count = len(facts)
     else:
         judgement, limit = _judge_values(test, findings, sources)
-        shown, n = worst.estimate, worst.source.size(worst.fact)
+        shown, n = worst.fact.robust, worst.source.size(worst.fact)
         count = len([fact for fact in facts if fact.term] or facts)
     has_range = known and shown.lower != shown.upper and not test.as_percent
     return judgement, Check(
@@ -145,7 +141,8 @@ def check(test: Test, model: list[Source], sources: list[Source]) -> tuple[Judge
         analysis=worst.source.analysis,
         group="" if test.as_percent else worst.source.group,
         count=count,
-        note=judgement.reason,
+        note=judgement.note,
+        reason=judgement.reason,
         firm=judgement.firm,
         low=finite(shown.lower) if has_range else None,
         high=finite(shown.upper) if has_range else None,

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from hdpsych.results.catalogue import declared
-from hdpsych.results.model import Fact, Notice
+from hdpsych.results.criteria.judgement import Judgement, blocked
+from hdpsych.results.migrations import BEFORE_CODES
+from hdpsych.results.model import Fact, Notice, Results
 from hdpsych.results.notices import report_text
-from hdpsych.results.support import Support
-
-Supports = Mapping[tuple[str, ...], Support]
+from hdpsych.results.reasons import Reason
 
 _DESIGNS = declared("test_retest", "inter_rater", "proxy")
 _ALLOWED_FOR = (
@@ -53,8 +52,7 @@ class Source:
     analysis: str
     group: str
     kind: str
-    supports: Supports
-    titles: Mapping[str, str]
+    results: Results
     by_statistic: dict[str, list[Fact]] = field(default_factory=lambda: defaultdict(list))
     notices: list[Notice] = field(default_factory=list)
     circular: set[str] = field(default_factory=set)
@@ -85,44 +83,47 @@ class Source:
     def covers_scale(self) -> bool:
         return 0 not in self.flags_on_scale("covers_scale")
 
-    def _first_said(self, notices: list[Notice]) -> str:
-        return report_text(notices[0], lambda name: self.titles.get(name, name)) if notices else ""
+    def _said(self, notice: Notice) -> str:
+        return report_text(notice, lambda name: self.results.titles.get(name, name), self.results.unit)
 
-    def failure(self) -> str:
-        """Why the analysis, or a part of it, has no result; or nothing."""
-        if cause := self._first_said([notice for notice in self.notices if notice.level == "failure"]):
-            return f"The {self.kind} analysis failed: {cause[0].lower()}{cause[1:]}"
+    def failure(self) -> Judgement | None:
+        """Why the analysis, or a part of it, has no result."""
+        for notice in self.notices:
+            if notice.level == "failure":
+                cause = self._said(notice)
+                return blocked(Reason.FAILED, kind=self.kind, cause=cause[:1].lower() + cause[1:])
         if any(fact.value == 0 and not fact.term for fact in self.all("converged")):
-            return "The model did not converge."
-        return ""
+            return blocked(Reason.NOT_CONVERGED)
+        return None
 
-    def fault(self, fact: Fact) -> str:
-        """Why the fact cannot be trusted, or nothing."""
-        invalidating = [notice for notice in self.notices if notice.weight == "invalidates" and _bears_on(notice, fact)]
-        if invalidating:
-            return self._first_said(invalidating)
+    def fault(self, fact: Fact) -> Judgement | None:
+        """Why the fact cannot be trusted."""
+        for notice in self.notices:
+            if notice.weight == "invalidates" and _bears_on(notice, fact):
+                return blocked(Reason.INVALIDATED, warning=self._said(notice))
         if _denies(self.all("converged"), fact):
-            return "The model did not converge."
+            return blocked(Reason.NOT_CONVERGED)
         if _denies(self.all("admissible"), fact):
-            return "The model is inadmissible."
+            return blocked(Reason.INADMISSIBLE)
         if not self.covers_scale:
-            return "The model leaves out some of the scale's items."
+            return blocked(Reason.ITEMS_LEFT_OUT)
         unusable_sides = [(flag.term, flag.versus) for flag in self.all("anchor_usable") if flag.value == 0]
         if fact.statistic in ("anchor_auc", "anchor_r") and (fact.term, fact.versus) in unusable_sides:
-            return "The anchor is unrelated to change, which may be its fault or the scale's."
-        return ""
+            return blocked(Reason.ANCHOR_UNRELATED)
+        return None
 
-    def cause_of_gap(self, fact: Fact) -> str:
-        """Why the fact has no value, if a warning on its item or comparison says so."""
-        of_any_statistic = [replace(notice, statistics=()) for notice in self.notices if notice.weight == "invalidates"]
-        return self._first_said([notice for notice in of_any_statistic if _bears_on(notice, fact)])
+    def cause_of_gap(self, fact: Fact) -> Judgement:
+        """Why the fact has no value. A warning on its item or comparison may say, whatever statistic it names."""
+        for notice in self.notices:
+            if notice.weight == "invalidates" and _bears_on(replace(notice, statistics=()), fact):
+                return blocked(Reason.INVALIDATED, warning=self._said(notice))
+        return blocked(Reason.EMPTY)
 
     def doubt(self, fact: Fact) -> str:
         """Why the fact is less sure than its range says, or nothing. Warnings on the data as a whole do not count."""
         weakening = [notice for notice in self.notices if notice.weight == "weakens" and notice.analysis]
-        return self._first_said(
-            [notice for notice in weakening if notice.code not in _ALLOWED_FOR and _bears_on(notice, fact)]
-        )
+        doubts = [notice for notice in weakening if notice.code not in _ALLOWED_FOR and _bears_on(notice, fact)]
+        return self._said(doubts[0]) if doubts else ""
 
     def size(self, fact: Fact) -> int | None:
         """A fact without an n takes that of a fact about the whole measure."""
@@ -133,8 +134,9 @@ class Source:
                 return other.n
         return None
 
-    def support(self, fact: Fact) -> Support | None:
-        return self.supports.get(fact.key)
+    @property
+    def ranges_saved(self) -> bool:
+        return self.results.versions.get("hdpsych") not in BEFORE_CODES
 
 
 def _repeats_the_whole(subgroup: Source, sources: list[Source]) -> bool:

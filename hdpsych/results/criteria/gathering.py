@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from hdpsych.results.criteria.evidence import Source, Supports
+from hdpsych.results.criteria.evidence import Source
 from hdpsych.results.model import Fact, Notice, Results
 from hdpsych.results.query import kind_of
 
@@ -72,7 +72,7 @@ def _notices_at(place: Place, results: Results, notices: list[Notice]) -> list[N
     return found
 
 
-def sources_by_scale(results: Results, supports: Supports, ignore: list[str]) -> dict[str, list[Source]]:
+def sources_by_scale(results: Results, ignore: list[str]) -> dict[str, list[Source]]:
     by_scale: dict[str, list[Source]] = defaultdict(list)
     by_place: dict[Place, list[Source]] = {}
     weighty = [notice for notice in results.notices if notice.weight != "informs"]
@@ -86,8 +86,7 @@ def sources_by_scale(results: Results, supports: Supports, ignore: list[str]) ->
             scales = _scales_spoken_for(analysis, measure, results)
             questions = _questions(analysis, results)
             by_place[place] = [
-                Source(scale, analysis, group, kind, supports, results.titles, notices=notices, questions=questions)
-                for scale in scales
+                Source(scale, analysis, group, kind, results, notices=notices, questions=questions) for scale in scales
             ]
             for source in by_place[place]:
                 by_scale[source.scale].append(source)

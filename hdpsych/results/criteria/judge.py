@@ -6,21 +6,17 @@ from dataclasses import replace
 from math import ceil
 
 from hdpsych.results import catalogue
-from hdpsych.results.criteria.checks import NO_LIMIT, check
-from hdpsych.results.criteria.evidence import Source, Supports, counted_sources
+from hdpsych.results.criteria.checks import check
+from hdpsych.results.criteria.evidence import Source, counted_sources
 from hdpsych.results.criteria.gathering import sources_by_scale
-from hdpsych.results.criteria.judgement import NOT_ASSESSED, PARTLY_LACKING, Judgement, all_of, any_of, blocked
-from hdpsych.results.criteria.spec import Criteria, Property, Rule, Test
+from hdpsych.results.criteria.judgement import NOT_ASSESSED, Judgement, all_of, any_of, blocked
 from hdpsych.results.model import Check, Fact, Results, Verdict
+from hdpsych.results.reasons import Reason
+from hdpsych.spec.criteria import Criteria, Property, Rule, Test
 
 ANALYSIS = catalogue.VERDICTS
 _KINDS_THAT_MAKE_A_COLUMN_A_SCALE = ("icc", "change", "roc")
-_MIXED = "One kind of evidence meets the rule, which is enough, but another clearly does not."
-_CIRCULAR = "It was compared only with something made from its own answers."
-_NOT_ONE_DIMENSIONAL = (
-    "No model shows that this scale is one-dimensional. That takes a one-factor or Rasch model of it, or a bifactor "
-    "model with a dominant general factor."
-)
+_LACKING = (Reason.PARTLY_LACKING, Reason.NO_LIMIT, Reason.CIRCULAR)
 
 
 def _counts_for(rule: Rule, source: Source) -> bool:
@@ -34,7 +30,7 @@ def _judge_tests(tests: list[Test], counted: list[Source], sources: list[Source]
     bearing = [source for source in counted if source.failure() or any(source.all(test.statistic) for test in tests)]
     bearing = counted_sources(bearing, tests[0].kinds)
     models = [bearing] if tests[0].as_percent else [[source] for source in bearing]
-    parts = [blocked(source.failure()) for source in bearing if source.failure()]
+    parts = [failure for source in bearing if (failure := source.failure())]
     checks: list[Check] = []
     for model in models:
         outcomes = [outcome for test in tests if (outcome := check(test, model, sources))]
@@ -47,9 +43,9 @@ def _judge_tests(tests: list[Test], counted: list[Source], sources: list[Source]
 def _without_evidence(rule: Rule, counted: list[Source]) -> Judgement:
     for test in rule.tests:
         if any(source.kind in test.kinds and test.statistic in source.circular for source in counted):
-            return blocked(_CIRCULAR)
+            return blocked(Reason.CIRCULAR)
     if any(source.kind in rule.begun_by for source in counted):
-        return Judgement("indeterminate", reason=PARTLY_LACKING)
+        return Judgement("indeterminate", reason=Reason.PARTLY_LACKING)
     return NOT_ASSESSED
 
 
@@ -64,7 +60,7 @@ def _judge_rule(rule: Rule, sources: list[Source]) -> tuple[Judgement, list[Chec
     if judgement == NOT_ASSESSED:
         judgement = _without_evidence(rule, counted)
     elif judgement.grade == "sufficient" and any(other.firm and other.grade == "insufficient" for other, _ in judged):
-        judgement = Judgement("sufficient", reason=_MIXED)
+        judgement = Judgement("sufficient", reason=Reason.MIXED)
     return judgement, [made for _, checks in judged for made in checks]
 
 
@@ -97,16 +93,17 @@ def _with_preconditions(
         return judgement
     given = earlier.get(demands.given or "")
     if given and given.grade != "sufficient":
-        return blocked(f"It cannot be judged unless {given.title.lower()} is sufficient.")
+        return blocked(Reason.GIVEN_UNMET, given=given.title.lower())
     models = counted_sources(sources, ("cfa",)) + counted_sources(sources, ("rasch",))
     if demands.one_dimensional and not any(1 in model.flags_on_scale("one_dimensional") for model in models):
-        return blocked(_NOT_ONE_DIMENSIONAL)
+        return blocked(Reason.NOT_ONE_DIMENSIONAL)
     # A failure needs no such caution: however the other property fell, this one would not be sufficient.
     if given and not given.firm and judgement.grade == "sufficient":
         needs = [given.needed_n] if judgement.firm else [given.needed_n, judgement.needed]
         needed = None if None in needs else max(need or 0 for need in needs)
-        reason = judgement.reason or f"{given.title}, on which it depends, is provisional."
-        return Judgement(judgement.grade, reason=reason, needed=needed)
+        if judgement.firm:
+            judgement = Judgement("sufficient", reason=Reason.GIVEN_PROVISIONAL, words={"given": given.title})
+        return replace(judgement, needed=needed)
     return judgement
 
 
@@ -123,12 +120,13 @@ def _verdict(demands: Property, sources: list[Source], earlier: dict[str, Verdic
     judged = [_judge_rule(rule, sources) for rule in rules]
     checks = [made for _, checks in judged for made in checks]
     judgement = _with_preconditions(all_of(judgement for judgement, _ in judged), demands, sources, earlier)
-    lacks_an_analysis = judgement == NOT_ASSESSED or judgement.reason in (PARTLY_LACKING, NO_LIMIT, _CIRCULAR)
+    lacks_an_analysis = judgement == NOT_ASSESSED or judgement.reason in _LACKING
     return replace(
         blank,
         grade=judgement.grade,
         checks=checks,
-        note=judgement.reason,
+        note=judgement.note,
+        reason=judgement.reason,
         analysis=_deciding_analysis(judgement, checks, rules, sources),
         advice=blank.advice if lacks_an_analysis else "",
         firm=judgement.firm,
@@ -145,9 +143,9 @@ def _default_scales(results: Results, sources: dict[str, list[Source]]) -> list[
     return [name for name in dict.fromkeys(names) if name not in results.comparators]
 
 
-def judge(results: Results, name: str, criteria: Criteria, supports: Supports) -> list[Verdict]:
+def judge(results: Results, name: str, criteria: Criteria) -> list[Verdict]:
     verdicts: list[Verdict] = []
-    sources = sources_by_scale(results, supports, criteria.ignore)
+    sources = sources_by_scale(results, criteria.ignore)
     single_items = {scale.name for scale in results.scales if len(scale.items) == 1}
     for scale in criteria.scales or _default_scales(results, sources):
         earlier: dict[str, Verdict] = {}

@@ -3,29 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hdpsych.results.model import Grade
+from hdpsych.results.reasons import Reason
 
 
 @dataclass(frozen=True)
 class Judgement:
     grade: Grade
     firm: bool = False
-    reason: str = ""
-    """A sentence on why it is indeterminate or provisional."""
+    reason: Reason | None = None
+    """Why it is indeterminate or provisional."""
     needed: int | None = None
     """The people who would settle it, if that can be worked out."""
     blocked: bool = False
     """It is indeterminate because something failed, went untested or cannot be trusted, and not by chance alone."""
+    words: dict[str, str] = field(default_factory=dict)
+    """What fills the braces in the reason's sentence."""
+
+    @property
+    def note(self) -> str:
+        return self.reason.sentence.format_map(self.words) if self.reason else ""
 
 
 NOT_ASSESSED = Judgement("not assessed")
-PARTLY_LACKING = "Part of the evidence is lacking."
 
 
-def blocked(reason: str, needed: int | None = None) -> Judgement:
-    return Judgement("indeterminate", reason=reason, needed=needed, blocked=True)
+def blocked(reason: Reason, **words: str) -> Judgement:
+    return Judgement("indeterminate", reason=reason, blocked=True, words=words)
 
 
 def _with_grade(judgements: list[Judgement], grade: Grade) -> list[Judgement]:
@@ -68,5 +74,5 @@ def all_of(parts: Iterable[Judgement]) -> Judgement:
     if not passed:
         return NOT_ASSESSED
     if len(passed) < len(judgements):
-        return Judgement("indeterminate", reason=PARTLY_LACKING)
+        return Judgement("indeterminate", reason=Reason.PARTLY_LACKING)
     return _each_is_needed(passed)

@@ -5,10 +5,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from hdpsych.results.criteria.certainty import FEW_PEOPLE, passes
+from hdpsych.results.criteria.certainty import passes
 from hdpsych.results.model import Verdict
-from hdpsych.results.support import FEWEST_PEOPLE
-from hdpsych.spec import Spec
+from hdpsych.results.reasons import FEWEST_PEOPLE, Reason
+from hdpsych.spec.criteria import Usage
 
 MDS = "mds"
 """The name of the criteria behind the levels."""
@@ -22,22 +22,9 @@ PURPOSES: dict[str, list[tuple[str, ...]]] = {
 """Each needs every entry: one of its properties sufficient, and none of them insufficient."""
 
 
-class Usage(Spec):
-    """What the data cannot show about a scale."""
-
-    used_in_hd: bool = False
-    """It has been used in people with HD."""
-    used_by_others: bool = False
-    """Groups other than its developers have used it."""
-    made_for_hd: bool = True
-    """It was developed for HD. If it was not, a study by one HD group, such as yours, counts as use by others."""
-    rated: bool = True
-    """Someone other than the patient rates it. If not, inter-rater reliability does not apply."""
-
-
 def _passes_on_few(verdict: Verdict) -> bool:
     """Too few people stand behind it for a verdict, but what they show is in the scale's favour."""
-    return verdict.note == FEW_PEOPLE and all(
+    return verdict.reason is Reason.FEW_PEOPLE and all(
         check.value is not None
         and check.limit_value is not None
         and passes(check.relation, check.value, check.limit_value)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from hdpsych.errors import InputError, nearest, under
 from hdpsych.results import catalogue
 from hdpsych.results.catalogue.analysis_types import TYPES
-from hdpsych.results.criteria.spec import Criteria, Rule
+from hdpsych.spec.criteria import Criteria, Rule
 
 
 def _require_kind(kind: str) -> None:

@@ -45,7 +45,7 @@ def _loses_its_n(fact: Fact, rule: Rule, hidden: Hidden, total: int) -> bool:
 
 def _as_shown(fact: Fact, rule: Rule, hidden: Hidden, total: int) -> Fact:
     group = (fact.analysis, fact.group)
-    emptied = fact._replace(value=None, lower=None, upper=None, n=None)
+    emptied = fact.emptied()
     if group in hidden.small_groups or fact.key in hidden.values:
         return emptied
     if not _loses_its_n(fact, rule, hidden, total):

@@ -25,8 +25,8 @@ GROUP_SUPPRESSED = warning(
 FAILED_ON_FEW = failure("It failed on what may be fewer than {limit:number} people.")
 ROWS_OF_FEW = note(
     "suppressed_rows",
-    "Some people have several rows, so a larger count is hidden too if it could come from fewer than {limit:number} "
-    "people.",
+    "Some people have several [record]s, so a larger count is hidden too if it could come from fewer than "
+    "{limit:number} people.",
     option="suppress_below",
 )
 

@@ -12,7 +12,8 @@ from math import nan, sqrt
 import numpy as np
 from scipy.special import chdtrc, chndtr, chndtrinc, ndtri
 
-from hdpsych.stats.types import Estimate, Floats
+from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.types import Floats
 
 RMSEA_TAIL = 0.05
 """By custom, the interval of RMSEA is a 90% one."""

@@ -23,9 +23,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from hdpsych.stats.bivariate_normal import pdf
 from hdpsych.stats.categories import cross_tables
-from hdpsych.stats.polychoric import Polychorics, cell_probabilities, rectangle_differences
+from hdpsych.stats.factor.bivariate_normal import pdf
+from hdpsych.stats.factor.polychoric import Polychorics, cell_probabilities, rectangle_differences
 from hdpsych.stats.types import Floats, Ints
 
 _LEAST_PROBABILITY = 1e-8

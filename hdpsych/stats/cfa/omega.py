@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from hdpsych.stats.bivariate_normal import cdf
 from hdpsych.stats.cfa.standardized import FactorModel
+from hdpsych.stats.factor.bivariate_normal import cdf
 from hdpsych.stats.types import Floats
 
 _LARGEST_CORRELATION = 1 - 1e-14

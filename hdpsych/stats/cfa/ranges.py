@@ -12,7 +12,8 @@ from scipy.special import ndtri, stdtrit
 
 from hdpsych.stats.cfa.sampling import pairs_of
 from hdpsych.stats.cfa.solution import Solution
-from hdpsych.stats.types import Bools, Estimate, Floats
+from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.types import Bools, Floats
 
 TAIL = 0.025
 """On either side of a 95% range."""

@@ -10,7 +10,7 @@ from hdpsych.stats.cfa.indices import Misfit
 from hdpsych.stats.cfa.influence import influence
 from hdpsych.stats.cfa.nesting import Structure
 from hdpsych.stats.cfa.sampling import Covariance, pairs_of
-from hdpsych.stats.polychoric import Polychorics
+from hdpsych.stats.factor.polychoric import Polychorics
 from hdpsych.stats.sem.joint import ChiSquare
 
 _ROUNDING = 1e-6

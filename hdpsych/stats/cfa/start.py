@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hdpsych.stats.cfa.units import divisors, factors_from_below, in_units, nearest_units
-from hdpsych.stats.efa import first_axis
+from hdpsych.stats.factor.efa import first_axis
 from hdpsych.stats.sem.moments import Moments
 from hdpsych.stats.sem.table import Entry, ParameterTable, Row
 from hdpsych.stats.types import Floats

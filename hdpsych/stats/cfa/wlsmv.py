@@ -38,7 +38,7 @@ from hdpsych.stats.cfa.solution import Failure, Modification, Robust, Solution, 
 from hdpsych.stats.cfa.standardized import standardized, standardized_errors, variances
 from hdpsych.stats.cfa.start import Start, starting_point
 from hdpsych.stats.cfa.units import divisors, with_positive_loadings
-from hdpsych.stats.polychoric import Polychorics
+from hdpsych.stats.factor.polychoric import Polychorics
 from hdpsych.stats.sem.moments import Moments
 from hdpsych.stats.sem.table import ParameterTable
 from hdpsych.stats.types import Floats, Ints

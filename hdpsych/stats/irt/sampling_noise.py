@@ -7,14 +7,15 @@ from scipy.special import ndtri
 
 from hdpsych.cores import in_threads
 from hdpsych.stats.categories import one_hot
+from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.inference.jackknife import jackknife_interval, sums_without_each
 from hdpsych.stats.irt.calibration import COARSE
 from hdpsych.stats.irt.item_fit import residuals
 from hdpsych.stats.irt.model import ItemModel
 from hdpsych.stats.irt.posterior import normalised
 from hdpsych.stats.irt.scores import eap
-from hdpsych.stats.jackknife import jackknife_interval, sums_without_each
 from hdpsych.stats.pairwise import pairwise_moments
-from hdpsych.stats.types import Estimate, Floats, Ints
+from hdpsych.stats.types import Floats, Ints
 
 REPLICATIONS = 119
 """With so many, the third largest is passed by chance in 3 of 120 samples, or 2.5%."""

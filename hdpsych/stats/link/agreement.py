@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from hdpsych.stats.agreement import Z_95
+from hdpsych.stats.icc.complete import Z_95
 from hdpsych.stats.types import Floats, Ints
 
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from hdpsych.stats.cfa.influence import influence
 from hdpsych.stats.cfa.sampling import pairs_of, person_blocks
-from hdpsych.stats.jackknife import jackknife_interval, sums_without_each
-from hdpsych.stats.polychoric import polychorics
-from hdpsych.stats.types import Bools, Estimate, Floats, Ints
+from hdpsych.stats.factor.polychoric import polychorics
+from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.inference.jackknife import jackknife_interval, sums_without_each
+from hdpsych.stats.types import Bools, Floats, Ints
 
 FEWEST_OTHER_ANSWERS = 5
 """An item needs this many answers besides its commonest. With fewer, empty cells throw its polychorics towards ±1."""

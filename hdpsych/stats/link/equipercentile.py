@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hdpsych.stats.links import Z
+from hdpsych.stats.inference.intervals import Z
 from hdpsych.stats.types import Floats, Ints
 
 

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
+from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.link.equipercentile import percentile_ranks, percentiles
-from hdpsych.stats.types import Estimate, Floats, Ints
+from hdpsych.stats.types import Floats, Ints
 
 DRAWS = 199
 _NEIGHBOURS = 8

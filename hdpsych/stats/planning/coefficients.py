@@ -11,7 +11,7 @@ from math import atanh, ceil, sqrt, tanh
 
 from scipy.special import expit, fdtrc, fdtri, logit, ndtr, ndtri, owens_t, stdtrit
 
-from hdpsych.stats.links import Z
+from hdpsych.stats.inference.intervals import Z
 
 FEWEST_PEOPLE = 10
 """The approximations are not to be trusted with fewer."""

@@ -11,10 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hdpsych.stats.categories import row_blocks
-from hdpsych.stats.jackknife import jackknife_interval
+from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.inference.jackknife import jackknife_interval
 from hdpsych.stats.rasch.given_sums import Bootstrap, mean_and_variance
 from hdpsych.stats.rasch.model import category_probabilities
-from hdpsych.stats.types import Bools, Estimate, Floats, Ints
+from hdpsych.stats.types import Bools, Floats, Ints
 
 FEWEST_IN_A_SET = 2
 """What one item measures cannot be told from its error."""

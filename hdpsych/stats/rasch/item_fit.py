@@ -8,9 +8,10 @@ from math import ceil
 import numpy as np
 
 from hdpsych.stats.categories import one_hot
-from hdpsych.stats.jackknife import jackknife_interval
+from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.inference.jackknife import jackknife_interval
 from hdpsych.stats.rasch.given_sums import Bootstrap, bootstrap_p, mean_and_variance
-from hdpsych.stats.types import Estimate, Floats
+from hdpsych.stats.types import Floats
 
 _LEAST_VARIANCE = 1e-12
 """With less, the sum has settled the answer."""

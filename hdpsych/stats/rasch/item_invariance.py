@@ -13,11 +13,12 @@ from itertools import combinations
 import numpy as np
 from scipy.special import chdtrc, ndtri
 
+from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.irt.item_fit import holm
 from hdpsych.stats.rasch.conditional import is_informative
 from hdpsych.stats.rasch.given_sums import Strata, mean_and_variance
 from hdpsych.stats.rasch.model import top_codes
-from hdpsych.stats.types import Bools, Estimate, Floats, Ints
+from hdpsych.stats.types import Bools, Floats, Ints
 
 FEWEST_ROWS = 5
 """In each group, the rows whose sum leaves the item's answer open. With fewer the item is not tested."""

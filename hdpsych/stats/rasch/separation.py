@@ -11,10 +11,10 @@ from math import nan
 import numpy as np
 
 from hdpsych.stats.categories import row_blocks
-from hdpsych.stats.links import Z
+from hdpsych.stats.inference.intervals import Estimate, Z
 from hdpsych.stats.rasch.model import moments
 from hdpsych.stats.rasch.persons import Persons
-from hdpsych.stats.types import Estimate, Floats, Ints
+from hdpsych.stats.types import Floats, Ints
 
 
 def mean_squares(thresholds: Floats, codes: Ints, logits: Floats) -> tuple[Floats, Floats]:

@@ -23,10 +23,11 @@ import numpy as np
 from scipy.special import chdtrc, ndtri
 
 from hdpsych.stats.dif.chance import LOWER_TAIL, UPPER_TAIL, noncentrality
+from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.sem.expected import ItemCurve, Level, item_curves, trait_grid
 from hdpsych.stats.sem.joint import JointFit
 from hdpsych.stats.sem.moments import Moments
-from hdpsych.stats.types import Estimate, Floats
+from hdpsych.stats.types import Floats
 
 _MOST_ITERATIONS = 100
 _SETTLED = 1e-7  # a change of the link, in SDs of the trait, that no longer matters

@@ -23,13 +23,14 @@ import numpy as np
 from scipy.special import chdtrc
 
 from hdpsych.stats.cfa.indices import Fit, fit_indices, rmsea
+from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.sem.joint import ChiSquare, Failure
 from hdpsych.stats.sem.normal_likelihood import Patterns
 from hdpsych.stats.sem.normal_saturated import Saturated, independence, saturated
 from hdpsych.stats.sem.normal_search import Point, maximise, solve, unit_scale
 from hdpsych.stats.sem.normal_start import starting_values
 from hdpsych.stats.sem.table import ParameterTable
-from hdpsych.stats.types import Estimate, Floats, Ints
+from hdpsych.stats.types import Floats, Ints
 
 MOST_ITEMS_FOR_MLR = 120
 """The information of the saturated model grows with the fourth power of the items, and then takes 440 MB."""

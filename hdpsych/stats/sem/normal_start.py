@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hdpsych.stats.efa import first_axis
+from hdpsych.stats.factor.efa import first_axis
 from hdpsych.stats.sem.moments import Moments
 from hdpsych.stats.sem.normal_saturated import Saturated, correlation_of
 from hdpsych.stats.sem.table import ParameterTable

@@ -20,7 +20,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from hdpsych.stats.cfa.indices import Fit, Misfit, fit_indices
-from hdpsych.stats.polychoric import from_codes
+from hdpsych.stats.factor.polychoric import from_codes
 from hdpsych.stats.sem.joint import ChiSquare, Failure
 from hdpsych.stats.sem.ordinal_group import Observed
 from hdpsych.stats.sem.ordinal_search import Point, minimise

@@ -18,7 +18,7 @@ import numpy as np
 
 from hdpsych.stats.cfa.influence import influence, threshold_influence
 from hdpsych.stats.cfa.sampling import Covariance, pairs_of
-from hdpsych.stats.polychoric import Polychorics
+from hdpsych.stats.factor.polychoric import Polychorics
 from hdpsych.stats.sem.moments import Moments
 from hdpsych.stats.sem.table import Entry, ParameterTable
 from hdpsych.stats.types import Floats, Ints

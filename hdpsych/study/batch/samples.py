@@ -43,11 +43,11 @@ _MANIFEST = "Write `samples:`, and under it `name: FILE`, or `name: {data: FILE,
 SMALL_SAMPLE_SHOWN = notices.warning(
     "small_sample_shown",
     "informs",
-    "A small sample's size follows from the rows that the others read.",
+    "A small sample's size follows from the [row]s that the others read.",
     remedy="Join it to another level under `variables`, or split the file itself.",
     option="variables",
 )
-NO_SAMPLE = notices.warning("no_group", "informs", "No sample takes {rows:people row} with no {variable:title}.")
+NO_SAMPLE = notices.warning("no_group", "informs", "No sample takes {rows:people [row]} with no {variable:title}.")
 
 
 @dataclass(frozen=True)

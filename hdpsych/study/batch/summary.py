@@ -11,13 +11,13 @@ from hdpsych.report.render import render_document
 from hdpsych.results.csvtext import csv_bytes, csv_lines
 from hdpsych.results.files import read_results
 from hdpsych.results.folder import write_folder
-from hdpsych.results.model import Fact
-from hdpsych.results.pooling import COLUMNS, pooled_facts
+from hdpsych.results.model import COLUMNS
+from hdpsych.results.pooling import POOLED_COLUMNS, pooled_facts
 from hdpsych.results.replication import Replication, digest
 from hdpsych.results.staging import Content
+from hdpsych.spec.study import StudySpec
 from hdpsych.study.batch.outdated import unmark
 from hdpsych.study.batch.task import Outcome
-from hdpsych.study.spec import StudySpec
 
 _WITHHELD = "The reason is not shown, since it may count people. The terminal gives it."
 _QUOTED_CELL = re.compile(r'"[^"]*"')
@@ -60,17 +60,17 @@ def _with_sample_column(results_csv: bytes, name: str) -> bytes:
 
 
 def _all_facts(folder: Path, names: Sequence[str]) -> Iterator[bytes]:
-    yield csv_lines([["sample", *Fact._fields]])
+    yield csv_lines([["sample", *COLUMNS]])
     for name in names:
         yield _with_sample_column((folder / name / "results.csv").read_bytes(), name)
 
 
 def write_summary(folder: Path, batch: Replication, formats: Sequence[str], export: bool) -> list[Path]:
-    rows = ([name, batch.reference, *fact] for name in batch.others for fact in batch.compared(name))
+    rows = ([name, batch.reference, *fact.row] for name in batch.others for fact in batch.compared(name))
     files: dict[str, Content] = {
         **render_document(batch_document(batch), formats, export, "summary"),
-        "replication.csv": csv_bytes(["sample", "reference", *Fact._fields], rows),
-        "pooled.csv": csv_bytes(COLUMNS, (pooled.row() for pooled in pooled_facts(batch).values())),
+        "replication.csv": csv_bytes(["sample", "reference", *COLUMNS], rows),
+        "pooled.csv": csv_bytes(POOLED_COLUMNS, (pooled.row() for pooled in pooled_facts(batch).values())),
         "facts.csv": _all_facts(folder, list(batch.samples)),
     }
     written = write_folder(folder, files, basis="facts.csv")

@@ -6,7 +6,7 @@ import pytest
 
 import hdpsych
 from hdpsych.errors import InputError
-from hdpsych.stats.baseline_dependence import baseline_slope, half_scores
+from hdpsych.stats.change.baseline_dependence import baseline_slope, half_scores
 from hdpsych.study.outputs import output_files
 
 ITEMS = ["a", "b", "c", "d"]

@@ -9,9 +9,9 @@ from hdpsych.errors import InputError
 from hdpsych.report.build import build_document
 from hdpsych.report.document import Table, plain, walk
 from hdpsych.results.suppression import suppressed
-from hdpsych.stats.cutoff_accuracy import cross_validated_accuracy, likelihood_ratio, robust_likelihood_ratio
-from hdpsych.stats.roc import Counts, best_cutoffs
-from hdpsych.stats.roc_comparison import robust_area_difference
+from hdpsych.stats.roc.comparison import robust_area_difference
+from hdpsych.stats.roc.curve import Counts, best_cutoffs
+from hdpsych.stats.roc.cutoffs import cross_validated_accuracy, likelihood_ratio, robust_likelihood_ratio
 
 OPTIONS = {"measures": ["a", "b"], "outcome": "y"}
 EVERYTHING = {**OPTIONS, "compare": True, "likelihood_ratios": True, "cross_validate": True}

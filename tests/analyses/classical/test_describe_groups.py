@@ -5,7 +5,7 @@ import pytest
 
 import hdpsych
 from hdpsych.report.references import Bibliography
-from hdpsych.report.sections.classical import describe
+from hdpsych.report.sections.describe import describe
 from hdpsych.report.view import View
 from hdpsych.results.query import Facts
 

@@ -5,7 +5,7 @@ import pytest
 
 from hdpsych.errors import InputError
 from hdpsych.report.build import build_document
-from hdpsych.stats.ancova import ancova, independent_columns
+from hdpsych.stats.groups.ancova import ancova, independent_columns
 
 ROW = np.arange(36)
 STAGE = ROW % 3

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy.stats import brunnermunzel
 
-from hdpsych.analyses.classical.groups_order import record_order
+from hdpsych.analyses.groups.order import record_order
 from hdpsych.analyses.job import Context, Job
 from hdpsych.results.recorder import Recorder
-from hdpsych.stats.groups import trend_p
-from hdpsych.stats.groups_robust import robust_trend_p
+from hdpsych.stats.groups.anova import trend_p
+from hdpsych.stats.groups.robust import robust_trend_p
 
 FAULT = "verdicts/groups_unequal_spread"
 
@@ -94,6 +94,6 @@ def test_how_sure_a_planted_order_is(means, size, expected):
     job = Job(None, Recorder(type="groups"), Context(seed=1, intervals="robust"))
     names = ["a", "b", "c"]
     record_order(dict(zip(names, samples, strict=True)), dict(zip(names, people, strict=True)), names, job)
-    (support,) = job.out.supports.values()
-    assert (support.low, support.high, support.within_chance) == expected
-    assert (support.people, support.adequate) == (3 * size, 150)
+    (support,) = [fact for fact in job.out.facts if fact.grounds]
+    assert (support.robust_lower, support.robust_upper, support.grounds.within_chance) == expected
+    assert (support.people, support.grounds.adequate) == (3 * size, 150)

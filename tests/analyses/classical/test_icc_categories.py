@@ -5,7 +5,7 @@ import pytest
 from statsmodels.stats.inter_rater import aggregate_raters, fleiss_kappa
 
 from hdpsych import InputError
-from hdpsych.stats import kappa
+from hdpsych.stats.icc import kappa
 
 CELLS = [20, 5, 1, 4, 10, 3, 0, 2, 5]
 A = np.repeat([1, 1, 1, 2, 2, 2, 3, 3, 3], CELLS)

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from hdpsych import InputError
-from hdpsych.stats.agreement import intraclass
-from hdpsych.stats.agreement_incomplete import incomplete_agreement
+from hdpsych.stats.icc.complete import intraclass
+from hdpsych.stats.icc.incomplete import incomplete_agreement
 
 POOL = pd.read_csv(Path(__file__).with_name("rater_pool_simulated.csv"), encoding="utf-8").to_dict("records")
 OPTIONS = {"subject": "patient", "rater": "rater", "measures": "motor", "kind": "inter-rater"}

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from hdpsych.stats.omega import _moves_without_each, omega
 from hdpsych.stats.pairwise import pairwise_moments
+from hdpsych.stats.reliability.omega import _moves_without_each, omega
 
 DIGITS = {
     "a": "2031122302131020321123",
@@ -41,7 +41,7 @@ def test_one_step_agrees_with_refitting_without_each_person(monkeypatch):
         steps.append(_moves_without_each(*arguments))
         return steps[-1]
 
-    monkeypatch.setattr("hdpsych.stats.omega._moves_without_each", keep)
+    monkeypatch.setattr("hdpsych.stats.reliability.omega._moves_without_each", keep)
     whole = omega(x, pairwise_moments(x), np.arange(2000)).estimate.value
     for row in range(3):
         rest = np.delete(x, row, axis=0)

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from hdpsych import InputError
-from hdpsych.stats.correlation import fisher_test
-from hdpsych.stats.correlation_difference import normal_dependence, zou_interval
-from hdpsych.stats.jackknife import jackknife_interval
-from hdpsych.stats.partial_correlation import partial_correlation
+from hdpsych.stats.inference.jackknife import jackknife_interval
+from hdpsych.stats.validity.correlation import fisher_test
+from hdpsych.stats.validity.correlation_difference import normal_dependence, zou_interval
+from hdpsych.stats.validity.partial_correlation import partial_correlation
 
 ROW = np.arange(1, 41)
 DATA = {

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from hdpsych import InputError
-from hdpsych.stats import efa_wlsmv, geomin
+from hdpsych.stats.factor import efa_wlsmv, geomin
 from hdpsych.study.outputs import output_files
 
 SCALES = {"s": {"items": "x*", "range": [0, 3]}}

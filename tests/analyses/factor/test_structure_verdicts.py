@@ -12,7 +12,7 @@ from hdpsych.stats.cfa.dimensions import is_one_dimensional
 from hdpsych.stats.cfa.ml import fit_ml
 from hdpsych.stats.cfa.standardized import FactorModel
 from hdpsych.stats.cfa.wlsmv import fit_wlsmv
-from hdpsych.stats.polychoric import polychorics
+from hdpsych.stats.factor.polychoric import polychorics
 
 FAULTS = Path(__file__).parents[2] / "faults" / "verdicts"
 ITEMS = [f"q{number}" for number in range(1, 11)]

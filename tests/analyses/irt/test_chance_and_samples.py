@@ -10,10 +10,10 @@ from hdpsych.demo.answers import varied_items
 from hdpsych.report.sections.irt.precision import reliability_in_prose
 from hdpsych.results.query import Facts
 from hdpsych.results.recorder import Recorder
+from hdpsych.stats.inference.jackknife import jackknife_interval
 from hdpsych.stats.irt.item_fit import scalability, summed_score_fit
 from hdpsych.stats.irt.linkage import linked_sets
 from hdpsych.stats.irt.sampling_noise import largest_q3_by_chance, scalability_ranges
-from hdpsych.stats.jackknife import jackknife_interval
 from hdpsych.study.outputs import output_files
 
 BANK = varied_items(6, 2, (-1, 0, 1))

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from scipy.special import expit
 
-import hdpsych.analyses.irt.dif
-from hdpsych.analyses.irt.dif.screening import screen
+import hdpsych.analyses.dif.dif
+from hdpsych.analyses.dif.screening import screen
 from hdpsych.report.build import build_document
 from hdpsych.stats.dif import chance
 from hdpsych.study.outputs import output_files
@@ -175,7 +175,7 @@ def test_an_item_that_runs_against_the_others_is_named(dif, matching):
 def test_a_caller_can_ask_for_only_the_flags_beyond_chance(dif, monkeypatch):
     returned = []
     monkeypatch.setattr(
-        hdpsych.analyses.irt.dif, "screen", lambda *args: returned.append(screen(*args, only_beyond_chance=True))
+        hdpsych.analyses.dif.dif, "screen", lambda *args: returned.append(screen(*args, only_beyond_chance=True))
     )
     outcome = dif(simulated(shift=1.5), {"criterion": "r2", "r2_change": 0.001})
     assert outcome("s").value("items_flagged", versus="g") > 1

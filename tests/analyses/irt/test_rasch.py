@@ -8,7 +8,7 @@ from pytest import approx
 
 import hdpsych
 from hdpsych import InputError
-from hdpsych.analyses.irt import rasch
+from hdpsych.analyses.rasch import rasch
 from hdpsych.results.query import Facts
 from hdpsych.results.suppression import suppressed
 from hdpsych.stats.rasch import calibration

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hdpsych.stats.efa import explore, rotated_solution
-from hdpsych.stats.efa_wlsmv import WeightedCorrelations
-from hdpsych.stats.geomin import geomin
-from hdpsych.stats.polychoric import polychorics
+from hdpsych.stats.factor.efa import explore, rotated_solution
+from hdpsych.stats.factor.efa_wlsmv import WeightedCorrelations
+from hdpsych.stats.factor.geomin import geomin
+from hdpsych.stats.factor.polychoric import polychorics
 
 R = json.loads(Path(__file__).with_name("exploratory.json").read_text(encoding="utf-8"))
 FRAME = pd.read_csv(Path(__file__).with_name("simulated.csv"))

@@ -8,14 +8,14 @@ import pandas as pd
 import pytest
 from scipy.stats import multivariate_normal
 
-from hdpsych.stats.bivariate_normal import cdf
 from hdpsych.stats.cfa import wlsmv
 from hdpsych.stats.cfa.omega import ordinal_omega
 from hdpsych.stats.cfa.standardized import FactorModel
-from hdpsych.stats.efa import explore
-from hdpsych.stats.factorability import bartlett, eigenvalues, kmo
-from hdpsych.stats.parallel import parallel_analysis
-from hdpsych.stats.polychoric import polychorics
+from hdpsych.stats.factor.bivariate_normal import cdf
+from hdpsych.stats.factor.efa import explore
+from hdpsych.stats.factor.factorability import bartlett, eigenvalues, kmo
+from hdpsych.stats.factor.parallel import parallel_analysis
+from hdpsych.stats.factor.polychoric import polychorics
 
 R = json.loads(Path(__file__).with_name("r_values.json").read_text(encoding="utf-8"))
 FRAME = pd.read_csv(Path(__file__).with_name("simulated.csv"))

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from hdpsych.stats import polychoric_shuffled
 from hdpsych.stats.categories import category_codes
-from hdpsych.stats.polychoric import from_codes
-from hdpsych.stats.polychoric_shuffled import ShuffledPolychorics
+from hdpsych.stats.factor import polychoric_shuffled
+from hdpsych.stats.factor.polychoric import from_codes
+from hdpsych.stats.factor.polychoric_shuffled import ShuffledPolychorics
 
 
 def simulated(people, cuts, gaps=0.0):

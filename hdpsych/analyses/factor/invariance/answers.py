@@ -19,8 +19,8 @@ from hdpsych.analyses.factor.item_checks import (
 from hdpsych.analyses.job import Job
 from hdpsych.data.limits import MAX_MODEL_ITEMS
 from hdpsych.results.notices import AnalysisError, failure, warning
+from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
-from hdpsych.results.support import FEWEST_PEOPLE
 from hdpsych.scoring.items import Items
 from hdpsych.spec import number_text
 from hdpsych.stats.categories import category_codes

@@ -10,8 +10,9 @@ from hdpsych.analyses.factor.invariance.result import Invariance
 from hdpsych.analyses.factor.invariance.sizes import Sizes, a_test_rejects, counted_steps, has_sound_base
 from hdpsych.results.catalogue.factor.invariance import CHANCE_LEVEL, DMACS_LIMIT
 from hdpsych.results.notices import warning
+from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
-from hdpsych.results.support import FEWEST_PEOPLE, Support, adequate_for_factors
+from hdpsych.results.support import Support, adequate_for_factors
 
 _SIZES = ["dmacs", "item_bias", "sum_bias", "sum_bias_d"]
 
@@ -42,7 +43,7 @@ UNTESTED_FIT = warning(
 DEPENDENT_ROWS = warning(
     "dependent_rows",
     "weakens",
-    "With several rows per person, the sizes of the differences are less sure than their ranges say.",
+    "With several [record]s per person, the sizes of the differences are less sure than their ranges say.",
     statistics=_SIZES,
 )
 SMALL_DIFFERENCE = warning(

@@ -7,9 +7,8 @@ from math import nan, sqrt
 from hdpsych.analyses.factor.invariance.result import Invariance
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
-from hdpsych.stats.links import Z
+from hdpsych.stats.inference.intervals import Estimate, Z
 from hdpsych.stats.sem.invariance_steps import oriented
-from hdpsych.stats.types import Estimate
 
 MEANS_NOT_COMPARABLE = warning(
     "means_not_comparable",

@@ -10,8 +10,9 @@ from hdpsych.analyses.independence import mark_if_circular, warn_of_repeated_peo
 from hdpsych.analyses.job import ROWS_WITHOUT_ANSWERS, Job
 from hdpsych.analyses.pairing import OTHER_LEVELS, Pairing, in_several_groups, pair_rows
 from hdpsych.results.notices import AnalysisError, failure, note, warning
+from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
-from hdpsych.results.support import ADEQUATE_PER_DIF_GROUP, FEWEST_PEOPLE
+from hdpsych.results.support import ADEQUATE_PER_DIF_GROUP
 from hdpsych.scoring.items import LISTWISE, Items
 from hdpsych.scoring.sample import PERSON_NAME, Sample
 from hdpsych.stats.types import Bools, Ints
@@ -21,8 +22,8 @@ ORDINARY_LINKED_SHARE = 0.5
 
 _LEAVE_IT_OUT = "Leave it out of `levels`, or join it to another under `variables`."
 
-NO_GROUP = note("no_group", "Left out {rows:people row} with no {variable:title}.")
-NO_COMPARABLE_ANSWER = note("no_testable_answer", "Left out {rows:people row} with no answer that can be compared.")
+NO_GROUP = note("no_group", "Left out {rows:people [row]} with no {variable:title}.")
+NO_COMPARABLE_ANSWER = note("no_testable_answer", "Left out {rows:people [row]} with no answer that can be compared.")
 ONE_LEVEL = failure("By {variable:title}, fewer than two levels have answers.")
 LEVEL_TOO_SMALL = failure(
     "By {variable:title}, a level has under {fewest:number} people with answers, too few for a model: {levels:sizes}.",

@@ -9,7 +9,7 @@ from hdpsych.analyses.irt.bank.pruning import Pruning
 from hdpsych.analyses.irt.bank.route import Route
 from hdpsych.analyses.job import Job, isolated
 from hdpsych.results.notices import AnalysisError
-from hdpsych.stats.efa import Exploratory
+from hdpsych.stats.factor.efa import Exploratory
 
 
 def _kept_in(bank_name: str, pool: Route, explored: Exploratory) -> dict[str, str]:

@@ -9,7 +9,7 @@ import numpy as np
 from hdpsych.analyses.irt.bank.options import BankOptions, is_factor
 from hdpsych.results.notices import AnalysisError, failure, note
 from hdpsych.results.recorder import Recorder
-from hdpsych.stats.efa import Exploratory
+from hdpsych.stats.factor.efa import Exploratory
 
 ROUNDING_ERROR = 1e-9
 """A factor's correlation with itself must pass a limit of 1."""

@@ -17,11 +17,11 @@ from hdpsych.results.model import Fact
 from hdpsych.scoring.banks import Bank
 from hdpsych.scoring.items import Items
 from hdpsych.stats.cfa.solution import Solution
-from hdpsych.stats.efa import Exploratory
+from hdpsych.stats.factor.efa import Exploratory
+from hdpsych.stats.inference.intervals import linked
 from hdpsych.stats.irt.item_fit import holm, summed_score_fit
 from hdpsych.stats.irt.sampling_noise import correlation_range
-from hdpsych.stats.links import linked
-from hdpsych.stats.reliability import internal_consistency
+from hdpsych.stats.reliability.alpha import internal_consistency
 
 CORRELATION_DIGITS = 9
 """Values are ranked to this many decimals, so that rounding error does not break a tie."""

@@ -7,16 +7,16 @@ from typing import Annotated, Self
 from pydantic import Field
 
 from hdpsych.analyses.base import ItemOptions
-from hdpsych.analyses.factor.efa import EfaRule
+from hdpsych.analyses.dif.options import DifOptions, DifRule
 from hdpsych.analyses.factor.pools import PoolOptions
 from hdpsych.analyses.irt.cat import CatRule
-from hdpsych.analyses.irt.dif.options import DifOptions, DifRule
 from hdpsych.analyses.irt.form_choice import FormChoice, judgements
-from hdpsych.data.spec import Reasons
 from hdpsych.errors import InputError, under
+from hdpsych.results.catalogue.factor.efa import EfaRule
 from hdpsych.scoring.item_keys import among
 from hdpsych.scoring.sample import Sample
 from hdpsych.spec import Count, Name, Share, SomeWords, Words
+from hdpsych.spec.data import Reasons
 
 
 def is_factor(name: str) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hdpsych.analyses.classical.reliability import consistency
+from hdpsych.analyses.dif.screening import screen
 from hdpsych.analyses.factor.cfa_fit import confirm, fit_model
 from hdpsych.analyses.factor.efa import explore_pool
 from hdpsych.analyses.factor.halves import in_half
@@ -18,18 +18,18 @@ from hdpsych.analyses.irt.bank.options import BankOptions
 from hdpsych.analyses.irt.bank.pruning import Fault, Pruning
 from hdpsych.analyses.irt.calibration import bank_for
 from hdpsych.analyses.irt.cat import adapt
-from hdpsych.analyses.irt.dif.screening import screen
 from hdpsych.analyses.irt.irt import examine
 from hdpsych.analyses.irt.respondents import Respondents
 from hdpsych.analyses.irt.shortform import shorten
 from hdpsych.analyses.job import Job, isolated
+from hdpsych.analyses.reliability.reliability import consistency
 from hdpsych.results import catalogue
 from hdpsych.results.notices import AnalysisError, failure, warning
 from hdpsych.scoring.banks import Bank
 from hdpsych.scoring.items import Items
 from hdpsych.scoring.sample import Sample
 from hdpsych.stats.cfa.solution import Solution
-from hdpsych.stats.efa import Exploratory
+from hdpsych.stats.factor.efa import Exploratory
 from hdpsych.stats.irt.scores import eap
 from hdpsych.stats.types import Bools, Floats
 
@@ -62,14 +62,14 @@ POOR_FIT = warning(
 PRUNED_ON_RESIDUALS = warning(
     "pruned_on_same_rows",
     "invalidates",
-    "Items were dropped for their residuals in these same rows, so this fit is no test of the bank's structure.",
+    "Items were dropped for their residuals in these same [row]s, so this fit is no test of the bank's structure.",
     remedy="Confirm it with a `cfa` in a new sample.",
     statistics=["chisq", "cfi", "tli", "rmsea", "srmr", "residual_max"],
 )
 PRUNED_ON_ITEM_FIT = warning(
     "pruned_on_same_rows",
     "weakens",
-    "Items were dropped for misfit in these same rows, so the fit of the others is optimistic.",
+    "Items were dropped for misfit in these same [row]s, so the fit of the others is optimistic.",
     statistics=["s_x2_p_holm", "items_misfit"],
 )
 

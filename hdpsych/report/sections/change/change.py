@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.forest import Estimate, forest
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.numbers import short
+from hdpsych.report.phrases import columns_per_measure, every, grouping_visit
 from hdpsych.report.sections.change.anchors import (
     anchors,
     by_anchor,
@@ -328,3 +331,30 @@ def part(view: View) -> Part:
     figures = cumulative_figures(view) + _mean_figures(view)
     blocks: list[Block] = [Paragraph(joined([findings, pointer])), *tables, *figures[:FIGURES_IN_TEXT]]
     return Part(findings, _methods(view), blocks, figures[FIGURES_IN_TEXT:])
+
+
+def design(view: View) -> Iterator[str]:
+    options = view.options
+    if options["columns"]:
+        yield f"Change ran between {columns_per_measure(view, options['columns'])}."
+    elif "from" in options and "to" in options:
+        start, end = (view.occasion(options[key]) for key in ("from", "to"))
+        yield f"Change ran from {start} to {end}."
+    if rate := options.get("rate"):
+        units = "unit" if rate["per"] == 1 else f"{short(rate['per'])} units"
+        year = ", that is, per year" if 365 <= rate["per"] <= 365.25 else ""
+        yield f"Time was measured by “{view.name(rate['time'])}”, and rates are per {units} of it{year}."
+    if mdc := options.get("mdc"):
+        values = (
+            every(f"{short(size)} for {view.name(name)}" for name, size in mdc.items())
+            if isinstance(mdc, dict)
+            else short(mdc)
+        )
+        yield f"The minimal detectable change was set at {values}."
+    if retest := options.get("retest"):
+        title = next((each.options.get("title") for each in view.results.analyses if each.name == retest), None)
+        source = title or retest.replace("_", " ")
+        yield f"{'Otherwise the' if mdc else 'The'} minimal detectable change came from “{source}”."
+    if options.get("population"):
+        yield f"Published minimal detectable changes were those for the {options['population']} population."
+    yield from grouping_visit(view)

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.heatmap import heat_map
 from hdpsych.report.charts.paths import Path, path_diagram
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.numbers import short
+from hdpsych.report.phrases import every
 from hdpsych.report.sections.factor.discriminant import htmt_tables
 from hdpsych.report.sections.factor.rivals import rival_blocks, rival_methods
 from hdpsych.report.sections.long_tables import MOST_ROWS, to_supplement
-from hdpsych.report.sections.models import first_few, half_sentence, heading_with_interval, soundness
+from hdpsych.report.sections.models import first_few, half_sentence, heading_with_interval, pool_design, soundness
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View, columns
 from hdpsych.results.catalogue import declared
@@ -363,3 +367,15 @@ def part(view: View) -> Part:
         else:
             details += figures
     return to_supplement(Part(findings, _methods(view), blocks, details), loadings, "the loadings")
+
+
+def design(view: View) -> Iterator[str]:
+    options = view.options
+    yield from pool_design(view, options)
+    if options.get("from_efa"):
+        yield f"An item needed an exploratory loading above {short(options['salient'])}."
+    if options.get("rivals"):
+        rivals = every(name.replace("_", " ") for name in options["rivals"])
+        yield f"The rival models were {rivals}."
+    if options.get("htmt"):
+        yield f"Factors were told apart by the heterotrait–monotrait ratio {view.cite('henseler2015')}."

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import Any
+
 from hdpsych.errors import counted
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.lines import Line, Panel, Rule, line_plots
 from hdpsych.report.document import Block, Figure, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.phrases import every
 from hdpsych.report.sections.factor.efa_fit import fit_sentence, fit_table
 from hdpsych.report.sections.long_tables import to_supplement
-from hdpsych.report.sections.models import first_few, half_sentence, soundness
+from hdpsych.report.sections.models import first_few, half_sentence, pool_design, soundness
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View, chunks, columns
 from hdpsych.results.query import Facts
@@ -260,3 +264,19 @@ def part(view: View) -> Part:
     tables += loadings
     blocks: list[Block] = [Paragraph([findings, pointer]), _retention(view, pools), *_scree(view, pools), *tables]
     return to_supplement(Part(findings, _methods(view, solved), blocks), loadings, "the loadings")
+
+
+def factor_count(options: dict[str, Any]) -> Iterator[str]:
+    if options["factors"] == "parallel":
+        yield "The number of factors was left to parallel analysis."
+    else:
+        check = ", with parallel analysis as a check" if options["parallel"] else ""
+        yield f"The number of factors was fixed at {options['factors']}{check}."
+    if options.get("compare"):
+        yield f"Solutions with {every(map(str, options['compare']))} factors were compared."
+
+
+def design(view: View) -> Iterator[str]:
+    options = view.options
+    yield from pool_design(view, options)
+    yield from factor_count(options)

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Block, Paragraph, Ref, Text
+from hdpsych.report.phrases import named, named_levels
 from hdpsych.report.sections.factor.invariance_explained import explanation, flaws
 from hdpsych.report.sections.factor.invariance_tables import (
     failed_step,
@@ -20,7 +23,7 @@ from hdpsych.report.sections.factor.invariance_tables import (
     steps_table,
     variable_of,
 )
-from hdpsych.report.sections.models import SHOWN_FINDINGS, first_few
+from hdpsych.report.sections.models import SHOWN_FINDINGS, first_few, pool_design
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View
 from hdpsych.results.catalogue.factor.invariance import DMACS_LIMIT
@@ -174,3 +177,15 @@ def part(view: View) -> Part:
         if table := items_table(view, number, facts):
             details.append(table)
     return Part(findings, _methods(view), blocks, details, [flaw for facts in cells for flaw in flaws(view, facts)])
+
+
+def design(view: View) -> Iterator[str]:
+    options = view.options
+    yield from pool_design(view, options)
+    if options.get("across") and options["subject"]:
+        yield f"Ratings were linked by {named(view.results, options['subject'])}."
+    if options.get("half"):
+        yield f"It used the {options['half']} half of a random split of the sample by person."
+    if options["levels"]:
+        levels = named_levels(view, options.get("between") or options["across"], options["levels"])
+        yield f"It compared {levels}, with the first as the reference."

@@ -11,7 +11,7 @@ from hdpsych.report.view import View, chunks, columns
 from hdpsych.results.catalogue.factor.invariance import CFI_LIMIT, DMACS_LIMIT, RMSEA_LIMIT
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
-from hdpsych.results.support import FEWEST_PEOPLE
+from hdpsych.results.reasons import FEWEST_PEOPLE
 
 _LINES_PER_FIGURE = 64  # items times levels, so that the markers stay apart
 

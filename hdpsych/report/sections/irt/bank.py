@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, TypeGuard
 
@@ -9,7 +11,11 @@ from hdpsych.errors import counted
 from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Block, Figure, Paragraph, Ref, Row, Section, Table, Text, plain
 from hdpsych.report.notices import with_notices
+from hdpsych.report.numbers import short
+from hdpsych.report.phrases import every, with_reasons
+from hdpsych.report.sections.factor.efa import factor_count
 from hdpsych.report.sections.irt.bank_tables import fit_in_prose, flow_table, log_table, of_step, summary_table
+from hdpsych.report.sections.irt.cat import design as cat_design
 from hdpsych.report.sections.long_tables import MOST_ROWS
 from hdpsych.report.sections.models import first_few
 from hdpsych.report.text import joined, series, text
@@ -175,3 +181,25 @@ def part(view: View) -> Part:
             details.append(Section(view.id(step, "details"), SECTION_TITLES[step], step_part.details))
     summary = joined([findings, *(steps[step].findings for step in ("shortform", "cat") if step in steps)])
     return Part(summary, _route_methods(view), blocks, details, step_methods=_step_methods(steps))
+
+
+def design(view: View) -> Iterator[str]:
+    options = view.options
+    yield from factor_count(options)
+    for bank, markers in options["banks"].items():
+        factors = (
+            f"exploratory factor {marker}" if re.fullmatch(r"F\d+", marker) else f"the factor of {view.name(marker)}"
+            for marker in markers
+        )
+        yield f"The {bank.replace('_', ' ')} bank started from the items of {every(factors)}."
+    if not options["banks"]:
+        yield f"Factors joined the first if they correlated with it at {short(options['factor_correlation'])} or more."
+    if options["drop"]:
+        yield f"At the start, the authors dropped {with_reasons(view, options['drop'])}."
+    if options["keep"]:
+        yield f"The authors chose to keep {with_reasons(view, options['keep'])} in the bank."
+    yield (
+        f"A bank needed at least {options['fewest']} items, and its final model was expected to have "
+        f"a CFI above {short(options['cfi'])} and an RMSEA below {short(options['rmsea'])}."
+    )
+    yield from cat_design(view)

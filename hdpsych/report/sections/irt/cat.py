@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.lines import Line, Panel, Rule, line_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.numbers import short
+from hdpsych.report.phrases import every
 from hdpsych.report.sections.irt.precision import (
     REFERENCE_POPULATION,
     partial_credit_source,
@@ -14,6 +17,7 @@ from hdpsych.report.sections.irt.precision import (
     reliability_rows,
 )
 from hdpsych.report.sections.irt.rows import agreement_rows, side_by_side, statistic_row, with_second
+from hdpsych.report.sections.irt.shortform import form_phrase
 from hdpsych.report.sections.models import first_few, respondents
 from hdpsych.report.text import joined, text
 from hdpsych.report.view import Part, View, columns
@@ -153,3 +157,13 @@ def part(view: View) -> Part:
     details.append(_exposure_table(view, cells))
     methods = [_methods(view, simulated=bool(cells[0].value("simulated"))), partial_credit_source(view, cells)]
     return Part(findings, joined(methods), blocks, details)
+
+
+def design(view: View) -> Iterator[str]:
+    options = view.options
+    if options.get("simulees"):
+        yield f"Adaptive tests were given to {options['simulees']:,} simulees."
+    levels = every(map(short, options["theta"])) or "−3 to 3 in steps of 0.5"
+    yield f"The bias and error of adaptive tests came from {options['per_theta']:,} simulees at each θ of {levels}."
+    if options.get("shortform"):
+        yield f"The short form had {form_phrase(view, options['shortform'])}."

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.lines import line_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.phrases import named
 from hdpsych.report.sections.irt.precision import (
     GOOD_RELIABILITY,
     REFERENCE_POPULATION,
@@ -91,7 +93,7 @@ def _finding(view: View, facts: Facts) -> Text:
     )
 
 
-def _with_reasons(reasons: dict[str, str]) -> str:
+def with_reasons(reasons: dict[str, str]) -> str:
     return words((f"{item} ({reason})" if reason else item for item, reason in reasons.items()), 12)
 
 
@@ -99,9 +101,9 @@ def _judgements(options: dict[str, Any]) -> str:
     """What judgement kept and dropped, with its reasons."""
     sentences = []
     if options["keep"]:
-        sentences.append(f"The authors chose to keep {_with_reasons(options['keep'])}.")
+        sentences.append(f"The authors chose to keep {with_reasons(options['keep'])}.")
     if options["drop"]:
-        sentences.append(f"Judgement ruled out {_with_reasons(options['drop'])}.")
+        sentences.append(f"Judgement ruled out {with_reasons(options['drop'])}.")
     return " ".join(sentences)
 
 
@@ -131,3 +133,14 @@ def part(view: View) -> Part:
     for number, facts in enumerate(cells, 1):
         blocks += [_conversion_table(view, number, facts), _information_figure(view, number, facts)]
     return Part(findings, _methods(view, cells), blocks)
+
+
+def form_phrase(view: View, form: dict[str, Any]) -> str:
+    if form.get("items"):
+        return f"the items {named(view.results, form['items'])}"
+    return f"{form['length']} items" if form.get("length") else "the default length"
+
+
+def design(view: View) -> Iterator[str]:
+    options = view.options
+    yield f"The form had {form_phrase(view, options)}."

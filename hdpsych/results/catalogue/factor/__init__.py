@@ -1,1 +1,1 @@
-"""Factor analysis."""
+"""Factor models: exploratory, confirmatory, and across groups."""

@@ -1,0 +1,308 @@
+"""The options of `change`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, SerializerFunctionWrapHandler, field_serializer, model_validator
+
+from hdpsych.analyses.base import Options, ScoreOptions, check_per_measure
+from hdpsych.analyses.change import grouping
+from hdpsych.analyses.change.selection import FILTER_FOLLOWS_CHANGE, subjects_cut_short
+from hdpsych.analyses.hypotheses import require_distinct
+from hdpsych.analyses.icc.options import IccOptions
+from hdpsych.analyses.pairing import Pairing, pair_rows
+from hdpsych.data.filters import select
+from hdpsych.data.levels import Levels
+from hdpsych.data.visits import Timeline
+from hdpsych.errors import InputError, listing, nearest, under
+from hdpsych.results.recorder import Recorder
+from hdpsych.scoring.sample import Sample
+from hdpsych.spec import Count, Many, Name, Number, SomeWords, Spec, Word, Words
+from hdpsych.spec.analysis import Expectation
+from hdpsych.spec.scoring import Mdc
+from hdpsych.stats.types import Bools, Floats
+
+
+class Rate(Spec):
+    """The slope of a mixed model on all visits."""
+
+    time: Word
+    """A number, such as a day or an age, or a date."""
+    per: Annotated[Number, Field(gt=0)] = 1
+    """How many units of `time` make one unit of the rate: 365.25 turns a rate per day into one per year."""
+    random: Literal["slope", "intercept"] = "slope"
+    """slope lets people differ in their rate and their level. intercept lets them differ only in their level."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _time_alone(cls, value: Any) -> Any:
+        return {"time": value} if isinstance(value, str) else value
+
+
+class Anchor(Spec):
+    """A question on whether the person changed, read at the later occasion. Unlisted levels count as unchanged."""
+
+    variable: Word
+    """The question on whether the person changed. It is read at the later occasion."""
+    improved: Words = []
+    """The answers that mean an important improvement, the slightest first."""
+    worsened: Words = []
+    """The answers that mean an important worsening, the slightest first. Answers in neither list count as unchanged."""
+    reliability: Annotated[Number, Field(gt=0, le=1)] | None = None
+    """The anchor's reliability, if known. The important change is then adjusted for it."""
+
+    @model_validator(mode="after")
+    def _has_a_side(self) -> Self:
+        if not (self.improved or self.worsened) or set(self.improved) & set(self.worsened):
+            raise ValueError("list levels under `improved`, `worsened` or both, and none under both")
+        return self
+
+    def check(self, sample: Sample) -> None:
+        """A level that nobody chose is kept, and gets a notice; but if none is in the data, the list is wrong."""
+        levels = sample.groups(self.variable)
+        if len(levels.names) > 1 and all(levels.find(name) is None for name in [*self.improved, *self.worsened]):
+            levels.named([*self.improved, *self.worsened], self.variable)
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Anchors = Annotated[list[Anchor], BeforeValidator(_listed, json_schema_input_type=list[Anchor] | Anchor)]
+
+
+class Hypothesis(Expectation):
+    statistic: Literal["srm", "effect_size", "mean_change", "rate"] = "srm"
+    """What `sign`, `min` and `max` apply to."""
+    against: Word | None = None
+    """Another measure. The hypothesis is then about the correlation between the changes in the two."""
+
+    @model_validator(mode="after")
+    def _testable(self) -> Self:
+        if not self.states_something:
+            raise ValueError("state what is expected: `sign`, `min` or `max`")
+        if self.against and self.statistic != "srm":
+            raise ValueError("with `against` the hypothesis is about a correlation, so leave `statistic` out")
+        return self
+
+    @property
+    def about(self) -> str:
+        return self.against or self.statistic
+
+
+class ChangeOptions(ScoreOptions):
+    subject: Words = []
+    """The column, or columns, naming the person. The default is `person` under `data`."""
+    time: Word | None = None
+    """The column naming the occasion."""
+    start: Word | None = Field(default=None, alias="from")
+    """The earlier occasion. If `time` has only two numbered or declared levels, the default is the first."""
+    to: Word | None = None
+    """The later occasion."""
+    columns: dict[Name, SomeWords] = {}
+    """For a wide file: each measure's earlier and later column, as in {tfc: [tfc_0, tfc_12]}."""
+    rate: Rate | None = None
+    """The rate of change over all visits, as in {time: visdy, per: 365.25, random: slope}."""
+    anchor: Anchors | None = None
+    """The question against which the minimal important change is estimated, as in {variable: felt, worsened: [a little
+    worse, much worse]}. With a list of several, you also get the range of their estimates."""
+    percentiles: bool | None = None
+    """Add the percentiles and cumulative curves of change at each level of the anchor."""
+    baseline_dependence: bool | None = None
+    """Estimate how the minimal important change depends on the earlier score. It needs the scale's items."""
+    reliable_change: bool | None = None
+    """In `hdpsych score`, add each person's change, and whether it exceeds the minimal detectable change."""
+    bootstrap: Annotated[Count, Field(ge=100, le=100_000)] = 1000
+    """The number of bootstrap samples for the interval of the minimal important change."""
+    hypotheses: Many[Hypothesis] = []
+    """The changes that you expect, each as in {measure: tfc, statistic: srm, sign: negative, min: 0.2}."""
+    mdc: Mdc | None = None
+    """The minimal detectable change, as a number or as one per measure. By default it comes from `retest`, or else it
+    is the scale's published one."""
+    retest: Word | None = None
+    """The name of the earlier icc whose minimal detectable change is used. The default is the last test-retest icc."""
+    population: Word | None = None
+    """Use the scale's published minimal detectable change for this population, such as manifest."""
+    by_first: bool | None = None
+    """With `by`, keep each person in the group of their first visit. This is the default, because grouping each visit
+    by itself biases the change."""
+
+    @field_serializer("anchor", mode="wrap")
+    def _lone_anchor_as_mapping(self, anchors: list[Anchor] | None, serialize: SerializerFunctionWrapHandler) -> Any:
+        saved = serialize(anchors)
+        return saved[0] if saved and len(saved) == 1 else saved
+
+    @model_validator(mode="after")
+    def _anchors_fit(self) -> Self:
+        variables = [anchor.variable for anchor in self.anchor or []]
+        if len(set(variables)) < len(variables):
+            raise ValueError("each `anchor` needs a `variable` of its own")
+        if (self.percentiles or self.baseline_dependence) and not variables:
+            raise ValueError("`percentiles` and `baseline_dependence` need an `anchor`")
+        return self
+
+    @model_validator(mode="after")
+    def _one_layout(self) -> Self:
+        if self.columns:
+            has_two_each = all(len(names) == 2 for names in self.columns.values())
+            if self.time or self.rate or self.measures or not has_two_each:
+                raise ValueError("`columns` takes two columns per measure, and no `time`, `rate` or `measures`")
+        compares_occasions = bool(self.time or self.columns)
+        needs_occasions = not self.rate or self.anchor or self.reliable_change or self.start or self.to
+        if needs_occasions and not compares_occasions:
+            raise ValueError("give `time` with `from` and `to`, or `columns` for a wide file, or only a `rate`")
+        if (self.start is None) != (self.to is None):
+            raise ValueError("give both `from` and `to`")
+        for hypothesis in self.hypotheses:
+            is_estimated = self.rate is not None if hypothesis.about == "rate" else compares_occasions
+            if not is_estimated:
+                raise ValueError(f"a hypothesis is about {hypothesis.about}, which these options do not estimate")
+        require_distinct((hypothesis.name, hypothesis.measure, hypothesis.about) for hypothesis in self.hypotheses)
+        return self
+
+    @classmethod
+    def across_visits(cls, entry: dict[str, Any], visits: Timeline) -> dict[str, Any] | None:
+        if entry.get("columns"):  # both occasions are in one row
+            return None
+        is_rate_alone = entry.get("rate") and not entry.keys() & {"time", "from", "to", "anchor", "reliable_change"}
+        if is_rate_alone:
+            return entry
+        entry = {"time": visits.time, **entry}
+        if visits.is_time(entry["time"]) and "to" in entry:
+            entry.setdefault("from", visits.baseline)
+        return entry
+
+    def needs(self) -> dict[str, str]:
+        return {"retest": self.retest} if self.retest else {}
+
+    def following(self, earlier: Mapping[str, Options]) -> Self:
+        iccs = {name: options for name, options in earlier.items() if isinstance(options, IccOptions)}
+        if self.retest and self.retest not in iccs:
+            raise InputError(f"`{self.retest}` is not an icc.", "Name an analysis of type icc.", key=("retest",))
+        retests = [name for name, icc in iccs.items() if icc.likely_kind == "test-retest" and icc.by in (None, self.by)]
+        automatic = retests[-1] if retests and not self.population else None
+        return self.model_copy(update={"retest": self.retest or automatic})
+
+    def _occasions(self, sample: Sample) -> Sequence[str | None]:
+        """The earlier and the later occasion, as the data spell them."""
+        if not self.time:
+            return [None, None]
+        with under("time"):
+            levels = sample.groups(self.time)
+        if self.start and self.to:
+            levels.named([self.start], self.time, "from")  # first alone, so that an error points to the right key
+            return levels.named([self.start, self.to], self.time, "to")
+        present = sample.baseline_first(self.time, list(levels.present()))
+        starts_at_baseline = sample.baseline_of(self.time) in present
+        has_an_order = starts_at_baseline or sample.is_numeric(self.time) or self.time in sample.derived
+        if len(present) != 2 or not has_an_order:
+            raise InputError(
+                "it is not known which occasions to compare.", f"Give `from` and `to`: {listing(present)}."
+            )
+        return present
+
+    def basis(self, measure: str, sample: Sample) -> set[str]:
+        """The columns of the data behind a measure, at both occasions."""
+        columns: set[str] = set()
+        for name in self.columns.get(measure, [measure]):
+            columns |= sample.basis(name)
+        return columns
+
+    def _names_in_hypotheses(self) -> list[str]:
+        names = []
+        for hypothesis in self.hypotheses:
+            names.append(hypothesis.measure)
+            if hypothesis.against:
+                names.append(hypothesis.against)
+        return names
+
+    def _check_numbers(self, sample: Sample) -> None:
+        """Raises InputError unless all that the hypotheses, `columns` and `rate` name is there, and is numeric."""
+        for name in self._names_in_hypotheses():
+            if not self.columns:
+                with under("hypotheses"):
+                    sample.numbers(name)
+            elif name not in self.columns:
+                remedy = nearest(name, self.columns, "measures")
+                raise InputError(f"`{name}` is not under `columns`.", remedy, key=("hypotheses",))
+        with under("columns"):
+            for earlier, later in self.columns.values():
+                sample.numbers(earlier)
+                sample.numbers(later)
+        if self.rate:
+            with under("rate"):
+                sample.numbers(self.rate.time)
+
+    def resolve(self, sample: Sample) -> Self:
+        measures = list(self.columns) or super().resolve(sample).measures or []
+        measures = list(dict.fromkeys([*measures, *(hypothesis.measure for hypothesis in self.hypotheses)]))
+        subject = self.subject or sample.person
+        if not (subject or self.columns):
+            raise InputError("it is not known whose rows belong together.", "Name the person's column in `subject`.")
+        self._check_numbers(sample)
+        with under("subject"):
+            for name in subject:
+                sample.require(name)
+        check_per_measure("mdc", self.mdc, measures)
+        for anchor in self.anchor or []:
+            with under("anchor"):
+                anchor.check(sample)
+        start, to = self._occasions(sample)
+        return self.model_copy(update={"measures": measures, "subject": subject, "start": start, "to": to})
+
+    def _first_rows(self, by: str, sample: Sample) -> Bools:
+        is_earlier_occasion = np.zeros(len(sample), dtype=bool)
+        if self.time:
+            is_earlier_occasion = sample.levels(self.time).present().get(self.start or "", is_earlier_occasion)
+        times = sample.numbers(self.rate.time) if self.rate else np.full(len(sample), np.nan)
+        return grouping.first_rows(sample.subjects(self.subject), is_earlier_occasion, times, sample.groups(by).codes)
+
+    def _wide_levels(self, by: str, sample: Sample, out: Recorder) -> Levels:
+        groups = sample.groups(by, out)
+        all_rows = np.ones(len(sample), dtype=bool)
+        for measure, (earlier, later) in self.columns.items():
+            if grouping.groups_follow(earlier, by, groups, all_rows, sample):
+                out.about(measure).notify(grouping.REGRESSION_TO_THE_MEAN, variable=by)
+            elif grouping.groups_follow(later, by, groups, all_rows, sample):
+                out.about(measure).notify(grouping.GROUPED_BY_LATER_SCORE, variable=by)
+        return groups
+
+    def levels_of(self, by: str, sample: Sample, out: Recorder) -> Levels:
+        time = self.time or (self.rate and self.rate.time)
+        if not time:
+            return self._wide_levels(by, sample, out)
+        first = self._first_rows(by, sample)
+        groups = grouping.groups_over_time(sample, by, self.subject, time, first, self.by_first, out)
+        for measure in self.measures or []:
+            if grouping.groups_follow(measure, by, groups, first, sample):
+                out.about(measure).notify(grouping.REGRESSION_TO_THE_MEAN, variable=by)
+        return groups
+
+    def _times(self, sample: Sample) -> Floats:
+        """When each row was, as far as the analysis uses it: the two occasions, or else the time of the rate."""
+        if self.time:
+            rows, nobody = sample.levels(self.time).present(), np.zeros(len(sample), dtype=bool)
+            occasions = [rows.get(occasion or "", nobody) for occasion in (self.start, self.to)]
+            return np.select(occasions, [0.0, 1.0], np.nan)
+        if self.rate and sample.is_numeric(self.rate.time):
+            return sample.numbers(self.rate.time)
+        return np.full(len(sample), np.nan)
+
+    def check_filter(self, unfiltered: Sample, out: Recorder) -> None:
+        for name, wanted in self.where.items():
+            if self.columns or name in (self.time, self.rate and self.rate.time):
+                continue
+            kept = np.isin(np.arange(len(unfiltered)), select(unfiltered, {name: wanted}, Recorder()))
+            if cut_short := subjects_cut_short(unfiltered.subjects(self.subject), self._times(unfiltered), kept):
+                out.notify(FILTER_FOLLOWS_CHANGE, variable=name, subjects=cut_short)
+
+    def pairing(self, sample: Sample, out: Recorder) -> Pairing | None:
+        if not self.time:
+            return None
+        return pair_rows(sample, self.subject, self.time, [self.start or "", self.to or ""], out)
+
+    def check(self, sample: Sample) -> None:
+        self.pairing(sample, Recorder())

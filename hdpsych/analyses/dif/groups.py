@@ -1,0 +1,204 @@
+"""The rows, groups and merged categories of one DIF comparison."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hdpsych.analyses.dif.untestable import warn_of_untestable
+from hdpsych.analyses.independence import warn_of_repeated_people
+from hdpsych.analyses.irt.calibration import MIN_ITEMS
+from hdpsych.analyses.irt.linkage import check_linked
+from hdpsych.analyses.job import ROWS_WITHOUT_ANSWERS, Job
+from hdpsych.analyses.pairing import in_several_groups
+from hdpsych.results.catalogue.dif.dif import ADJUSTED_P_VALUES, COUNTS, P_VALUES
+from hdpsych.results.notices import AnalysisError, failure, note, warning
+from hdpsych.results.reasons import FEWEST_PEOPLE
+from hdpsych.results.recorder import Recorder
+from hdpsych.results.support import ADEQUATE_PER_DIF_GROUP
+from hdpsych.scoring.items import Items
+from hdpsych.scoring.sample import Sample
+from hdpsych.stats.categories import category_codes
+from hdpsych.stats.dif.comparison import merge_sparse
+from hdpsych.stats.types import Bools, Floats, Ints
+
+ADVISED_GROUP = 200
+"""The usual minimum per group for DIF by logistic regression."""
+
+NO_GROUP = note("no_group", "Left out {rows:people [row]} with no {versus:title}.")
+ONE_GROUP = failure("By {versus:title}, fewer than two groups have answers.")
+GROUP_TOO_SMALL = failure(
+    "By {versus:title}, a group is too small to fill two categories: {groups:sizes}.",
+    remedy="Leave it out with `where`, or join it to another under `variables`.",
+    option="where",
+)
+SMALL_GROUP = warning(
+    "small_group",
+    "weakens",
+    "By {versus:title}, DIF may be missed and false flags occur too, "
+    "because a group has under {advised:number} people: {groups:sizes}.",
+)
+SMALL_BUT_ADEQUATE_GROUP = replace(SMALL_GROUP, weight="informs")
+TINY_GROUP = warning(
+    "small_group",
+    "invalidates",
+    "By {versus:title}, a group has under {fewest:number} people: {groups:sizes}. "
+    "DIF is mostly missed then and false flags occur too, so the tests are no evidence either way.",
+    remedy="Leave it out with `where`, or join it to another under `variables`.",
+    option="where",
+)
+RARELY_ANSWERED = warning(
+    "rarely_answered",
+    "invalidates",
+    "By {versus:title}, under {fewest:number} people of a group answered {items:list}, too few to rule out DIF.",
+    statistics=["r2_total", *COUNTS],
+)
+_RESTING_ON_P = ["flagged", "beyond_chance", "p_holm", *(test.name for test in P_VALUES + ADJUSTED_P_VALUES)]
+DEPENDENT_GROUPS = warning(
+    "dependent_groups",
+    "weakens",
+    "The groups of {versus:title} are not independent: they have {shared:people subject} in common, "
+    "linked by {subject:list}. "
+    "The p values, and the precision of the changes in R², are only approximate.",
+    statistics=["r2_total", *COUNTS, *_RESTING_ON_P],
+)
+DEPENDENT_ROWS = warning(
+    "dependent_rows",
+    "weakens",
+    "With several [record]s per person, whether DIF is beyond chance can be told only roughly.",
+    statistics=["r2_total", "beyond_chance", "p_holm", *COUNTS],
+)
+MERGED_CATEGORIES = note(
+    "merged_categories",
+    "By {versus:title}, categories with under {min_cell:number} answers in a group were merged in {items:count item}.",
+    option="min_cell",
+)
+TOO_FEW_TESTABLE = failure(
+    "By {versus:title}, fewer than three items can be tested.",
+    remedy="Lower `min_cell`, or join groups.",
+    option="min_cell",
+)
+NO_TESTABLE_ANSWER = note(
+    "no_testable_answer", "By {versus:title}, left out {rows:people [row]} with no testable answer."
+)
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """The testable items: ``codes`` after merging, ``answers`` before. ``groups`` indexes ``levels``."""
+
+    variable: str
+    levels: list[str]
+    groups: Ints
+    people: Ints
+    items: list[str]
+    codes: Ints
+    answers: Floats
+
+    def people_per_group(self, rows: Bools) -> dict[str, int]:
+        """The different people among these rows."""
+        sizes = {}
+        for code, level in enumerate(self.levels):
+            rows_per_person = np.bincount(self.people[rows & (self.groups == code)])
+            sizes[level] = int(np.count_nonzero(rows_per_person))
+        return sizes
+
+
+def _usable_rows(variable: str, has_group: Bools, items: Items, out: Recorder) -> Ints:
+    """Those with a group and any answer."""
+    has_answers = items.answered() > 0
+    blank = np.count_nonzero(~has_answers)
+    if blank:
+        out.notify(ROWS_WITHOUT_ANSWERS, rows=blank)
+    ungrouped = np.count_nonzero(has_answers & ~has_group)
+    if ungrouped:
+        out.notify(NO_GROUP, rows=ungrouped, versus=variable)
+    return np.flatnonzero(has_answers & has_group)
+
+
+def _check_sizes(variable: str, sizes: dict[str, int], min_cell: int, out: Recorder) -> None:
+    if len(sizes) < 2:
+        raise AnalysisError(ONE_GROUP, versus=variable)
+    too_small = {level: size for level, size in sizes.items() if size < 2 * min_cell}
+    if too_small:
+        raise AnalysisError(GROUP_TOO_SMALL, versus=variable, groups=too_small)
+
+
+def _groups_under(limit: int, sizes: dict[str, int]) -> dict[str, int]:
+    return {level: size for level, size in sizes.items() if size < limit}
+
+
+def _warn_of_few_people(contrast: Contrast, out: Recorder) -> None:
+    variable = contrast.variable
+    answered = contrast.codes >= 0
+    sizes = contrast.people_per_group(np.asarray(answered.any(axis=1)))
+    smallest = min(sizes.values())
+    if smallest < FEWEST_PEOPLE:
+        out.notify(TINY_GROUP, versus=variable, fewest=FEWEST_PEOPLE, groups=_groups_under(FEWEST_PEOPLE, sizes))
+        return
+    if smallest < ADVISED_GROUP:
+        kind = SMALL_GROUP if smallest < ADEQUATE_PER_DIF_GROUP else SMALL_BUT_ADEQUATE_GROUP
+        out.notify(kind, versus=variable, advised=ADVISED_GROUP, groups=_groups_under(ADVISED_GROUP, sizes))
+    rarely_answered = []
+    for item, rows in zip(contrast.items, answered.T, strict=True):
+        if min(contrast.people_per_group(rows).values()) < FEWEST_PEOPLE:
+            rarely_answered.append(item)
+    if rarely_answered:
+        out.notify(RARELY_ANSWERED, versus=variable, fewest=FEWEST_PEOPLE, items=rarely_answered)
+
+
+def _check_independence(variable: str, sample: Sample, groups: Ints, subject: list[str], out: Recorder) -> None:
+    shared = in_several_groups(sample.subjects(subject), groups) if subject else 0
+    if shared:
+        out.notify(DEPENDENT_GROUPS, versus=variable, shared=shared, subject=subject)
+        return
+    repeats = Recorder()
+    warn_of_repeated_people(sample, repeats)
+    for notice in repeats.notices:
+        out.add_notice(notice)
+        out.notify(DEPENDENT_ROWS)
+
+
+def _merged_codes(variable: str, names: list[str], original: Ints, groups: Ints, min_cell: int, out: Recorder) -> Ints:
+    """The category of each answer, from 0, once sparse categories are merged. A missing answer is negative."""
+    codes = merge_sparse(original, groups, min_cell)
+    out.each("categories", names, codes.max(axis=0) + 1, versus=variable)
+    merged = np.count_nonzero(codes.max(axis=0) < original.max(axis=0))
+    if merged:
+        out.notify(MERGED_CATEGORIES, versus=variable, min_cell=min_cell, items=merged)
+    return codes
+
+
+def prepare_contrast(items: Items, variable: str, min_cell: int, subject: list[str], job: Job) -> Contrast:
+    out = job.out
+    levels = job.sample.levels(variable, out)
+    rows = _usable_rows(variable, levels.codes >= 0, items, out)
+    present, groups, sizes = np.unique(levels.codes[rows], return_inverse=True, return_counts=True)
+    level_names = [levels.names[code] for code in present]
+    _check_sizes(variable, dict(zip(level_names, sizes.tolist(), strict=True)), min_cell, out)
+    _check_independence(variable, job.sample.take(rows), groups, subject, out)
+
+    items = items.take(rows)
+    original = category_codes(items.answers)
+    codes = _merged_codes(variable, items.names, original, groups, min_cell, out)
+    testable = codes.max(axis=0) > 0
+    warn_of_untestable(variable, np.array(items.names)[~testable].tolist(), original[:, ~testable], groups, out)
+    if testable.sum() < MIN_ITEMS:
+        raise AnalysisError(TOO_FEW_TESTABLE, versus=variable)
+    has_testable_answer = (codes[:, testable] >= 0).any(axis=1)
+    if not has_testable_answer.all():
+        out.notify(NO_TESTABLE_ANSWER, versus=variable, rows=np.count_nonzero(~has_testable_answer))
+    cells = np.ix_(has_testable_answer, testable)
+    contrast = Contrast(
+        variable=variable,
+        levels=level_names,
+        groups=groups[has_testable_answer],
+        people=job.sample.people()[rows][has_testable_answer],
+        items=np.array(items.names)[testable].tolist(),
+        codes=codes[cells],
+        answers=items.answers[cells],
+    )
+    _warn_of_few_people(contrast, out)
+    check_linked(contrast.items, contrast.codes >= 0, out, versus=variable)
+    return contrast

@@ -1,0 +1,42 @@
+"""Making the comparisons of a DIF analysis, with the help of the second process if there is one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from hdpsych.analyses.dif.groups import Contrast
+from hdpsych.analyses.dif.options import DifOptions
+from hdpsych.analyses.job import Job
+from hdpsych.library_process import Offer
+from hdpsych.stats.dif.purification import Purified, SumMatcher, first_calibration, purify, purify_by_irt
+from hdpsych.stats.irt.posterior import MANY_ROWS
+from hdpsych.stats.types import Bools
+
+
+def _anchors(options: DifOptions, contrast: Contrast) -> Bools | None:
+    """Which items are anchors, or None if purification is to find them."""
+    return np.isin(contrast.items, options.anchors) if options.anchors else None
+
+
+def _purify(options: DifOptions, contrast: Contrast, job: Job) -> Purified:
+    rule, anchors = options.flag_rule(), _anchors(options, contrast)
+    if options.matching == "sum":
+        return purify(contrast.codes, contrast.groups, SumMatcher(contrast.answers), rule.flags, anchors)
+    first = job.context.once(first_calibration, contrast.codes)
+    return purify_by_irt(contrast.codes, contrast.groups, rule, anchors, first)
+
+
+def purify_each(options: DifOptions, contrasts: list[Contrast], job: Job) -> Iterator[Purified]:
+    """This process works through them from the first, while the second works from the last."""
+    offers = {}
+    for contrast in reversed(contrasts[1:]):
+        # Matching by the sum is quick. With many rows, each calibration keeps the cores busy by itself.
+        if options.matching == "irt" and len(contrast.codes) < MANY_ROWS:
+            arguments = (contrast.codes, contrast.groups, options.flag_rule(), _anchors(options, contrast))
+            offers[contrast.variable] = Offer(purify_by_irt, *arguments)
+    for contrast in contrasts:
+        purify_here = partial(_purify, options, contrast, job)
+        yield offers[contrast.variable].result(purify_here) if contrast.variable in offers else purify_here()

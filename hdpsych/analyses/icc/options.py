@@ -1,0 +1,269 @@
+"""The options of `icc`: who is rated, by whom or when, and which pairs count."""
+
+from __future__ import annotations
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, PrivateAttr, Tag, model_validator
+
+from hdpsych.analyses.base import ScoreOptions, check_number_or_groups, names_in
+from hdpsych.analyses.icc.category_columns import check_categories, holds_text
+from hdpsych.analyses.pairing import Pairing, pair_rows, subject_groups
+from hdpsych.data.filters import check_ids
+from hdpsych.data.levels import Levels
+from hdpsych.data.visits import Timeline
+from hdpsych.errors import InputError, under
+from hdpsych.results.recorder import Recorder
+from hdpsych.scoring.sample import Sample
+from hdpsych.spec import Name, SomeWords, Word, Words
+from hdpsych.spec.data import Bounds, Where, shape
+
+Kind = Literal["test-retest", "inter-rater", "proxy"]
+_NAME_PATTERNS: dict[Kind, str] = {
+    "proxy": r"care(giver|r)|proxy|informant|companion|respondent|spouse|partner|relative|family|self",
+    "test-retest": r"time(?!d)|visit|occasion|wave|session|event|retest|\b(seq|day|week)",
+    "inter-rater": r"rater|judge|examiner|observer|clinician|assessor",
+}
+"""What the names of raters and columns suggest. The first that matches wins. A "timed" test is no occasion."""
+
+MOST_CODES = 5
+"""In `depends_on`, a number with no more values than a stage from 1 to 5 is read as levels."""
+
+
+class Window(Bounds):
+    """Limits on the time from the first rating to the last."""
+
+    time: Word
+    """The column of dates or days."""
+
+    @model_validator(mode="after")
+    def _lengths_of_time(self) -> Self:
+        if isinstance(self.min, str) or isinstance(self.max, str):
+            raise ValueError("these limits are lengths of time, such as 14 for days; to choose dates, use `where`")
+        return self
+
+
+def _by_measure(given: dict[str, list[str]] | list[str], name: str) -> dict[str, list[str]]:
+    """A bare list of a wide file's columns is one measure, which gets this name."""
+    if isinstance(given, dict):
+        return dict(given)
+    return {name: given} if given else {}
+
+
+def _rater_names(columns: dict[str, list[str]]) -> list[str]:
+    """For a wide file that names no raters. The columns of a single measure name them; else they are numbered."""
+    first_measure = next(iter(columns.values()))
+    if len(columns) == 1:
+        return first_measure
+    return [f"rater {number}" for number in range(1, len(first_measure) + 1)]
+
+
+def _kind_from(names: list[str], is_timed: bool) -> Kind | None:
+    """The kind that the names of raters and columns suggest. ``is_timed`` says that `stable` or `window` is given."""
+    for kind, pattern in _NAME_PATTERNS.items():
+        if any(re.search(pattern, name.casefold()) for name in names):
+            return kind
+    return "test-retest" if is_timed else None
+
+
+class IccOptions(ScoreOptions):
+    subject: SomeWords | None = None
+    """The column, or columns, naming who is rated: the person or the dyad."""
+    rater: Word | None = None
+    """The column naming the rater, the informant or the occasion."""
+    raters: Words = []
+    """Which raters, in what order. The default is all, sorted."""
+    columns: (
+        Annotated[
+            Annotated[dict[Name, SomeWords], Tag("<mapping>")] | Annotated[SomeWords, Tag("<values>")],
+            Discriminator(shape),
+        ]
+        | None
+    ) = None
+    """For a file with one row per subject: each rater's column, as in [a, b]. For several measures, write {motor:
+    [motor, cg_motor], ...}."""
+    kind: Kind | None = None
+    """Whether the ratings come from occasions, from raters, or from patients and their proxies. By default this is
+    inferred from the names of `rater` and `raters`, with a notice."""
+    stable: Where = {}
+    """Use only the subjects who did not change, as in {felt: same}. The filter is applied to the row of the last
+    rating."""
+    window: Window | None = None
+    """Use only subjects whose ratings lie this far apart, as in {time: date, min: 7, max: 21}."""
+    by_first: bool | None = None
+    """With `by`, keep each subject in the group of their first rating. This is the default for test-retest."""
+    incomplete: Literal["drop", "keep"] | None = None
+    """What to do with subjects whom not every rater rated: drop them, or keep those with two ratings or more. By
+    default they are kept only if too few subjects are complete, with a notice."""
+    categories: (
+        Annotated[
+            Annotated[dict[Name, SomeWords], Tag("<mapping>")] | Annotated[SomeWords, Tag("<values>")],
+            Discriminator(shape),
+        ]
+        | None
+    ) = None
+    """Columns of words or codes, for per cent agreement, kappa and Gwet's AC. With one row per subject, write them as
+    for `columns`."""
+    ordered: bool | None = None
+    """Whether the categories have an order, which weighted kappa needs. By default, numeric codes and declared levels
+    are taken as ordered, with a warning."""
+    item_agreement: bool = False
+    """Give per cent agreement, kappa and Gwet's AC for each item of a scale."""
+    bland_altman: bool = False
+    """Give intervals for the limits of agreement, and test for proportional bias."""
+    depends_on: Word | None = None
+    """Test whether the difference between two raters depends on this variable, such as stage."""
+
+    _depends_on_number: bool = PrivateAttr(default=False)
+    _likely_kind: Kind | None = PrivateAttr(default=None)
+
+    @model_validator(mode="after")
+    def _one_layout(self) -> Self:
+        if self.columns and (self.rater or self.measures):
+            raise ValueError("`columns` is for a wide file, so leave `rater` and `measures` out")
+        if (self.rater and not self.subject) or not (self.rater or self.columns or self.raters or self.categories):
+            raise ValueError("give `subject` and `rater` (a row per rating), or `columns` (a column per rater)")
+        if self.rater and isinstance(self.categories, dict):
+            raise ValueError("with a row per rating, `categories` is a list of columns")
+        if self.categories and self.measures and not self.rater:
+            raise ValueError("in a wide file, give the scores as `columns`, and leave `measures` out")
+        if self.window and not self.rater:
+            raise ValueError("`window` needs a row per rating; in a wide file, filter on the interval with `stable`")
+        if self.incomplete == "keep" and self.needs_every_rating:
+            raise ValueError("`stable` and `window` need every rating's row, so they cannot go with `incomplete: keep`")
+        if len(self.raters) == 1:
+            raise ValueError("agreement needs at least two `raters`")
+        return self
+
+    @model_validator(mode="after")
+    def _settle_kind(self) -> Self:
+        """Here the options hold only the user's names. ``resolve`` may make up others, such as "rater 1"."""
+        self._likely_kind = self.kind or self._inferred_kind()
+        return self
+
+    def _inferred_kind(self) -> Kind | None:
+        names = [self.rater or "", *self.raters]
+        wide_columns = None if self.rater else self.columns or self.categories
+        for columns in _by_measure(wide_columns or [], "rating").values():
+            names += columns
+        return _kind_from(names, is_timed=bool(self.stable or self.window))
+
+    @classmethod
+    def across_visits(cls, entry: dict[str, Any], visits: Timeline) -> dict[str, Any] | None:
+        if entry.get("columns"):  # all ratings are in one row
+            return None
+        rater, kind = entry.get("rater"), entry.get("kind")
+        is_timed = bool(entry.get("stable") or entry.get("window"))
+        if rater is None:
+            raters = entry.get("raters")
+            names_columns = isinstance(raters, list) and visits.baseline not in map(str, raters)
+            if kind != "test-retest" and (kind or names_columns):
+                return None
+            rater = visits.time
+        if visits.is_time(rater):
+            return visits.with_subject({"kind": "test-retest", **entry, "rater": rater})
+        if (kind or _kind_from([str(rater)], is_timed)) == "test-retest":
+            return visits.with_subject(entry)
+        return None
+
+    @property
+    def likely_kind(self) -> Kind | None:
+        """The stated kind, else the one that the other options suggest."""
+        return self._likely_kind
+
+    @property
+    def depends_on_number(self) -> bool:
+        """Whether `depends_on` gets a slope. It is settled on all rows, so that every group is treated alike."""
+        return self._depends_on_number
+
+    @property
+    def needs_every_rating(self) -> bool:
+        """In a long file, `stable` and `window` can judge only subjects who have every row."""
+        return bool(self.rater and (self.stable or self.window))
+
+    def pairing(self, sample: Sample, out: Recorder) -> Pairing:
+        rater = self.rater or ""
+        raters = self.raters or sample.baseline_first(rater, list(sample.levels(rater).present()))
+        return pair_rows(sample, self.subject or [], rater, raters, out)
+
+    def levels_of(self, by: str, sample: Sample, out: Recorder) -> Levels:
+        if not self.rater:
+            return sample.groups(by, out)
+        rows_by_rater = sample.levels(self.rater).present()
+        raters = self.raters or sample.baseline_first(self.rater, list(rows_by_rater))
+        by_first = self.by_first if self.by_first is not None else self.kind == "test-retest"
+        first_rows = rows_by_rater.get(raters[0]) if by_first and raters else None
+        return subject_groups(sample, by, self.subject or [], first_rows, out)
+
+    def resolve(self, sample: Sample) -> Self:
+        with under("stable"):
+            for name in self.stable:
+                sample.require(name)
+        with under("window"):
+            if self.window:
+                sample.numbers(self.window.time)
+        for name in self.subject or []:
+            with under("subject"):
+                sample.require(name)
+        if self.depends_on:
+            with under("depends_on"):
+                check_number_or_groups(sample, self.depends_on)
+            is_numeric = sample.is_numeric(self.depends_on)
+            self._depends_on_number = is_numeric and len(sample.levels(self.depends_on).present()) > MOST_CODES
+        if self.rater is None:
+            return self._resolve_wide(sample)
+        with under("rater"):
+            levels = sample.groups(self.rater)
+        raters = levels.named(self.raters, self.rater, "raters")
+        return self._resolve_long(sample).model_copy(update={"raters": raters})
+
+    def _resolve_long(self, sample: Sample) -> Self:
+        """A measure that holds text joins the categories."""
+        with under("measures"):
+            named = names_in(sample, self.measures or [])
+            texts = [name for name in named if holds_text(sample, name)]
+            for name in texts:
+                sample.groups(name)
+        with under("categories"):
+            categories = list(dict.fromkeys([*names_in(sample, list(self.categories or [])), *texts]))
+            for name in categories:
+                sample.groups(name)
+        if not categories:
+            return super().resolve(sample)
+        measures = [name for name in named if name not in texts] if named else list(sample.scales)
+        with under("measures"):
+            for name in measures:
+                self.check_measure(sample, name)
+        return self.model_copy(update={"measures": measures, "categories": categories})
+
+    def _resolve_wide(self, sample: Sample) -> Self:
+        """A measure whose columns all hold text joins the categories."""
+        columns = _by_measure(self.columns or ([] if self.categories else self.raters), "rating")
+        categories = _by_measure(self.categories or [], "category")
+        raters = self.raters or _rater_names(columns or categories)
+        for key, given in (("columns", columns), ("categories", categories)):
+            for measure, names in given.items():
+                with under(key, measure):
+                    if len(names) != len(raters) or len(names) < 2:
+                        raise InputError("each measure needs one column per rater, and at least two.")
+                    if key == "categories":
+                        check_categories(sample, names)
+        scores = {}
+        for measure, names in columns.items():
+            with under("columns", measure):
+                if measure not in categories and all(holds_text(sample, name) for name in names):
+                    check_categories(sample, names)
+                    categories[measure] = names
+                    continue
+                for name in names:
+                    sample.numbers(name)
+                scores[measure] = names
+        update = {"columns": scores, "categories": categories or None, "raters": raters, "measures": list(scores)}
+        return self.model_copy(update=update)
+
+    def check(self, sample: Sample) -> None:
+        if self.rater:
+            self.pairing(sample, Recorder())
+        elif self.subject:
+            check_ids(sample.table, self.subject, Recorder())

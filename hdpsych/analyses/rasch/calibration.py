@@ -1,0 +1,248 @@
+"""A scale's Rasch calibration, with all that can go wrong in one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hdpsych.analyses.factor.item_checks import check_model_size, check_ordinal, observed_answers
+from hdpsych.analyses.irt.calibration import ONE_CATEGORY
+from hdpsych.analyses.irt.linkage import check_linked
+from hdpsych.analyses.irt.respondents import Respondents
+from hdpsych.analyses.rasch.options import MIN_ITEMS
+from hdpsych.results.notices import AnalysisError, failure, note, warning
+from hdpsych.results.recorder import Recorder
+from hdpsych.results.support import ADEQUATE_FOR_RASCH
+from hdpsych.scoring.items import Items
+from hdpsych.spec import number_text
+from hdpsych.stats.irt.linkage import linked_sets
+from hdpsych.stats.pairwise import pairwise_moments
+from hdpsych.stats.rasch.calibration import Model, RaschFit, calibrate, category_counts
+from hdpsych.stats.rasch.categories import codes_of, estimable_categories
+from hdpsych.stats.rasch.conditional import is_informative
+from hdpsych.stats.reliability.alpha import opposed
+from hdpsych.stats.types import Bools, Floats, Ints
+
+MIN_ROWS = 10
+"""With fewer rows between the extremes, estimates are too unstable to show even with a warning."""
+FEW_PER_CATEGORY = 10
+"""The usual minimum of answers for a stable threshold (Linacre 2002)."""
+CLEARLY_NEGATIVE = -1.645
+"""r·√n below this is a negative correlation at the one-sided 5% level."""
+
+TOO_FEW_ITEMS = failure(
+    "A Rasch model needs {fewest:count item} that vary and are answered together, and this has {items:count}."
+)
+ONLY_EXTREMES = failure(
+    "The answers fix no threshold. A Rasch model learns only from people whose sum could have come from other answers, "
+    "and here each has the lowest or the highest sum, or answers exactly as the sum dictates.",
+    code="only_extreme_scores",
+)
+TOO_FEW_ROWS = failure(
+    "A Rasch model needs at least {fewest:number} [row]s with neither the lowest nor the highest sum, "
+    "and this has {rows:people [row]}."
+)
+UNCONNECTED = failure(
+    "Nobody without an extreme score answered {items:list} together with {others:list}, "
+    "so the data cannot put them on one scale.",
+    code="unlinked_items",
+    remedy="Analyse the sets as separate scales, or add people who answer both.",
+    option="items",
+)
+ILL_CONDITIONED = failure(
+    "The thresholds of {items:list} have no finite estimate: "
+    "nobody's answers contradict putting them ever further from the rest.",
+    code="ill_conditioned",
+    remedy="Merge rare categories with `recode`, leave out those items, or add people.",
+    option="recode",
+)
+NOT_CONVERGED = failure(
+    "The calibration did not converge, so there are no thresholds. The usual cause is too few answers per category.",
+    remedy="Merge rare categories with `recode`, or add people.",
+    option="recode",
+)
+SINGLE_ANSWERS = note("single_answers", "Left out {rows:people [row]} with only one answer to the model's items.")
+ITEMS_AT_EXTREMES = warning(
+    "varies_at_extremes",
+    "weakens",
+    "The answers to {items:list} vary only among people with an extreme score, so the model leaves such items out.",
+)
+CATEGORIES_AT_EXTREMES = warning(
+    "category_at_extremes",
+    "weakens",
+    "Some categories were chosen only by people with an extreme score, which fixes no threshold. "
+    "Each was joined to its neighbour: {categories:list}.",
+)
+SHARED_CATEGORIES = note(
+    "shared_categories", "The rating scale model keeps a category in every item as long as any item uses it."
+)
+SMALL_SAMPLE = warning(
+    "small_sample",
+    "weakens",
+    "{people:people person/people} without an extreme score are few for a Rasch analysis "
+    "(the usual minimum is {advised:number}). Thresholds are imprecise, and tests can miss real faults.",
+)
+RARE_CATEGORIES = warning(
+    "rare_category",
+    "weakens",
+    "A category of {items:list} has fewer than {fewest:number} answers from people without an extreme score, "
+    "so the thresholds beside it are unstable.",
+    statistics=["threshold", "threshold_se", "location", "location_se", "disordered", "disorder_p"],
+)
+WRONG_DIRECTION = warning(
+    "opposed_items",
+    "invalidates",
+    "The answers to {items:list} run against the rest: either these or the other items are keyed the wrong way round.",
+    remedy="Check the scale's `reverse`.",
+    option="reverse",
+)
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    """The model's items, in the rows that answer two or more of them.
+
+    ``codes`` is (rows × items), −1 for a gap. ``answers`` holds each item's keyed answer for each of its categories.
+    ``sample_rows`` gives each row's place in the job's sample.
+    """
+
+    respondents: Respondents
+    sample_rows: Ints
+    codes: Ints
+    answers: list[Floats]
+    fit: RaschFit
+
+    @property
+    def names(self) -> list[str]:
+        return self.respondents.items.names
+
+    @property
+    def n_rows(self) -> int:
+        return self.respondents.n_rows
+
+
+def possible_answers(items: Items, name: str) -> Floats:
+    """An item's keyed answers in rising order, whether or not anyone gave them."""
+    if name in items.codes:
+        return items.codes[name]
+    low, high = items.ranges[items.names.index(name)]
+    return np.arange(low, high + 1)
+
+
+def category_answers(items: Items, model: Model) -> list[Floats]:
+    """Per item, the answers that get a category. Shared categories are counted from the bottom of each range."""
+    if model == "partial_credit":
+        return estimable_categories(items.answers)
+    lowest = items.ranges[:, 0]
+    above_lowest = estimable_categories(items.answers - lowest, shared=True)
+    return [low + steps for low, steps in zip(lowest, above_lowest, strict=True)]
+
+
+def _report_lost_categories(items: Items, categories: list[Floats], out: Recorder) -> None:
+    left_out, joined = [], []
+    for name, observed, kept in zip(items.names, observed_answers(items), categories, strict=True):
+        lost = [answer for answer in observed if not np.isclose(answer, kept).any()]
+        if len(kept) < 2:
+            left_out.append(name)
+        elif lost:
+            joined.append(f"{name} ({', '.join(map(number_text, lost))})")
+    if left_out:
+        out.notify(ITEMS_AT_EXTREMES, items=left_out)
+    if joined:
+        out.notify(CATEGORIES_AT_EXTREMES, categories=joined)
+
+
+def _modelled_answers(items: Items, model: Model, out: Recorder) -> dict[str, Floats]:
+    """The items that can be calibrated, each with the answers of its categories."""
+    varied = [name for name, answers in zip(items.names, observed_answers(items), strict=True) if len(answers) > 1]
+    if constant := [name for name in items.names if name not in varied]:
+        out.notify(ONE_CATEGORY, items=constant)
+    items = items.select(varied)
+    if len(varied) < MIN_ITEMS or items.answered().max() < MIN_ITEMS:
+        raise AnalysisError(TOO_FEW_ITEMS, fewest=MIN_ITEMS, items=min(len(varied), 1))
+    check_model_size(items)
+    if model == "partial_credit":
+        check_ordinal(items, out)
+    else:
+        check_ordinal(items, Recorder())  # its note of closed-up categories holds only for the other model
+    categories = category_answers(items, model)
+    modelled = {name: answers for name, answers in zip(varied, categories, strict=True) if len(answers) > 1}
+    if len(modelled) < MIN_ITEMS:
+        raise AnalysisError(ONLY_EXTREMES)
+    _report_lost_categories(items, categories, out)
+    return modelled
+
+
+def _check_connected(names: list[str], answered: Bools, out: Recorder) -> None:
+    sets = linked_sets(answered, 1)
+    if len(sets) > 1:
+        largest = [names[item] for item in max(sets, key=len)]
+        raise AnalysisError(UNCONNECTED, items=[name for name in names if name not in largest], others=largest)
+    check_linked(names, answered, out)
+
+
+def _warn_if_sparse(calibrated: Calibrated, informative: Bools, out: Recorder) -> None:
+    people = calibrated.respondents.where(informative).n_people
+    if people < ADEQUATE_FOR_RASCH:
+        out.notify(SMALL_SAMPLE, people=people, advised=ADEQUATE_FOR_RASCH)
+    top = calibrated.fit.top
+    counts = category_counts(calibrated.codes[informative], int(top.max()) + 1)
+    if calibrated.fit.model == "rating_scale":
+        if not counts.all():
+            out.notify(SHARED_CATEGORIES)
+        counts = np.broadcast_to(counts.sum(axis=0), counts.shape)
+    is_rare = (counts < FEW_PER_CATEGORY) & (np.arange(counts.shape[1]) <= top[:, None])
+    if is_rare.any():
+        out.notify(RARE_CATEGORIES, items=np.array(calibrated.names)[is_rare.any(axis=1)], fewest=FEW_PER_CATEGORY)
+
+
+def _keyed_against_the_rest(answers: Floats) -> Bools:
+    """The items on the smaller side of the first component whose correlation with the others is clearly negative."""
+    against = opposed(pairwise_moments(answers).correlation)
+    others = answers[:, ~against]
+    answered_others = np.count_nonzero(~np.isnan(others), axis=1)
+    for item in np.flatnonzero(against):
+        rows = (answered_others > 0) & ~np.isnan(answers[:, item])
+        rest = np.nanmean((others - np.nanmean(others, axis=0))[rows], axis=1)
+        if len(rest) < 2:
+            against[item] = False
+            continue
+        r = pairwise_moments(np.column_stack([answers[rows, item], rest])).correlation[0, 1]
+        against[item] = r * np.sqrt(len(rest)) < CLEARLY_NEGATIVE
+    return against
+
+
+def _check_solution(calibrated: Calibrated, out: Recorder) -> None:
+    fit, names = calibrated.fit, np.array(calibrated.names)
+    against = _keyed_against_the_rest(calibrated.respondents.items.answers)
+    out.fact("converged", fit.converged)
+    out.fact("admissible", fit.converged and not against.any())
+    if against.any():
+        out.notify(WRONG_DIRECTION, items=names[against])
+    if fit.unfixed.any():
+        raise AnalysisError(ILL_CONDITIONED, items=names[fit.unfixed.any(axis=1)])
+    if not fit.converged:
+        raise AnalysisError(NOT_CONVERGED)
+
+
+def calibrate_scale(respondents: Respondents, sample_rows: Ints, model: Model, out: Recorder) -> Calibrated:
+    """``sample_rows`` places each of the respondents' rows in the sample. Raises AnalysisError if there is no fit."""
+    modelled = _modelled_answers(respondents.items, model, out)
+    names, answers = list(modelled), list(modelled.values())
+    respondents = Respondents(respondents.items.select(names), respondents.people)
+    has_enough = respondents.items.answered() >= MIN_ITEMS
+    if not has_enough.all():
+        out.notify(SINGLE_ANSWERS, rows=np.count_nonzero(~has_enough))
+    respondents = respondents.where(has_enough)
+
+    codes = codes_of(respondents.items.answers, answers)
+    top = np.array([len(of_item) - 1 for of_item in answers])
+    informative = is_informative(codes, top)
+    if informative.sum() < MIN_ROWS:
+        raise AnalysisError(TOO_FEW_ROWS, fewest=MIN_ROWS, rows=informative.sum())
+    _check_connected(names, codes[informative] >= 0, out)
+    calibrated = Calibrated(respondents, sample_rows[has_enough], codes, answers, calibrate(codes, model, top=top))
+    _check_solution(calibrated, out)
+    _warn_if_sparse(calibrated, informative, out)
+    return calibrated

@@ -1,0 +1,342 @@
+"""Screening accuracy."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Discriminator, Tag
+
+from hdpsych.analyses.base import Analysis, Options, ScoreOptions, check_per_measure
+from hdpsych.analyses.independence import mark_if_circular
+from hdpsych.analyses.intervals import record_estimate
+from hdpsych.analyses.job import Job
+from hdpsych.analyses.roc.extras import (
+    CHANCE_AREA,
+    MIN_PER_CLASS,
+    Pairs,
+    pairs_to_compare,
+    record_comparison,
+    record_corrected_accuracy,
+    record_likelihood_ratios,
+)
+from hdpsych.analyses.validity.options import ValidityOptions
+from hdpsych.errors import InputError, listing, under
+from hdpsych.results.catalogue import declared
+from hdpsych.results.notices import note, warning
+from hdpsych.results.recorder import Recorder
+from hdpsych.results.support import ADEQUATE, ADEQUATE_IN_SMALLER_CLASS, adequate_in_all
+from hdpsych.scoring.sample import Sample
+from hdpsych.spec import Many, Number, Word, Words, number_text
+from hdpsych.spec.data import shape
+from hdpsych.spec.scoring import Cutoff
+from hdpsych.stats.roc.curve import (
+    Counts,
+    at_or_above,
+    auc,
+    best_cutoffs,
+    people_in_smaller_class,
+    proportion,
+    robust_auc,
+    robust_proportion,
+)
+from hdpsych.stats.round_numbers import roundest_between
+from hdpsych.stats.types import Bools, Floats, Ints
+
+CURVE_POINTS = 200  # more would not show in a figure
+BEST = ""  # the term of the cut-off that is best in these data
+_OTHER_DIRECTION = {"higher": "lower", "lower": "higher"}
+_YES_AND_NO = ({"0", "1"}, {"no", "yes"}, {"false", "true"})
+
+_AT_A_CUTOFF = declared(
+    "cutoff", "round_cutoff", "sensitivity", "specificity", "ppv", "npv", "youden", "lr_positive", "lr_negative"
+)
+_AREAS = declared("auc", "criterion_auc")
+_ACCURACY = _AREAS + _AT_A_CUTOFF + declared("corrected_sensitivity", "corrected_specificity")
+
+INCOMPLETE = note("incomplete", "Left out {rows:people [row]} with no score or no outcome.")
+ONE_CLASS = warning(
+    "one_class",
+    "invalidates",
+    "A curve needs scores that vary and {minimum:number} or more of each class; "
+    "this has {cases:people case} and {controls:people control}.",
+    statistics=_ACCURACY,
+)
+CUTOFF_OPPOSED = note(
+    "cutoff_opposed",
+    "The scale's cut-off {cutoffs:list} flags the other end, and was not evaluated.",
+    statistics=_AT_A_CUTOFF,
+)
+STATED_CUTOFF_OUTSIDE = warning(
+    "cutoff_outside",
+    "informs",
+    "The cut-off {score:number} flags everyone or no one, so a predictive value is empty.",
+    statistics=declared("ppv", "npv"),
+)
+# The best cut-off is somebody's score, so this does not quote it.
+BEST_CUTOFF_OUTSIDE = warning(
+    "cutoff_outside",
+    "informs",
+    "The best cut-off flags everyone or no one, so a predictive value is empty.",
+    statistics=declared("ppv", "npv"),
+)
+OPTIMISTIC_CUTOFF = note(
+    "optimistic_cutoff",
+    "The best cut-off was chosen on these data, so its accuracy is optimistic.",
+    statistics=_AT_A_CUTOFF,
+)
+TIED_CUTOFFS = note(
+    "tied_cutoffs",
+    "The best cut-off ties with {cutoffs:private} for the highest Youden index. The most sensitive one is shown.",
+    remedy="To see the accuracy at another, list it under `cutoffs`.",
+    option="cutoffs",
+    statistics=_AT_A_CUTOFF,
+)
+WRONG_DIRECTION = warning(
+    "wrong_direction",
+    "weakens",
+    "The area is below 0.5: cases tend to score {direction}.",
+    remedy="Set `direction: {direction}`.",
+    option="direction",
+    statistics=_ACCURACY,
+)
+WRONGLY_OPPOSITE = warning(
+    "wrong_direction",
+    "weakens",
+    "The area is below 0.5: cases tend to score {direction}.",
+    remedy="Take the measure out of `opposite`.",
+    option="opposite",
+    statistics=_ACCURACY,
+)
+SEPARATION = warning(
+    "separation",
+    "weakens",
+    "The scores separate the classes completely, as they would if the outcome had been defined by them. "
+    "The area then has no classical interval.",
+    statistics=_AREAS,
+)
+SMALL_CLASS = warning(
+    "small_class",
+    "weakens",
+    "With fewer than {limit:number} cases or controls, accuracy is imprecise.",
+    statistics=_ACCURACY,
+)
+
+
+class RocOptions(ScoreOptions):
+    outcome: Word
+    """The variable that says who is a case."""
+    positive: Words = []
+    """The values of `outcome` that mean a case. All others are controls. The default is 1, yes or true."""
+    direction: Literal["higher", "lower"] = "higher"
+    """Whether higher or lower scores point to a case."""
+    cutoffs: Annotated[
+        Annotated[dict[Word, Many[Number]], Tag("<mapping>")] | Annotated[Many[Number], Tag("<values>")],
+        Discriminator(shape),
+    ] = []
+    """Cut-offs to evaluate: a list, or a list per measure. A score equal to the cut-off counts as positive. A scale's
+    own cut-offs are evaluated too."""
+    gold_standard: bool | None = None
+    """Whether the outcome is a gold standard for the scale. Only then does the area under the curve count as criterion
+    validity. By default it is one if an earlier `validity` says so."""
+    opposite: Words = []
+    """Measures that point the other way from `direction`."""
+    compare: Pairs = False
+    """Test the difference between areas: `true` for every pair of measures, or pairs such as [[a, b], [a, c]]."""
+    likelihood_ratios: bool = False
+    """Add the positive and negative likelihood ratio of each cut-off."""
+    cross_validate: bool = False
+    """Add the best cut-off's sensitivity and specificity, corrected for its having been chosen on the same data."""
+
+    def following(self, earlier: Mapping[str, Options]) -> Self:
+        if self.gold_standard is not None:
+            return self
+        validities = [options for options in earlier.values() if isinstance(options, ValidityOptions)]
+        is_named = any(self.outcome in validity.gold_standard for validity in validities)
+        return self.model_copy(update={"gold_standard": True}) if is_named else self
+
+    def resolve(self, sample: Sample) -> Self:
+        """An outcome with one class is no mistake in the study file, so it is left for a notice."""
+        resolved = super().resolve(sample)
+        with under("outcome"):
+            levels = sample.groups(self.outcome)
+        positive = self.positive or [name for name in levels.names if name.casefold() in ("1", "yes", "true")]
+        folded_names = {name.casefold() for name in levels.names}
+        is_yes_or_no = any(folded_names <= pair for pair in _YES_AND_NO)
+        if not self.positive and not is_yes_or_no:
+            raise InputError("it is not known who is a case.", f"Name in `positive` one of: {listing(levels.names)}.")
+        if len(levels.names) > 1 or all(levels.find(name) is not None for name in positive):
+            positive = levels.named(positive, self.outcome, "positive")
+        check_per_measure("cutoffs", self.cutoffs, resolved.measures or [])
+        check_per_measure("opposite", dict.fromkeys(self.opposite), resolved.measures or [])
+        pairs_to_compare(self.compare, resolved.measures or [])
+        return resolved.model_copy(update={"positive": positive})
+
+    def for_measure(self, name: str) -> Self:
+        """The options with that measure's own direction."""
+        if name in self.opposite:
+            return self.model_copy(update={"direction": _OTHER_DIRECTION[self.direction]})
+        return self
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.direction == "higher" else -1
+
+    def cutoff_at(self, score: float) -> Cutoff:
+        return Cutoff(min=score) if self.direction == "higher" else Cutoff(max=score)
+
+
+def _stated_cutoffs(options: RocOptions, sample: Sample, out: Recorder) -> dict[str, Cutoff]:
+    """By term: those of the options, then those of the scale that flag the same end."""
+    scores = options.cutoffs.get(out.measure, []) if isinstance(options.cutoffs, dict) else options.cutoffs
+    cutoffs = {number_text(score): options.cutoff_at(score) for score in scores}
+    scale_cutoffs = sample.scales[out.measure].spec.cutoffs if out.measure in sample.scales else {}
+    opposed = []
+    for name, cutoff in scale_cutoffs.items():
+        if cutoff.sign == options.sign:
+            cutoffs[name] = cutoff
+        else:
+            opposed.append(name)
+    if opposed:
+        out.notify(CUTOFF_OPPOSED, cutoffs=opposed)
+    return cutoffs
+
+
+def _record_share(statistic: str, term: str, correct: Bools, people: Ints, job: Job) -> float:
+    classical = proportion(int(correct.sum()), len(correct))
+    record_estimate(
+        statistic,
+        classical,
+        robust_proportion(correct, people),
+        job,
+        n=len(correct),
+        people=len(np.unique(people)),
+        link="logit",
+        adequate=ADEQUATE_IN_SMALLER_CLASS,
+        term=term,
+        warn=False,
+    )
+    return classical.value
+
+
+def _record_cutoff(term: str, cutoff: Cutoff, scores: Floats, is_case: Bools, people: Ints, job: Job) -> None:
+    out = job.out
+    flagged = cutoff.flags(scores)
+    correct = flagged == is_case
+    out.fact("cutoff", cutoff.limit, term=term, n=len(scores))
+    out.fact("inclusive", cutoff.min is not None or cutoff.max is not None, term=term)
+    sensitivity = _record_share("sensitivity", term, correct[is_case], people[is_case], job)
+    specificity = _record_share("specificity", term, correct[~is_case], people[~is_case], job)
+    _record_share("ppv", term, correct[flagged], people[flagged], job)
+    _record_share("npv", term, correct[~flagged], people[~flagged], job)
+    out.fact("youden", sensitivity + specificity - 1, term=term, n=len(scores))
+    if flagged.all() or not flagged.any():
+        if term == BEST:
+            out.notify(BEST_CUTOFF_OUTSIDE)
+        else:
+            out.notify(STATED_CUTOFF_OUTSIDE, term=term, score=cutoff.limit)
+
+
+def _record_round_cutoff(best: float, sign: int, scores: Floats, people: Ints, fewest: int, out: Recorder) -> None:
+    """A number that classifies every row as ``best`` does. There is none if few people are on either side of it."""
+    flagged = Cutoff(min=sign * best).flags(sign * scores)
+    if min(len(np.unique(people[flagged])), len(np.unique(people[~flagged]))) < fewest:
+        return
+    if np.any(scores % 1) and len(np.unique(people[scores == best])) < fewest:
+        best = sign * roundest_between(float((sign * scores[~flagged]).max()), sign * best)
+    out.fact("round_cutoff", best, n=len(scores))
+
+
+def _record_curve(counts: Counts, out: Recorder) -> None:
+    # The appended 0 is a cut-off above every score, which ends the curve at the origin.
+    sensitivity = np.append(at_or_above(counts.cases), 0) / counts.cases.sum()
+    false_positive = np.append(at_or_above(counts.controls), 0) / counts.controls.sum()
+    n_points = len(sensitivity)
+    evenly_spaced = np.linspace(0, n_points - 1, min(n_points, CURVE_POINTS))
+    shown = np.unique(evenly_spaced.round().astype(int))
+    out.figure("curve", false_positive=false_positive[shown].round(4), sensitivity=sensitivity[shown].round(4))
+
+
+def record_area(
+    statistic: str, scores: Floats, is_case: Bools, people: Ints, job: Job, *, term: str = "", warn: bool = True
+) -> None:
+    """Higher ``scores`` point to a case. The sample is adequate once the smaller class is."""
+    n_people = len(np.unique(people))
+    smaller_class = people_in_smaller_class(is_case, people)
+    record_estimate(
+        statistic,
+        auc(Counts.of(scores, is_case)),
+        robust_auc(scores, is_case, people),
+        job,
+        n=len(scores),
+        people=n_people,
+        link="logit",
+        adequate=max(ADEQUATE, adequate_in_all(ADEQUATE_IN_SMALLER_CLASS, smaller_class, n_people)),
+        term=term,
+        warn=warn,
+    )
+
+
+def _screen(options: RocOptions, scores: Floats, is_case: Bools, people: Ints, job: Job) -> None:
+    out = job.out
+    cases, controls = int(is_case.sum()), int((~is_case).sum())
+    out.fact("cases", cases, n=len(scores))
+    out.fact("controls", controls, n=len(scores))
+    counts = Counts.of(options.sign * scores, is_case)
+    if min(cases, controls) < MIN_PER_CLASS or len(counts.scores) < 2:
+        out.fact("auc", None, n=len(scores))
+        if options.gold_standard:
+            out.fact("criterion_auc", None, n=len(scores))
+        out.notify(ONE_CLASS, minimum=MIN_PER_CLASS, cases=cases, controls=controls)
+        return
+    record_area("auc", options.sign * scores, is_case, people, job)
+    if options.gold_standard:
+        record_area("criterion_auc", options.sign * scores, is_case, people, job, warn=False)
+    best_score, *tied_scores = (options.sign * best_cutoffs(counts)).tolist()
+    cutoffs = {BEST: options.cutoff_at(best_score)} | _stated_cutoffs(options, job.sample, out)
+    for term, cutoff in cutoffs.items():
+        _record_cutoff(term, cutoff, scores, is_case, people, job)
+        if options.likelihood_ratios:
+            record_likelihood_ratios(term, cutoff.flags(scores), is_case, people, job)
+    if job.context.suppress_below:
+        _record_round_cutoff(best_score, options.sign, scores, people, job.context.suppress_below, out)
+    if options.cross_validate:
+        record_corrected_accuracy(options.sign * scores, is_case, people, job)
+    _record_curve(counts, out)
+    out.notify(OPTIMISTIC_CUTOFF)
+    if tied_scores:
+        out.notify(TIED_CUTOFFS, cutoffs=[number_text(score) for score in tied_scores])
+    area = auc(counts)
+    if area.value < CHANCE_AREA:
+        kind = WRONGLY_OPPOSITE if out.measure in options.opposite else WRONG_DIRECTION
+        out.notify(kind, direction=_OTHER_DIRECTION[options.direction])
+    if np.isnan(area.lower):
+        out.notify(SEPARATION)
+    if people_in_smaller_class(is_case, people) < ADEQUATE_IN_SMALLER_CLASS:
+        out.notify(SMALL_CLASS, limit=ADEQUATE_IN_SMALLER_CLASS)
+
+
+def run(options: RocOptions, job: Job) -> None:
+    outcome = job.sample.levels(options.outcome, job.out)
+    case_codes = [code for code, name in enumerate(outcome.names) if name in options.positive]
+    is_case = np.isin(outcome.codes, case_codes)
+    people = job.sample.people()
+    for name in options.measures or []:
+        scores = job.sample.numbers(name)
+        measure_job = job.about(name)
+        mark_if_circular(job.sample, options.outcome, measure_job.out)
+        known = ~np.isnan(scores) & (outcome.codes >= 0)
+        if not known.all():
+            measure_job.out.notify(INCOMPLETE, rows=int((~known).sum()))
+        _screen(options.for_measure(name), scores[known], is_case[known], people[known], measure_job)
+    has_outcome = outcome.codes >= 0
+    for name, other in pairs_to_compare(options.compare, options.measures or []):
+        first = options.for_measure(name).sign * job.sample.numbers(name)[has_outcome]
+        second = options.for_measure(other).sign * job.sample.numbers(other)[has_outcome]
+        record_comparison(other, first, second, is_case[has_outcome], people[has_outcome], job.about(name))
+
+
+ANALYSIS = Analysis(
+    RocOptions, run, "--instrument berg --outcome fell --positive yes --direction lower --cutoffs 40,45"
+)

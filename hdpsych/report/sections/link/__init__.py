@@ -1,0 +1,1 @@
+"""Linking one scale to another."""

@@ -1,0 +1,152 @@
+"""Internal consistency."""
+
+from __future__ import annotations
+
+from hdpsych.report import numbers as fmt
+from hdpsych.report.charts.heatmap import heat_map
+from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.sections.phrases import coefficients_in_prose
+from hdpsych.report.sections.reliability import optional as optional
+from hdpsych.report.text import text
+from hdpsych.report.view import Part, View, columns
+from hdpsych.results.query import Facts
+
+TITLE = "Internal consistency"
+
+
+def _span(facts: Facts, low_statistic: str, high_statistic: str) -> str:
+    """From one statistic to another."""
+    digits = facts.entry(low_statistic).digits
+    return fmt.span(facts.value(low_statistic), facts.value(high_statistic), digits, coefficients=True)
+
+
+def _summary(view: View) -> Table:
+    has_gaps = any(facts.all("n_effective") for facts in view.cells())
+
+    def row(facts: Facts) -> list[Text]:
+        sizes = [fmt.count(facts.get("alpha").n)]
+        if has_gaps:
+            sizes.append(fmt.shown(facts.get("n_effective")) if facts.all("n_effective") else sizes[0])
+        return [
+            view.name(facts.measure),
+            fmt.shown(facts.get("items")),
+            *sizes,
+            fmt.shown_with_interval(facts.get("alpha")),
+            fmt.shown(facts.get("inter_item_mean")),
+            _span(facts, "inter_item_min", "inter_item_max"),
+            _span(facts, "item_total_min", "item_total_max"),
+        ]
+
+    alpha = view.facts.entry("alpha")
+    size_heads = [text("*n*"), text("Effective *n*")] if has_gaps else [text("*n*")]
+    heads = [
+        *columns("Scale", "Items", *size_heads, f"{alpha.label} ({fmt.interval_name(alpha)})"),
+        Column("Mean", group="Inter-item correlation"),
+        Column("Range", group="Inter-item correlation"),
+        Column("Item-total range"),
+    ]
+    interval = "a robust (jackknife) interval" if view.robust else "Feldt's interval"
+    note = (
+        f"α is Cronbach's alpha, with {interval}. "
+        "An item-total correlation is that of an item with the sum of the other items. "
+        f"Missing answers were deleted {view.options['deletion']}."
+    )
+    if has_gaps:
+        note += " The effective n is the harmonic mean of the numbers who answered each pair of items."
+    rows = view.rows([(facts, row(facts)) for facts in view.cells()])
+    return Table(view.id("alpha"), "Internal consistency", heads, rows, note)
+
+
+def _item_table(view: View, scales: list[str]) -> list[Block]:
+    heads = [Column("Item", "left")]
+    for group in view.groups:
+        titles = (text("*n*"), text("Item-total *r*"), view.facts.entry("alpha_if_dropped").label)
+        heads += [Column(title, group=view.level(group) if group else "") for title in titles]
+    rows = []
+    for scale in scales:
+        cells = view.cells([scale])
+        items = dict.fromkeys(item for facts in cells for item in facts.terms("item_total"))
+        if items:
+            rows.append(Row([view.name(scale)], heading=True))
+        for item in items:
+            line: list[Text] = [view.name(item)]
+            for facts in cells:
+                item_total, if_dropped = facts.get("item_total", item), facts.get("alpha_if_dropped", item)
+                line += [fmt.count(item_total.n), fmt.shown(item_total), fmt.shown(if_dropped)]
+            rows.append(Row(line, indent=True))
+    note = "α if dropped has three decimals, since it differs little between items."
+    return [Table(view.id("items"), "Item-total correlations", heads, rows, note)] if rows else []
+
+
+def _heat_map(view: View, number: int, facts: Facts) -> Figure:
+    items = facts.terms("item_total")
+    values = [[facts.value("inter_item", column, row) for column in items] for row in items]
+    names = [view.name(item) for item in items]
+    extent = _span(facts, "inter_item_min", "inter_item_max")
+    return Figure(
+        view.id("inter-item", number),
+        text("Inter-item correlations: {}; *n* = {}.", view.label(facts), fmt.count(facts.get("alpha").n)),
+        f"Heat map of the correlations between {len(items)} items, which run from {extent}.",
+        heat_map(names, names, values, "Pearson r", lower_triangle=True),
+    )
+
+
+def _parts(view: View, scale: str) -> list[str]:
+    """The scales that a composite is made of. Any other scale has none."""
+    record = view.scale(scale)
+    return record.parts if record else []
+
+
+def _cells_to_map(view: View, scales: list[str]) -> list[Facts]:
+    """A composite's map holds those of its parts, and a single correlation needs no map."""
+    parts = {name for scale in scales for name in _parts(view, scale)}
+    cells = view.cells([scale for scale in scales if scale not in parts])
+    return [facts for facts in cells if sum(r.value is not None for r in facts.all("inter_item")) > 1]
+
+
+def _findings(view: View) -> Text:
+    known = view.with_values("alpha")
+    if not known:
+        return "Cronbach's α could not be computed."
+    alphas = text("Cronbach's α was {}.", coefficients_in_prose(view, known, "alpha", "scales"))
+    with_omega = view.with_values("omega")
+    if not with_omega:
+        return alphas
+    return text("{} McDonald's ω was {}.", alphas, coefficients_in_prose(view, with_omega, "omega", "scales"))
+
+
+def _methods(view: View) -> str:
+    level = view.facts.entry("alpha").interval
+    if view.robust:
+        interval = f"a {level}% confidence interval from a jackknife of log(1 − α) over people {view.cite('efron1993')}"
+    else:
+        interval = f"Feldt's {level}% confidence interval {view.cite('feldt1965')}"
+    return (
+        f"Internal consistency was estimated by Cronbach's α {view.cite('cronbach1951')} "
+        f"with {interval}, "
+        "and by inter-item and corrected item-total correlations, "
+        f"with {view.options['deletion']} deletion of missing answers.{optional.methods(view)}"
+    )
+
+
+def _is_first_of_its_type(view: View) -> bool:
+    records = [record for record in view.results.analyses if record.type == "reliability"]
+    return bool(records) and view.record is records[0]
+
+
+def part(view: View) -> Part:
+    scales = view.facts.measures()
+    mapped = _cells_to_map(view, scales)
+    maps = [_heat_map(view, number, facts) for number, facts in enumerate(mapped, 1)]
+    pointer = text("{} also summarises the correlations between items", Ref(view.id("alpha")))
+    ending: Text = "."
+    blocks: list[Block] = [_summary(view), *optional.blocks(view)]
+    # A later analysis of the same scales would only repeat the picture, so all its maps go to the supplement.
+    if maps and _is_first_of_its_type(view):
+        first_map = maps.pop(0)
+        blocks.append(first_map)
+        ending = text(", and {} shows them for {}.", Ref(first_map.id), view.label(mapped[0]))
+    simple_scales = [scale for scale in scales if not _parts(view, scale)]
+    details = [*_item_table(view, simple_scales or scales), *maps]
+    findings = _findings(view)
+    return Part(findings, _methods(view), [Paragraph([findings, " ", pointer, ending]), *blocks], details)

@@ -1,0 +1,326 @@
+"""Construct validity."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from hdpsych.report import numbers as fmt
+from hdpsych.report.charts.heatmap import heat_map
+from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.phrases import named
+from hdpsych.report.sections.hypotheses import expectation, fails_on_its_interval, share_met, states_only_a_sign
+from hdpsych.report.sections.phrases import MOST_IN_PROSE
+from hdpsych.report.sections.validity import extras as extras
+from hdpsych.report.text import joined, text
+from hdpsych.report.view import Part, View, columns
+from hdpsych.results.model import Fact
+from hdpsych.results.query import Facts
+
+TITLE = "Construct validity"
+METHODS = {"pearson": "Pearson", "spearman": "Spearman"}
+
+
+def _symbol(view: View) -> Text:
+    return text("*r*" if view.options["method"] == "pearson" else "*r*~s~")
+
+
+def _comparators(view: View) -> list[str]:
+    return [name for names in view.options["against"].values() for name in names]
+
+
+def _correlations(view: View) -> list[Fact]:
+    return [fact for facts in view.cells(view.options["measures"]) for fact in facts.all("r")]
+
+
+def _heading_with_interval(view: View) -> Text:
+    """``r (95% CI)``."""
+    return [_symbol(view), f" ({fmt.interval_name(view.facts.entry('r'))})"]
+
+
+def _hypotheses_on(view: View, measure: str, comparator: str) -> list[dict[str, Any]]:
+    stated = view.options["hypotheses"]
+    return [one for one in stated if one["measure"] == measure and one["against"] == comparator]
+
+
+def _compares_correlations(view: View) -> bool:
+    return any("exceeds" in hypothesis for hypothesis in view.options["hypotheses"])
+
+
+def _needs_an_interval(view: View) -> bool:
+    """Whether a hypothesis with only a sign was judged on its interval. Release 0.1.0, whose results do not name
+    their kind of interval, judged it on the estimate."""
+    return "intervals" in view.results.study and any(map(states_only_a_sign, view.options["hypotheses"]))
+
+
+def _clear_of_bounds(view: View, r: Fact, hypotheses: list[dict[str, Any]]) -> str:
+    """The correlation, with enough decimals to tell it from 1 and from the bounds of the hypotheses."""
+    bounds: list[float | None] = [1]
+    for hypothesis in hypotheses:
+        bounds += [hypothesis.get("min"), hypothesis.get("max")]
+    return fmt.fixed(r.value, view.facts.entry("r").digits, beside=bounds)
+
+
+def _matrix_cell(view: View, facts: Facts, comparator: str, with_n: bool) -> tuple[Text, str]:
+    """The correlation, and the marks of its hypotheses."""
+    if facts.measure == comparator and not view.options.get("predicts"):
+        return "", ""
+    r = facts.get("r", versus=comparator)
+    verdicts = [verdict for verdict in facts.all("hypothesis_met") if verdict.versus == comparator]
+    marks = "".join(fmt.MET[fmt.flag(verdict.value)] for verdict in verdicts)
+    value: Text = _clear_of_bounds(view, r, _hypotheses_on(view, facts.measure, comparator))
+    if marks:
+        value = text("**{}**", value)
+    if with_n:
+        value = [value, f" ({fmt.count(r.n)})"]
+    return value, marks
+
+
+def _shared_sizes(view: View) -> dict[tuple[str, str], str] | None:
+    """The printed n per group and comparator, or None if it differs between the measures in any row of the matrix."""
+    sizes: dict[tuple[str, str], str] = {}
+    for r in _correlations(view):
+        size = fmt.count(r.n)
+        if sizes.setdefault((r.group, r.versus), size) != size:
+            return None
+    return sizes
+
+
+def _matrix_rows(view: View, group: str, measures: list[str], sizes: dict[tuple[str, str], str] | None) -> list[Row]:
+    rows = []
+    for heading, comparators in view.options["against"].items():
+        if heading:
+            rows.append(Row([heading], heading=True))
+        for comparator in comparators:
+            line: list[Text] = [view.name(comparator)]
+            if sizes is not None:
+                line.append(sizes.get((group, comparator), ""))
+            for measure in measures:
+                value, marks = _matrix_cell(view, view.at(group, measure), comparator, with_n=sizes is None)
+                line.append(value)
+                if view.options["hypotheses"]:
+                    line.append(marks)
+            rows.append(Row(line, indent=bool(heading)))
+    return rows
+
+
+def _matrix(view: View) -> Table:
+    measures = view.options["measures"]
+    if not view.options.get("predicts"):  # a measure that is also the only comparator would have an empty column
+        measures = [name for name in measures if _comparators(view) != [name]]
+    sizes = _shared_sizes(view)
+    rows = view.under_groups({group: _matrix_rows(view, group, measures, sizes) for group in view.groups})
+    heads = [Column("Comparator", "left")]
+    if sizes is not None:
+        heads.append(Column(text("*n*")))
+    for measure in measures:
+        heads.append(Column(view.name(measure)))
+        if view.options["hypotheses"]:  # the marks have a separate column, so that the digits line up
+            heads.append(Column("", "left", attached=True))
+    note: list[Text] = [f"{METHODS[view.options['method']]} correlations among those with both values"]
+    note.append(text(", with their *n* in brackets.") if sizes is None else ".")
+    if view.options.get("predicts"):
+        note += [" ", extras.visits(view)]
+    if view.options["hypotheses"]:
+        note.append(" Those with a hypothesis are in bold: ✓ met, ✗ not met.")
+    note.append(text(" Intervals and *p* values are in {}.", Ref(view.id("all"))))
+    return Table(view.id("matrix"), "Correlations with comparator measures", heads, rows, note)
+
+
+def _stronger_than_rival(view: View, facts: Facts, hypothesis: dict[str, Any]) -> Text:
+    """``stronger than with Anxiety (0.41; difference 0.20, 95% CI 0.06 to 0.34; p = .003)``."""
+    rival, comparator, name = hypothesis["exceeds"], hypothesis["against"], hypothesis.get("name", "")
+    rival_pair = f"with {extras.comparator_name(view, rival.get('against', comparator))}"
+    if "measure" in rival:
+        rival_pair = f"{view.name(rival['measure'])} {rival_pair}"
+    rival_r = fmt.shown(facts.get("r_rival", name, comparator))
+    p = fmt.p_in_prose(facts.value("williams_p", name, comparator))
+    difference = facts.get("r_difference", name, comparator)
+    if difference is None or difference.value is None:
+        return text("stronger than {} ({}; {})", rival_pair, rival_r, p)
+    by_how_much = f"difference {fmt.shown(difference)}"
+    if difference.lower is not None:
+        lower, upper = (
+            fmt.fixed(end, facts.entry("r_difference").digits) for end in (difference.lower, difference.upper)
+        )
+        by_how_much += f", {fmt.interval_name(facts.entry('r_difference'))} {lower} to {upper}"
+    return text("stronger than {} ({}; {}; {})", rival_pair, rival_r, by_how_much, p)
+
+
+def _hypothesis_row(view: View, group: str, hypothesis: dict[str, Any]) -> Row:
+    measure, comparator, name = hypothesis["measure"], hypothesis["against"], hypothesis.get("name", "")
+    facts = view.at(group, measure)
+    title = f"{view.name(measure)} with {extras.comparator_name(view, comparator)}"
+    if name:
+        title += f" ({name})"
+    expected = [expectation(hypothesis, _symbol(view))]
+    if hypothesis.get("exceeds"):
+        expected.append(_stronger_than_rival(view, facts, hypothesis))
+    r = facts.get("r", versus=comparator)
+    bounds = [hypothesis.get("min"), hypothesis.get("max")]
+    observed = fmt.with_interval(r, facts.entry("r").digits, beside=bounds, coefficients=True)
+    verdict = fmt.VERDICT[fmt.flag(facts.value("hypothesis_met", name, comparator))]
+    if fails_on_its_interval(hypothesis, r, facts.value("hypothesis_met", name, comparator)):
+        verdict += ": the interval includes 0"
+    return Row([title, joined(expected, ", "), fmt.count(r.n), observed, verdict])
+
+
+def _hypotheses(view: View) -> Table:
+    rows = {}
+    for group in view.groups:
+        rows[group] = [_hypothesis_row(view, group, hypothesis) for hypothesis in view.options["hypotheses"]]
+    heads = [Column("Correlation", "left"), Column("Expected", "left"), Column(text("*n*"))]
+    heads += [Column(_heading_with_interval(view)), Column("Result", "left")]
+    note = "A bound is judged on the estimate, not its interval."
+    if _needs_an_interval(view):
+        note += " A sign alone needs an interval that excludes 0."
+    if _compares_correlations(view):
+        test = "a jackknife test" if view.robust else "Williams' test"
+        note += f" Two correlations are compared by {test}, one-sided, among those with all three values."
+    if view.options.get("controlling"):
+        note += " Hypotheses go by the plain correlations, not the partial ones."
+    if view.robust:
+        note += " The intervals are robust (jackknife)."
+    return Table(view.id("hypotheses"), "Hypotheses for construct validity", heads, view.under_groups(rows), note)
+
+
+def _all_pairs(view: View) -> Table:
+    lines = []
+    for facts in view.cells(view.options["measures"]):
+        for r in facts.all("r"):
+            names = [view.name(facts.measure), view.name(r.versus)]
+            numbers = [fmt.count(r.n), fmt.shown_with_interval(r), fmt.shown(facts.get("p", versus=r.versus))]
+            if view.options.get("adjust"):
+                numbers.append(fmt.shown(facts.get("p_adjusted", versus=r.versus)))
+            lines.append((facts, names + numbers))
+    heads = [Column("Measure", "left"), *columns("Comparator", text("*n*"), _heading_with_interval(view), text("*p*"))]
+    if view.options.get("adjust"):
+        heads.append(Column(text("Adjusted *p*")))
+    note = extras.adjustment(view)
+    if view.robust:
+        note = joined([note, "They and the intervals are robust (jackknife)."])
+    if view.options.get("predicts"):
+        note = joined([note, extras.visits(view)])
+    return Table(view.id("all"), "Correlations with their intervals", heads, view.rows(lines), note)
+
+
+def _heat_maps(view: View) -> list[Figure]:
+    measures, comparators = view.options["measures"], _comparators(view)
+    if len(measures) < 2 or len(comparators) < 2:
+        return []
+    heading_starts = [comparators.index(names[0]) for names in view.options["against"].values()]
+    row_names = [view.name(comparator) for comparator in comparators]
+    column_names = [view.name(measure) for measure in measures]
+    method = METHODS[view.options["method"]]
+    figures = []
+    for number, group in enumerate(view.groups, 1):
+        values = []
+        for comparator in comparators:
+            values.append([view.at(group, measure).value("r", versus=comparator) for measure in measures])
+        if all(r is None for row in values for r in row):
+            continue
+        figure = Figure(
+            view.id("map", number),
+            f"{method} correlations of each measure (columns) with each comparator (rows){view.suffix(group)}.",
+            f"Heat map of correlations, which run from {fmt.extent(r for row in values for r in row)}.",
+            heat_map(row_names, column_names, values, f"{method} r", breaks=heading_starts[1:]),
+        )
+        figures.append(figure)
+    return figures
+
+
+def _failure(view: View, verdict: Fact) -> Text:
+    """``Motor with Anxiety (r = 0.41; expected positive, |r| ≥ 0.70)``."""
+    by_name = {stated.get("name", ""): stated for stated in _hypotheses_on(view, verdict.measure, verdict.versus)}
+    hypothesis = by_name[verdict.term]
+    facts = view.at(verdict.group, verdict.measure)
+    r = facts.get("r", versus=verdict.versus)
+    rival = "stronger than its rival" if hypothesis.get("exceeds") else ""
+    reason = ", but its interval includes 0" if fails_on_its_interval(hypothesis, r, verdict.value) else ""
+    return text(
+        "{} with {}{} ({} = {}; expected {}{})",
+        view.name(verdict.measure),
+        extras.comparator_name(view, verdict.versus),
+        view.suffix(verdict.group),
+        _symbol(view),
+        _clear_of_bounds(view, r, [hypothesis]),
+        joined([expectation(hypothesis, _symbol(view)), rival], ", "),
+        reason,
+    )
+
+
+def _key_correlations(view: View, correlations: list[Fact]) -> Text:
+    """Those with a hypothesis; without any, all that are not circular. The strongest is never singled out, since the
+    largest of many overstates."""
+    stated = [r for r in correlations if _hypotheses_on(view, r.measure, r.versus)]
+    independent = [r for r in correlations if not view.at(r.group, r.measure).value("circular", versus=r.versus)]
+    chosen = stated or independent or correlations
+    method = METHODS[view.options["method"]]
+    if len(chosen) <= MOST_IN_PROSE:
+        results = []
+        for r in chosen:
+            pair = f"{view.name(r.measure)} with {extras.comparator_name(view, r.versus)}{view.suffix(r.group)}"
+            results.append(text("of {} was {}", pair, fmt.in_prose(r)))
+        return text("The {} correlation {}.", method, joined(results, ", and that "))
+    which = f"{method} correlations"
+    if stated:
+        which = f"hypothesised {which}"
+    elif len(chosen) < len(correlations):
+        which += " that are not circular"
+    sizes = fmt.extent((abs(r.value or 0) for r in chosen), coefficients=True)
+    return text("In absolute size, the {} were {} (*n* = {}).", which, sizes, fmt.extent((r.n for r in chosen), 0))
+
+
+def _findings(view: View) -> Text:
+    known = [r for r in _correlations(view) if r.value is not None]
+    if not known:
+        return "No correlation could be computed."
+    hypotheses = share_met(view, "about correlations", lambda verdict: _failure(view, verdict))
+    return joined([extras.visits(view), hypotheses, _key_correlations(view, known), extras.partial_findings(view)])
+
+
+def _methods(view: View) -> Text:
+    method = view.options["method"]
+    opening = (
+        f"Construct validity was examined by {METHODS[method]} correlations with the comparators, "
+        f"in all those with both values, with {view.facts.entry('r').interval}% intervals"
+    )
+    if view.robust:
+        sentences = [text("{} from a jackknife of Fisher's *z* over people {}.", opening, view.cite("efron1993"))]
+    else:
+        source = f" {view.cite('bonett2000')}" if method == "spearman" else ""
+        sentences = [text("{} by Fisher's *z*{}.", opening, source)]
+    if view.options["hypotheses"]:
+        sentences.append("Each stated hypothesis was judged on the sign and size of its correlation.")
+    if _needs_an_interval(view):
+        sentences.append("One that stated only a sign needed an interval that excluded 0.")
+    if _compares_correlations(view):
+        significance = view.facts.entry("williams_p").usual.value
+        test = "a jackknife of their difference" if view.robust else f"Williams' test {view.cite('steiger1980')}"
+        sentences.append(f"Dependent correlations were compared by {test}, one-sided at the {significance:.0%} level.")
+    if any(facts.all("r_difference") for facts in view.cells(view.options["measures"])):
+        source = view.cite("zou2007")
+        sentences.append(f"The interval of the difference in their sizes was built from their two intervals {source}.")
+    return joined([*sentences, *extras.methods(view)])
+
+
+def part(view: View) -> Part:
+    findings = _findings(view)
+    pointers = [text("{} gives the correlations.", Ref(view.id("matrix")))]
+    tables = [_matrix(view)]
+    if view.options["hypotheses"]:
+        pointers.append(text("{} sets each hypothesis beside its result.", Ref(view.id("hypotheses"))))
+        tables.append(_hypotheses(view))
+    if view.options.get("controlling"):
+        pointers.append(extras.partial_pointer(view))
+        tables.append(extras.partial_table(view))
+    blocks: list[Block] = [Paragraph(joined([findings, *pointers])), *tables, *_heat_maps(view)]
+    return Part(findings, _methods(view), blocks, [_all_pairs(view)])
+
+
+def design(view: View) -> Iterator[str]:
+    options = view.options
+    if comparators := [name for names in options["against"].values() for name in names]:
+        yield f"The comparators were {named(view.results, dict.fromkeys(comparators))}."
+    if options["gold_standard"]:
+        yield f"The gold standard was {named(view.results, options['gold_standard'])}."

@@ -1,1 +1,0 @@
-"""Classical test theory: description, reliability, agreement and validity."""

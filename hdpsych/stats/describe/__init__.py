@@ -1,0 +1,1 @@
+"""Who answered, how they scored, and what is missing."""

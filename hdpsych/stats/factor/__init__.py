@@ -1,0 +1,1 @@
+"""Factor models: exploratory, confirmatory, and across groups."""

@@ -1,0 +1,1 @@
+"""Intervals, tests, resampling and pooling, for every estimator."""

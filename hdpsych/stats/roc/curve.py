@@ -1,0 +1,166 @@
+"""How well a score tells cases from controls. Higher scores point to a case."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from math import nan, sqrt
+
+import numpy as np
+from scipy.special import expit, logit
+
+from hdpsych.stats.inference.intervals import Estimate, Z
+from hdpsych.stats.inference.jackknife import jackknife_interval, sums_without_each
+from hdpsych.stats.types import Bools, Floats, Ints
+
+_TAIL = 0.025
+"""The chance that such an interval leaves on each side."""
+
+_DECIMALS = 10
+"""Scores are rounded, so that those that differ only by rounding error tie."""
+
+_NO_VARIANCE = 1e-20
+"""A smaller variance is rounding error, as under perfect separation, and gives no interval."""
+
+
+@dataclass(frozen=True)
+class Counts:
+    """How many cases and controls have each distinct score, in rising order."""
+
+    scores: Floats
+    cases: Ints
+    controls: Ints
+
+    @classmethod
+    def of(cls, scores: Floats, case: Bools) -> Counts:
+        distinct, position = np.unique(scores.round(_DECIMALS), return_inverse=True)
+        cases = np.bincount(position[case], minlength=len(distinct))
+        controls = np.bincount(position[~case], minlength=len(distinct))
+        return cls(distinct, cases, controls)
+
+
+def at_or_above(counts: Ints) -> Ints:
+    """Along the last axis."""
+    return np.flip(np.flip(counts, -1).cumsum(axis=-1), -1)
+
+
+def _components(counts: Counts) -> tuple[Floats, Floats]:
+    """DeLong's components at each score: the share of controls below a case, and of cases above a control."""
+    controls_below = (counts.controls.cumsum() - counts.controls / 2) / counts.controls.sum()
+    cases_above = (at_or_above(counts.cases) - counts.cases / 2) / counts.cases.sum()
+    return controls_below, cases_above
+
+
+def auc(counts: Counts) -> Estimate:
+    """P(case > control) + P(tie) / 2, with the interval of DeLong et al. (1988), cut at 0 and 1.
+
+    R: ``pROC::ci.auc``.
+    """
+    cases, controls = counts.cases.sum(), counts.controls.sum()
+    controls_below, cases_above = _components(counts)
+    area = float(counts.cases @ controls_below / cases)
+    if min(cases, controls) < 2:
+        return Estimate(area)
+    variance = counts.cases @ (controls_below - area) ** 2 / (cases * (cases - 1))
+    variance += counts.controls @ (cases_above - area) ** 2 / (controls * (controls - 1))
+    margin = Z * sqrt(variance) if variance > _NO_VARIANCE else nan
+    return Estimate(area, max(area - margin, 0), min(area + margin, 1))
+
+
+def people_in_smaller_class(case: Bools, people: Ints) -> int:
+    return min(len(np.unique(people[case])), len(np.unique(people[~case])))
+
+
+def score_ranks(scores: Floats) -> Ints:
+    """The place of each row's score among the distinct scores, from 0."""
+    return np.unique(scores.round(_DECIMALS), return_inverse=True)[1]
+
+
+def components_of_rows(scores: Floats, case: Bools) -> Floats:
+    """DeLong's component of each row. Their mean in either class is the area."""
+    controls_below, cases_above = _components(Counts.of(scores, case))
+    ranks = score_ranks(scores)
+    return np.where(case, controls_below[ranks], cases_above[ranks])
+
+
+def influence_of_people(deviations: Floats, case: Bools, people: Ints) -> Floats:
+    """From each row's component less their mean, each person's part of the error, so that SE² = Σ influence²."""
+    _, person = np.unique(people, return_inverse=True)
+    n_people = person.max() + 1
+    influence = np.zeros(n_people)
+    for in_class in (case, ~case):
+        people_in_class = len(np.unique(person[in_class]))
+        per_person = np.bincount(person[in_class], weights=deviations[in_class] / in_class.sum(), minlength=n_people)
+        influence += per_person * sqrt(people_in_class / (people_in_class - 1))
+    return influence
+
+
+def robust_auc(scores: Floats, case: Bools, people: Ints) -> Estimate:
+    """The area with DeLong's interval on the logit scale, his components being summed per person (Obuchowski 1997).
+
+    Complete separation leaves no variance. But m cases and controls, taken as m separate pairs, are all in order with
+    a chance of at most AUCᵐ, whatever the distributions. The range then holds the areas at which that is 2.5% or more.
+    """
+    counts = Counts.of(scores, case)
+    area = auc(counts).value
+    smaller_class = people_in_smaller_class(case, people)
+    if smaller_class < 2:
+        return Estimate(area)
+    if area in (0, 1):
+        least = _TAIL ** (1 / smaller_class)
+        return Estimate(area, least, 1) if area == 1 else Estimate(area, 0, 1 - least)
+
+    influence = influence_of_people(components_of_rows(scores, case) - area, case, people)
+    n_people = len(influence)
+    # The logit's slope carries that to its scale, and the last factor undoes the jackknife's (g − 1) / g.
+    logit_shifts = influence / (area * (1 - area)) * sqrt(n_people / (n_people - 1))
+    return jackknife_interval(area, expit(logit(area) - logit_shifts), "logit")
+
+
+def _scaled_youden(cases: Ints, controls: Ints) -> Ints:
+    """Youden's J · cases · controls along the last axis: whole numbers, so that equals are equal."""
+    true_positives, false_positives = at_or_above(cases), at_or_above(controls)
+    n_cases, n_controls = true_positives[..., :1], false_positives[..., :1]
+    scaled_index = true_positives * n_controls - false_positives * n_cases
+    observed = cases + controls > 0
+    return np.where(observed, scaled_index, np.iinfo(np.int64).min)
+
+
+def youden_index(cases: Ints, controls: Ints) -> Ints:
+    """Along the last axis, where sensitivity + specificity is highest if that score counts as positive; the lowest of
+    equals."""
+    return np.asarray(_scaled_youden(cases, controls).argmax(axis=-1))
+
+
+def best_cutoffs(counts: Counts) -> Floats:
+    """All the scores that share the highest Youden index, in rising order. R: ``pROC::coords(x = "best")``."""
+    index = _scaled_youden(counts.cases, counts.controls)
+    return np.asarray(counts.scores[index == index.max()])
+
+
+def proportion(hits: float, total: float) -> Estimate:
+    """With Wilson's (1927) interval. R: ``prop.test(correct = FALSE)``."""
+    if total == 0:
+        return Estimate(nan)
+    centre = hits + Z**2 / 2
+    margin = Z * sqrt(hits * (total - hits) / total + Z**2 / 4)
+    lower = (centre - margin) / (total + Z**2) if hits > 0 else 0
+    upper = (centre + margin) / (total + Z**2) if hits < total else 1
+    return Estimate(hits / total, lower, upper)
+
+
+def robust_proportion(hit: Bools, people: Ints) -> Estimate:
+    """Wilson's interval on the effective number of rows, p (1 − p) / Var(p), with the jackknife's variance over people.
+
+    That number is kept between the people and the rows, so with one row each this is Wilson's own interval.
+    """
+    rows, n_people = len(hit), len(np.unique(people))
+    if n_people == rows:
+        return proportion(int(hit.sum()), rows)
+    share = float(hit.mean())
+    effective_rows = float(n_people)
+    if n_people > 1:
+        hits, totals = sums_without_each(np.column_stack([hit, np.ones(rows)]), people).T
+        variance = (n_people - 1) * np.var(hits / totals)
+        if variance > _NO_VARIANCE:
+            effective_rows = float(np.clip(share * (1 - share) / variance, n_people, rows))
+    return replace(proportion(share * effective_rows, effective_rows), value=share)
