@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
 from hdpsych.analyses.dif.groups import Contrast
 from hdpsych.analyses.dif.options import DifOptions
 from hdpsych.analyses.job import Job
-from hdpsych.library_process import Offer
 from hdpsych.stats.dif.purification import Purified, SumMatcher, first_calibration, purify, purify_by_irt
-from hdpsych.stats.irt.posterior import MANY_ROWS
 from hdpsych.stats.types import Bools
 
 
@@ -30,13 +27,4 @@ def _purify(options: DifOptions, contrast: Contrast, job: Job) -> Purified:
 
 
 def purify_each(options: DifOptions, contrasts: list[Contrast], job: Job) -> Iterator[Purified]:
-    """This process works through them from the first, while the second works from the last."""
-    offers = {}
-    for contrast in reversed(contrasts[1:]):
-        # Matching by the sum is quick. With many rows, each calibration keeps the cores busy by itself.
-        if options.matching == "irt" and len(contrast.codes) < MANY_ROWS:
-            arguments = (contrast.codes, contrast.groups, options.flag_rule(), _anchors(options, contrast))
-            offers[contrast.variable] = Offer(purify_by_irt, *arguments)
-    for contrast in contrasts:
-        purify_here = partial(_purify, options, contrast, job)
-        yield offers[contrast.variable].result(purify_here) if contrast.variable in offers else purify_here()
+    return (_purify(options, contrast, job) for contrast in contrasts)

@@ -8,7 +8,6 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from hdpsych.libraries import library, logs_held_back
-from hdpsych.library_process import uses
 from hdpsych.stats.cfa.start import Start
 from hdpsych.stats.sem.table import Entry, ParameterTable
 from hdpsych.stats.types import Floats
@@ -30,7 +29,6 @@ _LINES = {
 }
 
 
-@uses("semopy")
 def estimate(start: Start, covariance: Floats, n: int) -> Floats:
     """The value of each row of the table where semopy stopped. ``covariance`` is in the units of ``start``."""
     # Both are slow to import, and most runs fit no such model.

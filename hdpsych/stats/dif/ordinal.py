@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logit, xlogy
 
-from hdpsych.cores import in_threads
 from hdpsych.stats.irt.bank import edges, log_width_curvature, log_width_slope
 from hdpsych.stats.types import Bools, Floats, Ints
 
@@ -101,7 +100,7 @@ class Outcomes:
             sorted_x = np.array([each.take(rows, axis=1) for each, rows in zip(own_x, self._order[items], strict=True)])
             return _Search(self._sizes[items]).fit(sorted_x, start.intercepts[items], start.coefficients[items])
 
-        fits = list(in_threads(fit_block, range(0, n_items, at_once), n_items > at_once))
+        fits = list(map(fit_block, range(0, n_items, at_once)))
         return OrdinalFit(
             intercepts=np.concatenate([fit.intercepts for fit in fits]),
             coefficients=np.concatenate([fit.coefficients for fit in fits]),

@@ -11,7 +11,6 @@ from typing import Any, Literal
 
 import numpy as np
 
-from hdpsych.library_process import uses
 from hdpsych.stats.factor.geomin import geomin
 from hdpsych.stats.types import Bools, Floats
 
@@ -137,7 +136,6 @@ def first_axis(correlation: Floats, least_communality: float) -> Floats:
     return -axis if axis.sum() < 0 else axis
 
 
-@uses("scipy")
 def minres(correlation: Floats, factors: int) -> tuple[Floats, bool]:
     """The loadings L of minimum residuals (Harman and Jones 1966), and whether they converged.
 
@@ -210,7 +208,6 @@ def _starting_loadings(correlation: Floats, factors: int) -> list[Floats]:
     return starts
 
 
-@uses("statsmodels.multivariate.factor")
 def _maximum_likelihood(correlation: Floats, factors: int) -> tuple[Floats, bool]:
     """The loadings of the best of several fits, and whether it converged.
 
@@ -255,7 +252,6 @@ def _can_rotate(loadings: Floats) -> bool:
     return bool(no_factor_is_empty) and _every_item_loads(loadings)
 
 
-@uses("factor_analyzer")
 def _rotate(loadings: Floats, method: str) -> tuple[Floats, bool]:
     """The rotated loadings, and whether they converged. Rotator does not say, so it is run again with a step more."""
     from factor_analyzer.rotator import Rotator

@@ -9,7 +9,6 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from hdpsych.cores import in_threads
 from hdpsych.stats.categories import category_codes
 from hdpsych.stats.factor.factorability import eigenvalues
 from hdpsych.stats.factor.polychoric_shuffled import ShuffledPolychorics
@@ -60,7 +59,7 @@ def parallel_analysis(
     sizes = [min(at_once, replications - done) for done in range(0, replications, at_once)]
     batches = ([rng.permuted(by_item, axis=1).T for _ in range(size)] for size in sizes)
     random_eigenvalues = []
-    for batch in in_threads(eigenvalues_of, batches):
+    for batch in map(eigenvalues_of, batches):
         for sample_eigenvalues in batch:
             random_eigenvalues.append(sample_eigenvalues)
             advance()

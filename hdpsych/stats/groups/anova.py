@@ -8,7 +8,6 @@ from math import nan, sqrt
 import numpy as np
 from scipy.special import chdtrc
 
-from hdpsych.library_process import uses
 from hdpsych.stats.groups.studentized_range import range_p, range_quantile
 from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.noise import denoise, magnitude, ratio, tie_classes
@@ -54,7 +53,6 @@ class Association:
     min_expected: float
 
 
-@uses("pingouin")
 def compare_means(samples: Sequence[Floats]) -> Anova:
     """One-way ANOVA with η² = SSbetween / SStotal, Welch's (1951) F, and Kruskal and Wallis's (1952) H.
 
@@ -137,7 +135,6 @@ def contrasts(samples: Sequence[Floats]) -> list[Contrast]:
     return [contrast(earlier, later) for earlier, later in combinations(range(len(groups)), 2)]
 
 
-@uses("scipy")
 def trend_p(samples: Sequence[Floats]) -> float:
     """One-sided p of the Jonckheere (1954) and Terpstra (1952) test that values rise from sample to sample.
 

@@ -7,8 +7,6 @@ from math import comb, pi, sqrt
 import numpy as np
 from scipy.special import chdtri, ndtr, stdtr, stdtrit
 
-from hdpsych.library_process import uses
-
 _FAR_TAIL = 1e-9
 """Below this p, SciPy's tail of the studentized range is mostly integration error."""
 
@@ -19,7 +17,6 @@ _ERROR_POINTS = 400
 _LARGEST_MEAN = np.linspace(-8, 8, 81)
 
 
-@uses("scipy")
 @cache
 def range_quantile(k: int, df: float) -> float:
     """The 95th percentile. Games and Howell's method needs one per pair, for which SciPy's is too slow.
@@ -47,7 +44,6 @@ def range_quantile(k: int, df: float) -> float:
     return float(brentq(excess_probability, unadjusted, bonferroni))
 
 
-@uses("scipy")
 def range_p(q: float, k: int, df: float) -> float:
     """The upper tail of the studentized range.
 

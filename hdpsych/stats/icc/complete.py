@@ -6,7 +6,6 @@ from math import inf, isfinite, nan, sqrt
 import numpy as np
 from scipy.special import stdtr
 
-from hdpsych.library_process import uses
 from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.noise import NOISE, denoise, magnitude, ratio
 from hdpsych.stats.summary import complete_rows, is_constant, mean_estimate, summarize
@@ -157,7 +156,6 @@ def _single_forms(ratings: Floats, squares: _MeanSquares) -> list[Estimate]:
     return [one_way, absolute, consistent]
 
 
-@uses("pingouin")
 def _pingouin_single_forms(ratings: Floats) -> list[Estimate]:
     import pandas as pd
 

@@ -23,10 +23,9 @@ from functools import cached_property
 
 import numpy as np
 
-from hdpsych.cores import in_threads
 from hdpsych.stats.categories import one_hot, row_blocks
 from hdpsych.stats.irt.bank import ItemBank, Quadrature, log_width_curvature, log_width_slope
-from hdpsych.stats.irt.posterior import MANY_ROWS, blocks_of, by_severity, local_posterior
+from hdpsych.stats.irt.posterior import blocks_of, by_severity, local_posterior
 from hdpsych.stats.types import Floats, Ints
 
 _NEGLIGIBLE_POSTERIOR = 1e-9
@@ -95,7 +94,7 @@ class Evaluation:
 
         n_patterns, n_items = patterns.codes.shape
         loglik, people, counts = 0.0, np.zeros(len(self._theta)), np.zeros(self._log_probabilities.shape)
-        parts = in_threads(part_of, blocks_of(n_patterns), n_patterns >= MANY_ROWS)
+        parts = map(part_of, blocks_of(n_patterns))
         for points, part_loglik, part_people, part_counts in parts:
             loglik += part_loglik
             people[points] += part_people
@@ -184,7 +183,7 @@ class Evaluation:
                 products += scores.T @ scores
             return products
 
-        all_products = in_threads(products_at, range(len(self._theta)), len(answers) >= MANY_ROWS)
+        all_products = map(products_at, range(len(self._theta)))
         return sum(all_products, np.zeros((n_parameters, n_parameters)))
 
     def _products_of_mean_scores(self) -> Floats:

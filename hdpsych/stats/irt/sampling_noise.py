@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import ndtri
 
-from hdpsych.cores import in_threads
 from hdpsych.stats.categories import one_hot
 from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.inference.jackknife import jackknife_interval, sums_without_each
@@ -76,7 +75,7 @@ def largest_q3_by_chance(bank: ItemModel, codes: Ints, people: int, rng: np.rand
         return [pairwise_moments(sample).correlation[pairs] for sample in by_sample]
 
     batches = ([draw() for _ in range(_SCORED_TOGETHER)] for _ in range(REPLICATIONS // _SCORED_TOGETHER))
-    simulated = np.ma.masked_invalid(np.concatenate(list(in_threads(q3_of_each, batches))))
+    simulated = np.ma.masked_invalid(np.concatenate(list(map(q3_of_each, batches))))
     usual = simulated.mean(axis=0)
     at_full_size = usual + (simulated - usual) * np.sqrt(n_rows / people)
     largest = np.sort(at_full_size.max(axis=1).filled(1))

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hdpsych.cores import in_threads
 from hdpsych.stats.categories import one_hot
 from hdpsych.stats.irt.bank import GRID, Quadrature
 from hdpsych.stats.irt.model import ItemModel
-from hdpsych.stats.irt.posterior import MANY_ROWS, blocks_of, by_severity, local_posterior
+from hdpsych.stats.irt.posterior import blocks_of, by_severity, local_posterior
 from hdpsych.stats.types import Floats, Ints
 
 _THETA_DECIMALS = 11
@@ -57,7 +56,7 @@ def eap(bank: ItemModel, codes: Ints, grid: Quadrature = GRID) -> Scores:
     order = by_severity(codes)
     blocks = [order[block] for block in blocks_of(len(codes))]
     theta, se = np.zeros(len(codes)), np.zeros(len(codes))
-    for rows, scores in zip(blocks, in_threads(scores_of, blocks, len(codes) >= MANY_ROWS), strict=True):
+    for rows, scores in zip(blocks, map(scores_of, blocks), strict=True):
         theta[rows], se[rows] = scores.theta, scores.se
     return Scores(theta.round(_THETA_DECIMALS), se)
 
