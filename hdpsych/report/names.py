@@ -9,6 +9,7 @@ from hdpsych import cells
 from hdpsych.report.numbers import short
 from hdpsych.report.text import capital, words
 from hdpsych.results.model import Results
+from hdpsych.spec.data import Bounds
 
 # A column's title beyond this many characters is shortened, so that it fits a table's cell or a figure's axis.
 LONGEST_TITLE = 60
@@ -68,8 +69,10 @@ def occasion_name(results: Results, variable: str, level: str) -> str:
     return f"{noun}\u00a0{title}" if _is_number(title) and noun.isalpha() else level_name(results, variable, level)
 
 
-def limits_text(bounds: dict[str, Any]) -> str:
+def limits_text(bounds: dict[str, Any] | Bounds) -> str:
     """``at least 7 and at most 21``. A date stays as it was written."""
+    if isinstance(bounds, Bounds):
+        bounds = bounds.model_dump(exclude_none=True)
     phrases = []
     for key, word in (("min", "least"), ("max", "most")):
         if key in bounds:
