@@ -168,11 +168,15 @@ class FlowStep:
     """The rows left after one step from the file to the scored sample.
 
     ``change`` says why they differ from those before. The first step has none, and older results may have none.
+    ``step`` is its name: the ``wording`` filled with the ``fields``, as for a notice. Logic goes by the ``code``.
     """
 
     step: str
     rows: int | None
     change: str = ""
+    code: str = ""
+    wording: str = ""
+    fields: dict[str, Any] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)
