@@ -9,7 +9,7 @@ import numpy as np
 from hdpsych.analyses.job import Job
 from hdpsych.analyses.link.assumptions_subgroups import check_subgroups
 from hdpsych.analyses.link.pair import Pair
-from hdpsych.results.catalogue.link.assumptions import CLOSE_CORRELATION, FEWEST_TO_PASS, ONE_CONSTRUCT, ONE_DIMENSION
+from hdpsych.results.catalogue.link.link import CLOSE_CORRELATION, FEWEST_TO_PASS, ONE_CONSTRUCT, ONE_DIMENSION
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.stats.inference.intervals import Estimate

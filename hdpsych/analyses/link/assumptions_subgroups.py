@@ -9,12 +9,7 @@ import numpy as np
 
 from hdpsych.analyses.job import Job
 from hdpsych.analyses.link.pair import Pair
-from hdpsych.results.catalogue.link.assumptions import (
-    FEWEST_IN_SUBGROUP,
-    FEWEST_TO_PASS,
-    SUBGROUP_ALPHA,
-    SUBGROUP_LIMIT,
-)
+from hdpsych.results.catalogue.link.link import FEWEST_IN_SUBGROUP, FEWEST_TO_PASS, SUBGROUP_ALPHA, SUBGROUP_LIMIT
 from hdpsych.results.notices import note, warning
 from hdpsych.stats.irt.item_fit import holm
 from hdpsych.stats.link.subgroups import Chance, MeanError, mean_errors, remsd, remsd_by_chance

@@ -4,23 +4,13 @@ from __future__ import annotations
 
 from typing import Self
 
-from pydantic import Field
-
 from hdpsych.analyses.base import Options
 from hdpsych.errors import InputError, under
+from hdpsych.results.catalogue.link.link import LinkSpec
 from hdpsych.scoring.sample import Sample
-from hdpsych.spec import Word, Words
 
 
-class LinkOptions(Options):
-    from_scale: Word = Field(alias="from")
-    """The scale whose sums are to be converted."""
-    to_scale: Word = Field(alias="to")
-    """The scale to convert them to. If it has a `bank`, they also get T-scores on that bank's metric."""
-    between: Words = []
-    """Check that the link is the same in the groups of these variables. Groups of under 15 people are left out, with a
-    warning."""
-
+class LinkOptions(LinkSpec, Options):
     def resolve(self, sample: Sample) -> Self:
         with under("from"):
             sample.scale(self.from_scale)

@@ -6,7 +6,7 @@ import numpy as np
 
 from hdpsych.analyses.rasch.checks_sample import CLEARLY_SIGNIFICANT, Checked, support
 from hdpsych.results import catalogue
-from hdpsych.results.catalogue.rasch.checks import CHANCE_LEVEL, LARGE_Q3_STAR
+from hdpsych.results.catalogue.rasch.rasch import CHANCE_LEVEL, LARGE_Q3_STAR
 from hdpsych.results.notices import warning
 from hdpsych.results.reasons import Reason
 from hdpsych.results.recorder import Recorder

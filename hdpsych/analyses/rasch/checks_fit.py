@@ -7,7 +7,7 @@ import numpy as np
 from hdpsych.analyses.rasch.checks_sample import CLEARLY_SIGNIFICANT, Checked, support
 from hdpsych.errors import listing
 from hdpsych.results.catalogue import declared
-from hdpsych.results.catalogue.rasch.checks import CHANCE_LEVEL, MEAN_SQUARE_LIMITS, MILD_MISFIT
+from hdpsych.results.catalogue.rasch.rasch import CHANCE_LEVEL, MEAN_SQUARE_LIMITS, MILD_MISFIT
 from hdpsych.results.notices import warning
 from hdpsych.results.reasons import Reason
 from hdpsych.results.recorder import Recorder

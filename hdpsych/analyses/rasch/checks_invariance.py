@@ -9,7 +9,7 @@ import numpy as np
 from hdpsych.analyses.job import Job
 from hdpsych.analyses.rasch.checks_sample import CLEARLY_SIGNIFICANT
 from hdpsych.results import catalogue
-from hdpsych.results.catalogue.rasch.checks import CHANCE_LEVEL
+from hdpsych.results.catalogue.rasch.rasch import CHANCE_LEVEL
 from hdpsych.results.notices import warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder

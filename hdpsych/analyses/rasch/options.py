@@ -2,30 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal, Self
+from typing import Self
 
 import numpy as np
-from pydantic import Field
 
 from hdpsych.analyses.base import ItemOptions, check_between
 from hdpsych.errors import InputError
-from hdpsych.results import catalogue
+from hdpsych.results.catalogue.rasch.rasch import RaschSpec
 from hdpsych.scoring.sample import Sample
-from hdpsych.spec import Words
 
 MIN_ITEMS = 2
 """Given the sum, one item alone has nothing left to vary."""
 
 
-class RaschOptions(ItemOptions):
-    model: Literal["partial_credit", "rating_scale"] = "partial_credit"
-    """partial_credit gives each item its own thresholds. rating_scale spaces them alike in all items, which must then
-    have the same range."""
-    between: Words = []
-    """Variables whose groups are compared for DIF, one variable at a time."""
-    dif_logits: Annotated[float, Field(gt=0, le=10)] = catalogue.statistic("rasch", "dif_size").usual.value
-    """An item is flagged for DIF if its location differs significantly between groups, and by this many logits."""
-
+class RaschOptions(RaschSpec, ItemOptions):
     def default_scales(self, sample: Sample) -> list[str]:
         """Scales of at least two items that are not composites."""
         return [name for name in super().default_scales(sample) if not sample.scales[name].is_composite]

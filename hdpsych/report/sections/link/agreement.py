@@ -6,7 +6,7 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Row, Table, Text
 from hdpsych.report.text import text, words
 from hdpsych.report.view import View, columns
-from hdpsych.results.catalogue.link.link import EQUIPERCENTILE, FOLDS, GROUP_SIZES, IRT
+from hdpsych.results.catalogue.link.link import EQUIPERCENTILE, FOLDS, GROUP_SIZES, IRT, LinkSpec
 from hdpsych.results.query import Facts
 
 METHOD_TITLES = {IRT: "Calibration", EQUIPERCENTILE: "Equipercentile"}
@@ -19,8 +19,8 @@ def validated_methods(facts: Facts) -> list[str]:
     return [method for method in METHOD_TITLES if facts.value("cv_rmsd", "", method) is not None]
 
 
-def _unit(view: View, facts: Facts) -> str:
-    return "T-score points" if facts.all("t_score") else f"points of the sum of {view.name(view.options['to'])}"
+def _unit(view: View[LinkSpec], facts: Facts) -> str:
+    return "T-score points" if facts.all("t_score") else f"points of the sum of {view.name(view.spec.to_scale)}"
 
 
 def _person_limits(facts: Facts, method: str) -> str:
@@ -31,7 +31,7 @@ def _group_limits(facts: Facts, method: str, size: int) -> str:
     return fmt.span(facts.value("group_lower", size, method), facts.value("group_upper", size, method), 1)
 
 
-def agreement_finding(view: View, facts: Facts) -> Text:
+def agreement_finding(view: View[LinkSpec], facts: Facts) -> Text:
     methods = validated_methods(facts)
     if not methods:
         return "The crosswalk could not be cross-validated."
@@ -49,7 +49,7 @@ def agreement_finding(view: View, facts: Facts) -> Text:
     )
 
 
-def _is_invalidated(view: View, facts: Facts) -> bool:
+def _is_invalidated(view: View[LinkSpec], facts: Facts) -> bool:
     """By a warning on all of its results, such as that an item runs the wrong way."""
     return any(
         (notice.analysis, notice.group, notice.level) == (facts.analysis, facts.group, "warning")
@@ -59,7 +59,7 @@ def _is_invalidated(view: View, facts: Facts) -> bool:
     )
 
 
-def advice(view: View, facts: Facts) -> str:
+def advice(view: View[LinkSpec], facts: Facts) -> str:
     """What the crosswalk can be used for. If the scales measure different things, that finding has said it."""
     same_construct = facts.value("same_construct")
     if same_construct == 0:
@@ -77,7 +77,7 @@ def advice(view: View, facts: Facts) -> str:
     )
 
 
-def agreement_table(view: View, number: int, facts: Facts) -> Table:
+def agreement_table(view: View[LinkSpec], number: int, facts: Facts) -> Table:
     methods = validated_methods(facts)
 
     def row(title: Text, statistic: str) -> Row:

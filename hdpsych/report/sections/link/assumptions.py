@@ -6,13 +6,14 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Column, Row, Table, Text
 from hdpsych.report.text import capital, joined, text, words
 from hdpsych.report.view import View, columns
-from hdpsych.results.catalogue.link.assumptions import (
+from hdpsych.results.catalogue.link.link import (
     CLOSE_CORRELATION,
     FEWEST_IN_SUBGROUP,
     FEWEST_TO_PASS,
     ONE_CONSTRUCT,
     ONE_DIMENSION,
     SUBGROUP_LIMIT,
+    LinkSpec,
 )
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
@@ -53,8 +54,8 @@ def _latent_evidence(facts: Facts) -> str:
     return f" (latent correlation {fmt.shown(fact)}{f', 95% CI {interval}' if interval else ''})"
 
 
-def construct_finding(view: View, facts: Facts) -> str:
-    scales = f"{view.name(facts.measure)} and {view.name(view.options['to'])}"
+def construct_finding(view: View[LinkSpec], facts: Facts) -> str:
+    scales = f"{view.name(facts.measure)} and {view.name(view.spec.to_scale)}"
     evidence = _latent_evidence(facts)
     match fmt.flag(facts.value("same_construct")):
         case 1:
@@ -64,12 +65,12 @@ def construct_finding(view: View, facts: Facts) -> str:
     return f"Whether {scales} measure the same thing could not be told{evidence}."
 
 
-def _compared_levels(view: View, facts: Facts, variable: str) -> str:
+def _compared_levels(view: View[LinkSpec], facts: Facts, variable: str) -> str:
     levels = [fact.term for fact in facts.all("subgroup_error") if fact.versus == variable]
     return f"{view.name(variable)} ({words(levels, 6)})"
 
 
-def subgroup_finding(view: View, facts: Facts) -> str:
+def subgroup_finding(view: View[LinkSpec], facts: Facts) -> str:
     if not _variables(facts):
         return "The link was not checked in subgroups."
     by_outcome: dict[int | None, list[str]] = {0: [], None: [], 1: []}
@@ -100,7 +101,7 @@ def _check_rows(facts: Facts) -> list[list[Text]]:
     ]
 
 
-def construct_table(view: View, cells: list[Facts]) -> Table:
+def construct_table(view: View[LinkSpec], cells: list[Facts]) -> Table:
     heads = [*columns("Check", text("*n*"), "Estimate (95% CI)", "Limit"), Column("Met", "center")]
     rows = view.rows([(facts, row) for facts in cells for row in _check_rows(facts)])
     note = (
@@ -109,11 +110,11 @@ def construct_table(view: View, cells: list[Facts]) -> Table:
         "error; it counts as met only if the eigenvalues also point to one dimension and no item is shared. "
         "Corrected estimates can pass 1."
     )
-    title = f"Do {view.name(cells[0].measure)} and {view.name(view.options['to'])} measure the same thing?"
+    title = f"Do {view.name(cells[0].measure)} and {view.name(view.spec.to_scale)} measure the same thing?"
     return Table(view.id("assumptions"), title, heads, rows, note)
 
 
-def _subgroup_rows(view: View, facts: Facts, variable: str) -> list[Row]:
+def _subgroup_rows(view: View[LinkSpec], facts: Facts, variable: str) -> list[Row]:
     distance = facts.get("remsd", "", variable)
     by_chance = fmt.shown(facts.get("remsd_chance", "", variable))
     p = fmt.shown(facts.get("remsd_p", "", variable))
@@ -126,7 +127,7 @@ def _subgroup_rows(view: View, facts: Facts, variable: str) -> list[Row]:
     return rows
 
 
-def subgroup_tables(view: View, cells: list[Facts]) -> list[Table]:
+def subgroup_tables(view: View[LinkSpec], cells: list[Facts]) -> list[Table]:
     """One table, or none if no subgroups could be compared."""
     if not any(facts.all("remsd") for facts in cells):
         return []
@@ -148,7 +149,7 @@ def subgroup_tables(view: View, cells: list[Facts]) -> list[Table]:
         "below the next column in 95% of samples. The link differs if either is above {} with *p* ≤ .05, after Holm's "
         "adjustment within the variable. To count as the same, every interval must lie within ±{}, "
         "in at least {} people.",
-        view.name(view.options["to"]),
+        view.name(view.spec.to_scale),
         fmt.fixed(SUBGROUP_LIMIT),
         fmt.fixed(SUBGROUP_LIMIT),
         str(FEWEST_TO_PASS),
@@ -156,7 +157,7 @@ def subgroup_tables(view: View, cells: list[Facts]) -> list[Table]:
     return [Table(view.id("subgroups"), "Is the link the same in subgroups?", heads, rows, note)]
 
 
-def _subgroup_methods(view: View, cells: list[Facts]) -> str:
+def _subgroup_methods(view: View[LinkSpec], cells: list[Facts]) -> str:
     variables = dict.fromkeys(fact.versus for facts in cells for fact in facts.all("remsd"))
     if not variables:
         return "The link was not compared between subgroups."
@@ -169,7 +170,7 @@ def _subgroup_methods(view: View, cells: list[Facts]) -> str:
     )
 
 
-def assumption_methods(view: View, cells: list[Facts]) -> Text:
+def assumption_methods(view: View[LinkSpec], cells: list[Facts]) -> Text:
     sentences = []
     if any(facts.value("r_latent") is not None for facts in cells):
         sentences.append(

@@ -11,6 +11,7 @@ from hdpsych.report.document import Column, Figure, Row, Table, Text
 from hdpsych.report.sections.irt.rows import side_by_side, with_second
 from hdpsych.report.text import joined, text
 from hdpsych.report.view import View, columns
+from hdpsych.results.catalogue.link.link import LinkSpec
 from hdpsych.results.query import Facts
 
 SUMS_PER_BLOCK = 12
@@ -32,8 +33,8 @@ def _entry(facts: Facts, term: str) -> list[Text]:
     return cells
 
 
-def _crosswalk_note(view: View, facts: Facts) -> Text:
-    source, target = view.name(facts.measure), view.name(view.options["to"])
+def _crosswalk_note(view: View[LinkSpec], facts: Facts) -> Text:
+    source, target = view.name(facts.measure), view.name(view.spec.to_scale)
     sentences: list[Text] = []
     if facts.value("same_construct") == 0:
         sentences.append(text("**Not for use: the scales do not measure the same thing.**"))
@@ -52,7 +53,7 @@ def _crosswalk_note(view: View, facts: Facts) -> Text:
     return joined(sentences)
 
 
-def crosswalk_table(view: View, number: int, facts: Facts) -> Table:
+def crosswalk_table(view: View[LinkSpec], number: int, facts: Facts) -> Table:
     entries = [_entry(facts, term) for term in sums_of(facts)]
     heads = [Column("Sum")]
     if facts.all("t_score"):
@@ -62,7 +63,7 @@ def crosswalk_table(view: View, number: int, facts: Facts) -> Table:
     most_blocks = 2 if len(heads) > 2 else 3  # no more fit across a page
     blocks = min(most_blocks, math.ceil(len(entries) / SUMS_PER_BLOCK))
     heads = [Column("Sum", "left"), *(heads * blocks)[1:]]
-    title = f"Crosswalk from {view.name(facts.measure)} to {view.name(view.options['to'])}{view.suffix(facts.group)}"
+    title = f"Crosswalk from {view.name(facts.measure)} to {view.name(view.spec.to_scale)}{view.suffix(facts.group)}"
     rows = side_by_side(entries, blocks)
     return Table(view.id("crosswalk", number), title, heads, rows, _crosswalk_note(view, facts))
 
@@ -92,8 +93,8 @@ def _interval_line(facts: Facts, terms: list[str]) -> Line:
     return Line("95% interval", [*sums, sums[0], *sums], ends)
 
 
-def crosswalk_figure(view: View, number: int, facts: Facts) -> Figure:
-    source, target = view.name(facts.measure), view.name(view.options["to"])
+def crosswalk_figure(view: View[LinkSpec], number: int, facts: Facts) -> Figure:
+    source, target = view.name(facts.measure), view.name(view.spec.to_scale)
     drawn = _seen_sums(facts) or sums_of(facts)
     which = f", at {_seen_sums_in_prose(facts)}" if len(drawn) < len(sums_of(facts)) else ""
     if facts.all("t_score"):
@@ -129,7 +130,7 @@ def methods_compared(facts: Facts) -> str:
     )
 
 
-def parameter_table(view: View, number: int, facts: Facts) -> Table:
+def parameter_table(view: View[LinkSpec], number: int, facts: Facts) -> Table:
     positions = range(1, max(int(fact.versus) for fact in facts.all("threshold")) + 1)
     rows = []
     for item in facts.terms("slope"):
@@ -143,5 +144,5 @@ def parameter_table(view: View, number: int, facts: Facts) -> Table:
         fmt.shown(facts.get("latent_mean")),
         fmt.shown(facts.get("latent_sd")),
     )
-    title = f"Item parameters of {view.label(facts)} on the metric of {view.name(view.options['to'])}"
+    title = f"Item parameters of {view.label(facts)} on the metric of {view.name(view.spec.to_scale)}"
     return Table(view.id("parameters", number), title, heads, rows, note)

@@ -21,7 +21,7 @@ from hdpsych.report.sections.link.crosswalk import (
 from hdpsych.report.sections.models import first_few
 from hdpsych.report.text import joined, text
 from hdpsych.report.view import Part, View
-from hdpsych.results.catalogue.link.link import FOLDS
+from hdpsych.results.catalogue.link.link import FOLDS, LinkSpec
 from hdpsych.results.query import Facts
 
 TITLE = "Linking"
@@ -37,7 +37,7 @@ def _why_none(cells: list[Facts]) -> str:
     return "No crosswalk could be made."
 
 
-def _finding(view: View, facts: Facts) -> Text:
+def _finding(view: View[LinkSpec], facts: Facts) -> Text:
     """An error says nothing of a crosswalk that must not be used, so it is then left to its table."""
     heading = text("*{}:*", view.level(facts.group)) if facts.group else ""
     if not _has_crosswalk(facts):
@@ -48,7 +48,7 @@ def _finding(view: View, facts: Facts) -> Text:
     return joined([heading, *checks, agreement_finding(view, facts), advice(view, facts)])
 
 
-def _files(view: View, facts: Facts) -> Text:
+def _files(view: View[LinkSpec], facts: Facts) -> Text:
     crosswalk, bank = view.file_name(facts, "crosswalk"), view.file_name(facts, "linked_bank")
     if not crosswalk:
         return ""
@@ -56,7 +56,7 @@ def _files(view: View, facts: Facts) -> Text:
     return text("The crosswalk is also in the file `{}`{}.", crosswalk, parameters)
 
 
-def _crosswalk_blocks(view: View, number: int, facts: Facts) -> list[Block]:
+def _crosswalk_blocks(view: View[LinkSpec], number: int, facts: Facts) -> list[Block]:
     table, figure = crosswalk_table(view, number, facts), crosswalk_figure(view, number, facts)
     pointer = text("{} converts each sum of {}, and {} draws it.", Ref(table.id), view.label(facts), Ref(figure.id))
     blocks: list[Block] = [Paragraph(joined([pointer, methods_compared(facts), _files(view, facts)])), table, figure]
@@ -65,9 +65,9 @@ def _crosswalk_blocks(view: View, number: int, facts: Facts) -> list[Block]:
     return blocks
 
 
-def _methods(view: View, cells: list[Facts]) -> Text:
-    source, target = view.name(view.options["from"]), view.name(view.options["to"])
-    separately = f", separately by {view.name(view.options['by'])}" if view.options.get("by") else ""
+def _methods(view: View[LinkSpec], cells: list[Facts]) -> Text:
+    source, target = view.name(view.spec.from_scale), view.name(view.spec.to_scale)
+    separately = f", separately by {view.name(view.spec.by)}" if view.spec.by else ""
     sentences: list[Text] = [
         f"{source} was linked to {target} in the people who answered both{separately} {view.cite('choi2014')}.",
         assumption_methods(view, cells),
@@ -95,8 +95,8 @@ def _methods(view: View, cells: list[Facts]) -> Text:
     return joined(sentences)
 
 
-def part(view: View) -> Part:
-    all_cells = view.cells([view.options["from"]])
+def part(view: View[LinkSpec]) -> Part:
+    all_cells = view.cells([view.spec.from_scale])
     cells = [facts for facts in all_cells if _has_crosswalk(facts)]
     if not cells:
         return Part(_why_none(all_cells), "", [Paragraph(_why_none(all_cells))])

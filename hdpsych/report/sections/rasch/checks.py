@@ -9,12 +9,13 @@ from hdpsych.report.document import Column, Row, Table, Text
 from hdpsych.report.sections.rasch.flags import LEVEL, dependent_pairs, items_tested
 from hdpsych.report.text import joined, text
 from hdpsych.report.view import View, columns
+from hdpsych.results.catalogue.rasch.rasch import RaschSpec
 from hdpsych.results.query import Facts
 
 MOST_PAIRS = 10
 
 
-def _under_models(view: View, cells: list[Facts], rows: Sequence[list[list[Text]]]) -> list[Row]:
+def _under_models(view: View[RaschSpec], cells: list[Facts], rows: Sequence[list[list[Text]]]) -> list[Row]:
     """Each model's rows, under its name if the analysis has several."""
     stacked = []
     for facts, model_rows in zip(cells, rows, strict=True):
@@ -24,7 +25,7 @@ def _under_models(view: View, cells: list[Facts], rows: Sequence[list[list[Text]
     return stacked
 
 
-def _pair_rows(view: View, facts: Facts) -> list[list[Text]]:
+def _pair_rows(view: View[RaschSpec], facts: Facts) -> list[list[Text]]:
     return [
         [
             f"{view.name(pair.term)} and {view.name(pair.versus)}",
@@ -36,7 +37,7 @@ def _pair_rows(view: View, facts: Facts) -> list[list[Text]]:
     ]
 
 
-def dependence_table(view: View, cells: list[Facts]) -> Table:
+def dependence_table(view: View[RaschSpec], cells: list[Facts]) -> Table:
     rows = _under_models(view, cells, [_pair_rows(view, facts) for facts in cells])
     is_cut = any(len(dependent_pairs(facts)) > MOST_PAIRS for facts in cells)
     note = joined(
@@ -49,7 +50,7 @@ def dependence_table(view: View, cells: list[Facts]) -> Table:
     return Table(view.id("dependence"), "Locally dependent pairs of items", heads, rows, note)
 
 
-def _dif_row(view: View, facts: Facts, item: str, variable: str) -> Row:
+def _dif_row(view: View[RaschSpec], facts: Facts, item: str, variable: str) -> Row:
     conclusion: Text = "Not tested" if facts.value("dif_flagged", item, variable) is None else "Open"
     if facts.value("dif_flagged", item, variable):
         conclusion = text("**Found**")
@@ -59,7 +60,7 @@ def _dif_row(view: View, facts: Facts, item: str, variable: str) -> Row:
     return Row([view.name(item), contrast, fmt.shown(facts.get("dif_p_adjusted", item, variable)), conclusion])
 
 
-def _contrast_note(view: View, facts: Facts, variable: str) -> str:
+def _contrast_note(view: View[RaschSpec], facts: Facts, variable: str) -> str:
     compared = facts.series(f"levels/{variable}")
     levels = [view.mention(level, variable) for level in compared.get("levels", [])]
     if len(levels) == 2:
@@ -67,12 +68,12 @@ def _contrast_note(view: View, facts: Facts, variable: str) -> str:
     return "The contrast is the largest difference in the item's location between two groups, in logits."
 
 
-def invariance_tables(view: View, number: int, facts: Facts) -> list[Table]:
+def invariance_tables(view: View[RaschSpec], number: int, facts: Facts) -> list[Table]:
     """One for each variable on which an item could be tested."""
     tables = []
-    limit = fmt.short(view.options["dif_logits"])
+    limit = fmt.short(view.spec.dif_logits)
     heads = [*columns("Item", "Contrast (95% CI)", text("*p*")), Column("DIF", "left")]
-    for position, variable in enumerate(view.options["between"], 1):
+    for position, variable in enumerate(view.spec.between, 1):
         if not items_tested(facts, "dif_flagged", variable):
             continue
         rows = [_dif_row(view, facts, item, variable) for item in facts.terms("location")]

@@ -13,6 +13,7 @@ from hdpsych.report.sections.irt.rows import extent_of
 from hdpsych.report.sections.rasch.flags import items_with, thresholds_by_item
 from hdpsych.report.text import words
 from hdpsych.report.view import View, chunks
+from hdpsych.results.catalogue.rasch.rasch import RaschSpec
 from hdpsych.results.query import Facts
 
 AXIS = "Location (logits)"
@@ -28,11 +29,11 @@ def _across(panels: int) -> int | None:
     return 4 if panels > 6 else None
 
 
-def _subject(view: View, facts: Facts, page: int) -> str:
+def _subject(view: View[RaschSpec], facts: Facts, page: int) -> str:
     return view.label(facts) + (", continued" if page > 1 else "")
 
 
-def person_item_map(view: View, number: int, facts: Facts) -> Figure:
+def person_item_map(view: View[RaschSpec], number: int, facts: Facts) -> Figure:
     """It shows the items alone if the people's histogram is hidden."""
     thresholds = {view.name(item): values for item, values in thresholds_by_item(facts).items()}
     disordered = [view.name(item) for item in items_with(facts, "disordered")]
@@ -56,7 +57,7 @@ def person_item_map(view: View, number: int, facts: Facts) -> Figure:
     )
 
 
-def category_figures(view: View, number: int, facts: Facts) -> list[Figure]:
+def category_figures(view: View[RaschSpec], number: int, facts: Facts) -> list[Figure]:
     """Of the items with disordered thresholds."""
     series = facts.series("categories")
     all_panels = []
@@ -88,7 +89,7 @@ def _class_mean_panel(title: str, series: dict[str, Any], index: int, top: int) 
     return Panel(title, lines, y_limits=(-0.05 * top, 1.05 * top), envelope=envelope)
 
 
-def class_mean_figures(view: View, number: int, facts: Facts) -> list[Figure]:
+def class_mean_figures(view: View[RaschSpec], number: int, facts: Facts) -> list[Figure]:
     series, thresholds = facts.series("class_means"), thresholds_by_item(facts)
     all_panels = []
     for index, item in enumerate(series.get("items", [])):

@@ -19,7 +19,7 @@ from hdpsych.report.sections.rasch.flags import (
 )
 from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import View
-from hdpsych.results.catalogue.rasch.checks import MEAN_SQUARE_LIMITS
+from hdpsych.results.catalogue.rasch.rasch import MEAN_SQUARE_LIMITS, RaschSpec
 from hdpsych.results.query import Facts
 from hdpsych.results.support import ADEQUATE_FOR_RASCH
 
@@ -34,7 +34,7 @@ class Check(NamedTuple):
     phrase: Text
 
 
-def _named(view: View, items: list[str]) -> str:
+def _named(view: View[RaschSpec], items: list[str]) -> str:
     """Several go in brackets, so that their list cannot run into the list of findings."""
     names = words(map(view.name, items), MOST_NAMED)
     return names if len(items) == 1 else f"{len(items)} items ({names})"
@@ -58,7 +58,7 @@ def _dimensions(facts: Facts) -> Iterator[Check]:
         yield Check("doubt", ONE_DIMENSION)
 
 
-def _item_fit(view: View, facts: Facts) -> Iterator[Check]:
+def _item_fit(view: View[RaschSpec], facts: Facts) -> Iterator[Check]:
     n_items = len(facts.terms("location"))
     if misfitting := items_with(facts, "misfit"):
         names = words(map(view.name, misfitting), MOST_NAMED)
@@ -69,7 +69,7 @@ def _item_fit(view: View, facts: Facts) -> Iterator[Check]:
         yield Check("doubt", ITEM_FIT)
 
 
-def _order(view: View, facts: Facts) -> Iterator[Check]:
+def _order(view: View[RaschSpec], facts: Facts) -> Iterator[Check]:
     beyond_chance = items_with(facts, "disordered_beyond_chance")
     within_chance = [item for item in items_with(facts, "disordered") if item not in beyond_chance]
     if beyond_chance:
@@ -80,7 +80,7 @@ def _order(view: View, facts: Facts) -> Iterator[Check]:
         yield Check("pass", "disordered thresholds")
 
 
-def _dependence(view: View, facts: Facts) -> Iterator[Check]:
+def _dependence(view: View[RaschSpec], facts: Facts) -> Iterator[Check]:
     q3 = [fact.value for fact in facts.all("q3")]
     if pairs := [f"{view.name(pair.term)}–{view.name(pair.versus)}" for pair in dependent_pairs(facts)]:
         yield Check("fault", f"local dependence in {counted(len(pairs), 'pair')} ({words(pairs, MOST_NAMED - 1)})")
@@ -90,7 +90,7 @@ def _dependence(view: View, facts: Facts) -> Iterator[Check]:
         yield Check("doubt", INDEPENDENCE)
 
 
-def _invariance(view: View, facts: Facts, variable: str) -> Iterator[Check]:
+def _invariance(view: View[RaschSpec], facts: Facts, variable: str) -> Iterator[Check]:
     """A test that finds nothing passes only if it also rules out DIF that would matter."""
     name, items = view.name(variable), facts.terms("location")
     overall = facts.get("andersen_p_corrected", versus=variable)
@@ -112,19 +112,19 @@ def _invariance(view: View, facts: Facts, variable: str) -> Iterator[Check]:
         yield Check("doubt", f"invariance by {name}")
 
 
-def _phrases(view: View, facts: Facts, outcome: str) -> list[Text]:
+def _phrases(view: View[RaschSpec], facts: Facts, outcome: str) -> list[Text]:
     checks = [*_dimensions(facts), *_item_fit(view, facts), *_order(view, facts), *_dependence(view, facts)]
-    for variable in view.options["between"]:
+    for variable in view.spec.between:
         checks += _invariance(view, facts, variable)
     return [check.phrase for check in checks if check.outcome == outcome]
 
 
-def gravest_first(view: View, cells: list[Facts]) -> list[Facts]:
+def gravest_first(view: View[RaschSpec], cells: list[Facts]) -> list[Facts]:
     """So that a summary with room for only a few models leaves out no faulty one for a sound one."""
     return sorted(cells, key=lambda facts: (facts.value("admissible") != 0, not _phrases(view, facts, "fault")))
 
 
-def finding(view: View, facts: Facts) -> Text:
+def finding(view: View[RaschSpec], facts: Facts) -> Text:
     label = view.label(facts)
     if facts.value("admissible") == 0:
         return f"{label} has items that run against the rest, so its Rasch model cannot be interpreted."
@@ -147,10 +147,10 @@ def finding(view: View, facts: Facts) -> Text:
     return [joined(sentences), soundness(facts)]
 
 
-def unfitted(view: View, fitted: list[Facts]) -> str:
+def unfitted(view: View[RaschSpec], fitted: list[Facts]) -> str:
     """Names the scales and groups that have no model to show."""
     shown = {(facts.group, facts.measure) for facts in fitted}
-    others = [facts for facts in view.cells(view.options["scales"]) if (facts.group, facts.measure) not in shown]
+    others = [facts for facts in view.cells(view.spec.scales) if (facts.group, facts.measure) not in shown]
     return f"No model can be reported for {words(map(view.label, others), MOST_NAMED)}." if others else ""
 
 
@@ -172,7 +172,7 @@ def _targeting(facts: Facts) -> Text:
     return f"{sentence} Of the sample, {' and '.join(extremes)}." if extremes else sentence
 
 
-def _choice_of_model(view: View, facts: Facts) -> Text:
+def _choice_of_model(view: View[RaschSpec], facts: Facts) -> Text:
     p = facts.get("rating_scale_p")
     if p.value is None:
         return ""
@@ -181,13 +181,13 @@ def _choice_of_model(view: View, facts: Facts) -> Text:
             "The rating scale model did not fit significantly worse than the partial credit model ({}).",
             fmt.p_in_prose(p.value),
         )
-    reported = ", which is reported here," if view.options["model"] == "rating_scale" else ""
+    reported = ", which is reported here," if view.spec.model == "rating_scale" else ""
     return text(
         "The rating scale model{} fitted worse than the partial credit model ({}).", reported, fmt.p_in_prose(p.value)
     )
 
 
-def _mean_squares(view: View, facts: Facts) -> str:
+def _mean_squares(view: View[RaschSpec], facts: Facts) -> str:
     """Readers know the usual limits, and would otherwise see a table that seems to contradict the test."""
     low, high = MEAN_SQUARE_LIMITS
     mean_squares = [*facts.all("conditional_infit"), *facts.all("conditional_outfit")]
@@ -204,7 +204,7 @@ def _mean_squares(view: View, facts: Facts) -> str:
     )
 
 
-def account(view: View, facts: Facts) -> Text:
+def account(view: View[RaschSpec], facts: Facts) -> Text:
     """What the finding leaves out: targeting, the checks that a faulty scale passed, and the choice of model."""
     sentences = [text("**{}.**", view.label(facts)), _targeting(facts)]
     passes = _phrases(view, facts, "pass")

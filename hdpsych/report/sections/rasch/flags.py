@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hdpsych.report import numbers as fmt
-from hdpsych.results.catalogue.rasch.checks import CHANCE_LEVEL
+from hdpsych.results.catalogue.rasch.rasch import CHANCE_LEVEL
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 

@@ -8,6 +8,7 @@ from hdpsych.report.sections.irt.rows import side_by_side, with_second
 from hdpsych.report.sections.rasch.flags import LEVEL, items_with, most_thresholds, thresholds_by_item
 from hdpsych.report.text import joined, text
 from hdpsych.report.view import View, columns
+from hdpsych.results.catalogue.rasch.rasch import RaschSpec
 from hdpsych.results.query import Facts
 
 MOST_THRESHOLDS_BESIDE_FIT = 4
@@ -51,7 +52,7 @@ def _test_cells(facts: Facts, item: str) -> list[Text]:
     return [*cells, text("**{}**", p) if facts.value("misfit", item) else p]
 
 
-def item_table(view: View, number: int, facts: Facts) -> Table:
+def item_table(view: View[RaschSpec], number: int, facts: Facts) -> Table:
     """A binary item's one threshold is its location, so a binary scale shows no thresholds."""
     with_thresholds = 1 < most_thresholds(facts) <= MOST_THRESHOLDS_BESIDE_FIT
     is_tested = bool(facts.terms("fit_p_adjusted"))
@@ -82,7 +83,7 @@ def item_table(view: View, number: int, facts: Facts) -> Table:
     return Table(view.id("items", number), f"Item locations and fit: {view.label(facts)}", heads, rows, joined(notes))
 
 
-def threshold_tables(view: View, number: int, facts: Facts) -> list[Table]:
+def threshold_tables(view: View[RaschSpec], number: int, facts: Facts) -> list[Table]:
     """None if the item table has room for the thresholds."""
     if most_thresholds(facts) <= MOST_THRESHOLDS_BESIDE_FIT:
         return []
@@ -95,7 +96,7 @@ def threshold_tables(view: View, number: int, facts: Facts) -> list[Table]:
     return [Table(view.id("thresholds", number), f"Item thresholds: {view.label(facts)}", heads, rows, note)]
 
 
-def score_table(view: View, number: int, facts: Facts) -> Table:
+def score_table(view: View[RaschSpec], number: int, facts: Facts) -> Table:
     entries: list[list[Text]] = [
         [
             total.replace("-", "−"),

@@ -8,6 +8,7 @@ from hdpsych.report.sections.rasch.flags import LEVEL, most_thresholds
 from hdpsych.report.sections.rasch.overview import MODEL_NAMES
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import View
+from hdpsych.results.catalogue.rasch.rasch import RaschSpec
 from hdpsych.results.query import Facts
 
 MODEL_SOURCES = {"partial_credit": "masters1982", "rating_scale": "andrich1978"}
@@ -17,10 +18,10 @@ def _ran(cells: list[Facts], statistic: str) -> bool:
     return any(fact.value is not None for facts in cells for fact in facts.all(statistic))
 
 
-def _model(view: View, cells: list[Facts]) -> list[Text]:
-    model = view.options["model"]
+def _model(view: View[RaschSpec], cells: list[Facts]) -> list[Text]:
+    model = view.spec.model
     scales = words(dict.fromkeys(view.name(facts.measure) for facts in cells), 12)
-    apart = f", separately by {view.name(view.options['by'])}" if view.options.get("by") else ""
+    apart = f", separately by {view.name(view.spec.by)}" if view.spec.by else ""
     errors = "robust (sandwich) standard errors" if view.robust else "model-based standard errors"
     sentences: list[Text] = [
         f"Rasch's {MODEL_NAMES[model]} {view.cite('rasch1960', MODEL_SOURCES[model])} was fitted to {scales}{apart}, "
@@ -43,7 +44,7 @@ def _model(view: View, cells: list[Facts]) -> list[Text]:
     return sentences
 
 
-def _checks(view: View, cells: list[Facts]) -> list[Text]:
+def _checks(view: View[RaschSpec], cells: list[Facts]) -> list[Text]:
     sentences: list[Text] = []
     if _ran(cells, "fit_p_adjusted"):
         template = "Misfit was tested by infit conditional on the sum {}, at *p* ≤ {} adjusted for the number of items."
@@ -69,8 +70,8 @@ def _checks(view: View, cells: list[Facts]) -> list[Text]:
     return sentences
 
 
-def _invariance(view: View, cells: list[Facts]) -> list[Text]:
-    variables = words(map(view.name, view.options["between"]), 12)
+def _invariance(view: View[RaschSpec], cells: list[Facts]) -> list[Text]:
+    variables = words(map(view.name, view.spec.between), 12)
     sentences: list[Text] = []
     if _ran(cells, "andersen_p"):
         source = view.cite("andersen1973")
@@ -83,10 +84,10 @@ def _invariance(view: View, cells: list[Facts]) -> list[Text]:
             "{} logits or more, with a conditional likelihood-ratio *p* ≤ {} after Holm's adjustment {}; flagged "
             "items were taken out of the matching sum one at a time."
         )
-        sentences.append(text(template, variables, fmt.short(view.options["dif_logits"]), LEVEL, view.cite("holm1979")))
+        sentences.append(text(template, variables, fmt.short(view.spec.dif_logits), LEVEL, view.cite("holm1979")))
     return sentences
 
 
-def methods(view: View, cells: list[Facts]) -> Text:
+def methods(view: View[RaschSpec], cells: list[Facts]) -> Text:
     """One statement, so that a second Rasch analysis is described in full too."""
     return [joined([*_model(view, cells), *_checks(view, cells), *_invariance(view, cells)]), ""]

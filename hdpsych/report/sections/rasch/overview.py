@@ -10,6 +10,7 @@ from hdpsych.report.sections.irt.rows import extent_of, statistic_row, with_seco
 from hdpsych.report.sections.rasch.flags import LEVEL, items_with, most_thresholds
 from hdpsych.report.text import joined, text
 from hdpsych.report.view import View, chunks, columns
+from hdpsych.results.catalogue.rasch.rasch import RaschSpec
 from hdpsych.results.query import Facts
 
 MODEL_NAMES = {"partial_credit": "partial credit model", "rating_scale": "rating scale model"}
@@ -119,15 +120,15 @@ def _note(cells: list[Facts]) -> Text:
     return joined(sentences)
 
 
-def overview_tables(view: View, all_cells: list[Facts]) -> list[Table]:
+def overview_tables(view: View[RaschSpec], all_cells: list[Facts]) -> list[Table]:
     tables = []
     for number, chunk in chunks(all_cells, MODELS_PER_TABLE):
         cells = list(chunk)
         rows = _under("People", _people_rows(cells)) + _under("Items", _item_rows(cells))
         rows += _under("Local dependence and dimensions", _residual_rows(cells))
-        for variable in view.options["between"]:
+        for variable in view.spec.between:
             rows += _under(f"Invariance by {view.name(variable)}", _invariance_rows(cells, variable))
-        title = f"Fit to the {MODEL_NAMES[view.options['model']]}" + (", continued" if number > 1 else "")
+        title = f"Fit to the {MODEL_NAMES[view.spec.model]}" + (", continued" if number > 1 else "")
         heads = columns("Statistic", *map(view.label, cells))
         tables.append(Table(view.id("overview", number), title, heads, rows, _note(cells)))
     return tables

@@ -13,6 +13,7 @@ from hdpsych.report.sections.rasch.methods import methods
 from hdpsych.report.sections.rasch.overview import overview_tables
 from hdpsych.report.text import joined, series, text
 from hdpsych.report.view import Part, View
+from hdpsych.results.catalogue.rasch.rasch import RaschSpec
 from hdpsych.results.query import Facts
 
 TITLE = "Rasch analysis"
@@ -21,7 +22,7 @@ MOST_MODELS_IN_FULL = 2
 MOST_ITEMS_IN_SECTION = 20
 
 
-def _pointers(view: View, number: int, facts: Facts) -> Text:
+def _pointers(view: View[RaschSpec], number: int, facts: Facts) -> Text:
     places = [text("{} gives the items", Ref(view.id("items", number)))]
     if most_thresholds(facts) > MOST_THRESHOLDS_BESIDE_FIT:
         places.append(text("{} their thresholds", Ref(view.id("thresholds", number))))
@@ -30,7 +31,7 @@ def _pointers(view: View, number: int, facts: Facts) -> Text:
     return [series(places), "."]
 
 
-def part(view: View) -> Part:
+def part(view: View[RaschSpec]) -> Part:
     cells = view.with_values("location")
     if not cells:
         return Part("No Rasch model can be reported.", "", [Paragraph("No Rasch model can be reported.")])
