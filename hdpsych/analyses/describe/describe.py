@@ -14,12 +14,13 @@ from hdpsych.analyses.job import Job
 from hdpsych.data.levels import Levels
 from hdpsych.errors import InputError, under
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.describe.describe import DescribeSpec
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
 from hdpsych.scoring.sample import Sample
 from hdpsych.scoring.scales import Scale
-from hdpsych.spec import Words, number_text
+from hdpsych.spec import number_text
 from hdpsych.stats.round_numbers import round_histogram
 from hdpsych.stats.summary import histogram, summarize
 from hdpsych.stats.types import Bools, Floats
@@ -51,12 +52,7 @@ CEILING_EFFECT = warning(
 )
 
 
-class DescribeOptions(Options):
-    scales: Words | None = None
-    """The scales to describe. The default is every scale, and the T-score of any `bank` analysis above."""
-    variables: Words = []
-    """Further columns or variables: numbers get means, categories get counts."""
-
+class DescribeOptions(DescribeSpec, Options):
     def resolve(self, sample: Sample) -> Self:
         with under("variables"):
             variables = names_in(sample, self.variables)

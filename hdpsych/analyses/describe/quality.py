@@ -12,13 +12,13 @@ from hdpsych.analyses.job import Job
 from hdpsych.data.levels import Levels
 from hdpsych.errors import under
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.describe.quality import QualitySpec
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.codes import mirrored
 from hdpsych.scoring.items import reversed_items
 from hdpsych.scoring.sample import Sample
 from hdpsych.scoring.scales import Scale
-from hdpsych.spec import Words
 from hdpsych.stats.groups.anova import FEWEST_EXPECTED, association
 
 FEWEST_ANSWERS_JUDGED = 5
@@ -59,10 +59,7 @@ GAPS_DIFFER = warning(
 )
 
 
-class QualityOptions(ItemOptions):
-    between: Words = []
-    """Variables whose groups are compared on their missing answers."""
-
+class QualityOptions(QualitySpec, ItemOptions):
     def default_scales(self, sample: Sample) -> list[str]:
         return [name for name, scale in sample.scales.items() if not scale.is_composite]
 

@@ -24,11 +24,12 @@ from hdpsych.analyses.icc.notices import (
     PERFECT_AGREEMENT,
     SMALL_SAMPLE,
 )
-from hdpsych.analyses.icc.options import IccOptions, Kind
+from hdpsych.analyses.icc.options import IccOptions
 from hdpsych.analyses.icc.ratings import Ratings, ratings_per_measure
 from hdpsych.analyses.independence import warn_of_repeated_people
 from hdpsych.analyses.intervals import chosen_interval, record_estimate
 from hdpsych.analyses.job import Job
+from hdpsych.results.catalogue.icc.icc import Kind
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import Support

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hdpsych.analyses.icc.options import IccOptions, Window
+from hdpsych.analyses.icc.options import IccOptions
 from hdpsych.analyses.job import Job
 from hdpsych.analyses.pairing import Pairing
 from hdpsych.data.filters import select
 from hdpsych.errors import InputError
+from hdpsych.results.catalogue.icc.icc import Window
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample

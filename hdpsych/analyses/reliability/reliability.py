@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from itertools import combinations
-from typing import Literal
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from hdpsych.analyses.job import Job, answering
 from hdpsych.analyses.reliability import optional as optional
 from hdpsych.analyses.reliability.multitrait import multitrait
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.reliability.reliability import ReliabilitySpec
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import Support
@@ -123,19 +123,8 @@ REDUCED_BY_GAPS = warning(
 )
 
 
-class ReliabilityOptions(ItemOptions):
-    deletion: Literal["pairwise", "listwise"] = "pairwise"
-    """pairwise uses every answer; listwise only the rows that answer every item."""
-    omega: bool = False
-    """Add McDonald's omega from a one-factor model, with its interval."""
-    ordinal_alpha: bool = False
-    """Add alpha from the polychoric correlations."""
-    split_half: bool = False
-    """Add the Spearman-Brown reliability of odd against even items."""
-    sem: bool = False
-    """Add the standard error of measurement that alpha implies."""
-    multitrait: bool = False
-    """Check that each item correlates more with its own scale than with the other scales."""
+class ReliabilityOptions(ReliabilitySpec, ItemOptions):
+    pass
 
 
 def _explain_empty_values(items: Items, result: Consistency, out: Recorder) -> None:

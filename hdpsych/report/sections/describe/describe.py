@@ -16,6 +16,7 @@ from hdpsych.report.sections.phrases import mean_and_sd
 from hdpsych.report.text import capital, joined, series, text, words
 from hdpsych.report.view import Part, View, chunks, columns
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.describe.describe import DescribeSpec
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 
@@ -40,14 +41,14 @@ class Spread(NamedTuple):
     high: str
 
 
-def _spread(view: View) -> Spread:
+def _spread(view: View[DescribeSpec]) -> Spread:
     """Extremes are single people, so they may be hidden."""
     if view.results.suppress_below:
         return Spread("Median (quartiles)", *catalogue.declared("q1", "q3"))
     return Spread("Median (range)", *catalogue.declared("min", "max"))
 
 
-def _places(view: View, cells: list[Facts]) -> int:
+def _places(view: View[DescribeSpec], cells: list[Facts]) -> int:
     """The fewest decimals, up to the median's usual number, that show every median and spread among ``cells``."""
     spread = _spread(view)
     values = [facts.value(statistic) or 0 for facts in cells for statistic in ("median", spread.low, spread.high)]
@@ -58,7 +59,7 @@ def _places(view: View, cells: list[Facts]) -> int:
     return most_places
 
 
-def _median_and_spread(view: View, facts: Facts, places: int) -> str:
+def _median_and_spread(view: View[DescribeSpec], facts: Facts, places: int) -> str:
     median = facts.value("median")
     if median is None:
         return fmt.EMPTY
@@ -75,7 +76,7 @@ def _count_and_percent(facts: Facts, level: str) -> str:
     return fmt.paired(count, percent, places=0, other_places=facts.entry("percent").digits)
 
 
-def _variable_rows(view: View, name: str) -> list[Row]:
+def _variable_rows(view: View[DescribeSpec], name: str) -> list[Row]:
     groups = view.cells([name])
     has_total = len(groups) > 1
     levels = dict.fromkeys(level for facts in groups for level in facts.terms("count"))
@@ -102,13 +103,13 @@ def _variable_rows(view: View, name: str) -> list[Row]:
     return [Row([heading], heading=True), *(Row(line, indent=True) for line in lines)]
 
 
-def _characteristics(view: View) -> Table:
-    rows = [row for name in view.options["variables"] for row in _variable_rows(view, name)]
+def _characteristics(view: View[DescribeSpec]) -> Table:
+    rows = [row for name in view.spec.variables for row in _variable_rows(view, name)]
     headers = []
     for group in view.groups:
         name = view.level(group) if group else "All"
         headers.append(text("{} (*n* = {})", name, fmt.shown(view.at(group).get("rows"))))
-    has_categories = any(facts.terms("count") for facts in view.cells(view.options["variables"]))
+    has_categories = any(facts.terms("count") for facts in view.cells(view.spec.variables))
     note = "Percentages are of those whose value is known." if has_categories else ""
     if len(view.groups) > 1:
         size = totals.total(view.at(group).value("rows") for group in view.groups)
@@ -129,7 +130,7 @@ def _bold_if_extreme(share: Fact) -> Text:
     return text("**{}**", fmt.shown(share)) if _is_extreme(share) else fmt.shown(share)
 
 
-def _limits(view: View, facts: Facts) -> tuple[float, float] | None:
+def _limits(view: View[DescribeSpec], facts: Facts) -> tuple[float, float] | None:
     """A measurement such as a time has none."""
     scale = view.scale(facts.measure)
     if scale is None or scale.continuous:
@@ -137,7 +138,7 @@ def _limits(view: View, facts: Facts) -> tuple[float, float] | None:
     return scale.limits[0], scale.limits[1]
 
 
-def _possible_scores(view: View, facts: Facts) -> str:
+def _possible_scores(view: View[DescribeSpec], facts: Facts) -> str:
     """``0 to 40``. A large limit, such as a T-score, needs only one decimal."""
     if facts.value("lowest_possible") is not None:
         return fmt.span(facts.value("lowest_possible"), facts.value("highest_possible"), 1)
@@ -148,7 +149,7 @@ def _possible_scores(view: View, facts: Facts) -> str:
     return " to ".join(ends)
 
 
-def _scores(view: View, cells: list[Facts]) -> Table:
+def _scores(view: View[DescribeSpec], cells: list[Facts]) -> Table:
     places = _places(view, cells)
 
     def row(facts: Facts) -> list[Text]:
@@ -173,7 +174,7 @@ def _scores(view: View, cells: list[Facts]) -> Table:
     return Table(view.id("scores"), "Scale scores", columns("Scale", *titles), rows, note)
 
 
-def _heading(view: View, statistic: str) -> str:
+def _heading(view: View[DescribeSpec], statistic: str) -> str:
     return view.facts.entry(statistic).heading
 
 
@@ -183,7 +184,7 @@ def _in_words(panel: Histogram) -> str:
     return f"{panel.title}: {shares}." if shares else f"{panel.title}."
 
 
-def _distributions(view: View, cells: list[Facts]) -> list[Figure]:
+def _distributions(view: View[DescribeSpec], cells: list[Facts]) -> list[Figure]:
     panels = []
     for facts in cells:
         bins = facts.series("histogram")
@@ -191,7 +192,7 @@ def _distributions(view: View, cells: list[Facts]) -> list[Figure]:
             limits = _limits(view, facts)
             floor, ceiling = facts.value("floor_pct"), facts.value("ceiling_pct")
             panels.append(Histogram(view.label(facts), bins["edges"], heights(bins), limits, floor, ceiling))
-    scales = len(view.options["scales"])
+    scales = len(view.spec.scales or [])
     one_group_per_row = len(view.groups) > 1 and 2 <= scales <= PANELS_ACROSS
     caption = (
         "Score distributions. The lines mark the lowest and highest possible score, "
@@ -208,7 +209,7 @@ def _distributions(view: View, cells: list[Facts]) -> list[Figure]:
     return figures
 
 
-def _item_table(view: View, number: int, scale: str, items: list[str]) -> Table:
+def _item_table(view: View[DescribeSpec], number: int, scale: str, items: list[str]) -> Table:
     heads = [Column("Item", "left")]
     for group in view.groups:
         titles = (text("*n*"), "Mean (SD)", _heading(view, "missing_pct"))
@@ -226,14 +227,14 @@ def _item_table(view: View, number: int, scale: str, items: list[str]) -> Table:
     return Table(view.id("items", number), f"Items: {view.name(scale)}", heads, rows, note)
 
 
-def _answer_panel(view: View, facts: Facts, items: Sequence[str], answers: list[str]) -> AnswerPanel:
+def _answer_panel(view: View[DescribeSpec], facts: Facts, items: Sequence[str], answers: list[str]) -> AnswerPanel:
     counts = []
     for item in items:
         counts.append([int(facts.value("count", item, answer) or 0) for answer in answers])
     return AnswerPanel(view.level(facts.group) if facts.group else "", counts)
 
 
-def _answer_figures(view: View, number: int, scale: str, items: list[str]) -> list[Figure]:
+def _answer_figures(view: View[DescribeSpec], number: int, scale: str, items: list[str]) -> list[Figure]:
     """An item with a hidden count is left out, since its bar would give the count away."""
     groups = view.cells([scale])
     counts = [count for facts in groups for count in facts.all("count")]
@@ -257,12 +258,12 @@ def _answer_figures(view: View, number: int, scale: str, items: list[str]) -> li
     return figures
 
 
-def _sample_size(view: View) -> str:
+def _sample_size(view: View[DescribeSpec]) -> str:
     sizes = {group: view.at(group).value("rows") for group in view.groups}
     if None in sizes.values():
         return "Some group sizes are hidden."
-    data = view.results.study["data"]
-    people_may_recur = len(data["id"]) > 1 or data["person"] not in ([], data["id"]) or data.get("visits") == "all"
+    data = view.results.spec.data
+    people_may_recur = len(data.id) > 1 or data.person not in ([], data.id) or data.visits == "all"
     rows = int(sum(size or 0 for size in sizes.values()))
     total = counted(rows, "assessment" if people_may_recur else "respondent")
     per_group = "; ".join(f"{view.mention(group)}: {fmt.count(size)}" for group, size in sizes.items() if group)
@@ -271,14 +272,14 @@ def _sample_size(view: View) -> str:
     return f"The sample had {total}."
 
 
-def _sample_was_described(view: View) -> bool:
+def _sample_was_described(view: View[DescribeSpec]) -> bool:
     """Whether an earlier section gave the sizes of the same groups."""
     first = next(record for record in view.results.analyses if record.type == "describe")
-    same_people = all(first.options.get(key) == view.options.get(key) for key in ("by", "where"))
+    same_people = (first.spec.by, first.spec.where) == (view.spec.by, view.spec.where)
     return first.name != view.record.name and same_people and first.groups == view.record.groups
 
 
-def _floor_and_ceiling(view: View, cells: list[Facts]) -> Text:
+def _floor_and_ceiling(view: View[DescribeSpec], cells: list[Facts]) -> Text:
     floors = [facts.get("floor_pct") for facts in cells]
     ceilings = [facts.get("ceiling_pct") for facts in cells]
     effects = []
@@ -301,12 +302,12 @@ def _floor_and_ceiling(view: View, cells: list[Facts]) -> Text:
     return f"No more than {EXTREME_PCT:g}% were at the floor or the ceiling of {words(checked, 4, 'or')}{where}."
 
 
-def part(view: View) -> Part:
-    cells = view.cells(view.options["scales"])
+def part(view: View[DescribeSpec]) -> Part:
+    cells = view.cells(view.spec.scales or [])
     blocks: list[Block] = []
     pointers = []
     methods = "Numbers were summarised by their mean, SD, median and range, and categories by counts and percentages."
-    if view.options["variables"]:
+    if view.spec.variables:
         blocks.append(_characteristics(view))
         methods += group_tests.methods(view)
         pointers.append(text("{} describes the sample.", Ref(view.id("sample"))))
@@ -318,7 +319,7 @@ def part(view: View) -> Part:
             f"at the lowest or highest possible value {view.cite('terwee2007')}."
         )
     details: list[Block] = []
-    for number, scale in enumerate(view.options["scales"], 1):
+    for number, scale in enumerate(view.spec.scales or [], 1):
         items = view.at(view.groups[0], scale).terms("missing_pct")
         if items:
             details += [_item_table(view, number, scale, items), *_answer_figures(view, number, scale, items)]

@@ -10,12 +10,13 @@ from hdpsych.report.phrases import named
 from hdpsych.report.sections.phrases import chi_square_and_df, count_and_percent, significance_level
 from hdpsych.report.text import capital, joined, text, words
 from hdpsych.report.view import Part, View, columns
+from hdpsych.results.catalogue.describe.quality import QualitySpec
 from hdpsych.results.query import Facts
 
 TITLE = "Data quality"
 
 
-def _most_missed(view: View, facts: Facts) -> str:
+def _most_missed(view: View[QualitySpec], facts: Facts) -> str:
     """``q7 (12.5)``, or nothing if no item has a gap."""
     with_gaps = [share for share in facts.all("missing_pct") if share.term and share.value]
     if not with_gaps:
@@ -24,7 +25,7 @@ def _most_missed(view: View, facts: Facts) -> str:
     return f"{view.name(worst.term)} ({fmt.shown(worst)})"
 
 
-def _overview(view: View, cells: list[Facts]) -> Table:
+def _overview(view: View[QualitySpec], cells: list[Facts]) -> Table:
     has_duplicates = any(facts.all("duplicate_rows") for facts in cells)
 
     def row(facts: Facts) -> list[Text]:
@@ -56,7 +57,7 @@ def _reason_heading(reason: str) -> str:
     return f"Code {reason}" if reason[-1].isdigit() else capital(reason)
 
 
-def _reasons(view: View, cells: list[Facts]) -> list[Block]:
+def _reasons(view: View[QualitySpec], cells: list[Facts]) -> list[Block]:
     """No table if every gap is an empty cell."""
     recorded = {gaps.versus for facts in cells for gaps in facts.all("gaps")}
     reasons = sorted(recorded - {"empty"})
@@ -74,7 +75,7 @@ def _reasons(view: View, cells: list[Facts]) -> list[Block]:
     return [Table(view.id("reasons"), "Missing answers by reason", heads, rows)]
 
 
-def _by_group(view: View, number: int, variable: str, cells: list[Facts]) -> Table:
+def _by_group(view: View[QualitySpec], number: int, variable: str, cells: list[Facts]) -> Table:
     counts = [count for facts in cells for count in facts.all("rows_with_gaps")]
     levels = list(dict.fromkeys(count.term for count in counts if count.versus == variable))
 
@@ -96,7 +97,7 @@ def _by_group(view: View, number: int, variable: str, cells: list[Facts]) -> Tab
     return Table(view.id("groups", number), f"Gaps by {view.name(variable)}", heads, rows, note)
 
 
-def _items(view: View, cells: list[Facts]) -> list[Block]:
+def _items(view: View[QualitySpec], cells: list[Facts]) -> list[Block]:
     lines = []
     for facts in cells:
         with_gaps = [share for share in facts.all("missing_pct") if share.term and share.value]
@@ -109,13 +110,13 @@ def _items(view: View, cells: list[Facts]) -> list[Block]:
     return [Table(view.id("items"), "Missing answers by item", heads, view.rows(lines))]
 
 
-def _after_filling(view: View, cells: list[Facts]) -> str:
+def _after_filling(view: View[QualitySpec], cells: list[Facts]) -> str:
     filled = {notice.measure for notice in view.results.notices if notice.code == "implied"}
     scales = dict.fromkeys(view.name(facts.measure) for facts in cells if facts.measure in filled)
     return f", once the skip rules of {words(scales)} had been applied" if scales else ""
 
 
-def _share_missing(view: View, cells: list[Facts], has_gaps: bool) -> str:
+def _share_missing(view: View[QualitySpec], cells: list[Facts], has_gaps: bool) -> str:
     shares = [facts.value("missing_pct") for facts in cells]
     if None in shares:
         return "Some counts of missing answers are small, and so are hidden."
@@ -128,13 +129,13 @@ def _share_missing(view: View, cells: list[Facts], has_gaps: bool) -> str:
     return f"{opening} {extent}% of the answers were missing{_after_filling(view, cells)}."
 
 
-def _variables_with_uneven_gaps(view: View, cells: list[Facts]) -> list[str]:
+def _variables_with_uneven_gaps(view: View[QualitySpec], cells: list[Facts]) -> list[str]:
     limit = view.facts.entry("p").usual
     tests = [p for facts in cells for p in facts.all("p")]
     return list(dict.fromkeys(p.versus for p in tests if p.value is not None and not limit.met_by(p.value)))
 
 
-def _uneven_gaps(view: View, cells: list[Facts], variable: str) -> str:
+def _uneven_gaps(view: View[QualitySpec], cells: list[Facts], variable: str) -> str:
     """``by HD stage in 2 of the 14 scales tested (Motor and Apathy)``."""
     limit = view.facts.entry("p").usual
     tests = [(facts, facts.value("p", versus=variable)) for facts in cells]
@@ -146,7 +147,7 @@ def _uneven_gaps(view: View, cells: list[Facts], variable: str) -> str:
     return f"by {view.name(variable)} in {len(uneven)} of the {len(tested)} {scales} tested ({words(uneven, 3)})"
 
 
-def part(view: View) -> Part:
+def part(view: View[QualitySpec]) -> Part:
     cells = view.cells()
     with_gaps = [facts for facts in cells if facts.value("rows_with_gaps") != 0]
     uneven = _variables_with_uneven_gaps(view, cells)
@@ -160,9 +161,9 @@ def part(view: View) -> Part:
     blocks: list[Block] = [Paragraph(joined([findings, pointer])), _overview(view, cells), *_reasons(view, cells)]
     details: list[Block] = []
     methods = ""
-    if with_gaps and view.options["between"]:
+    if with_gaps and view.spec.between:
         methods = "The share of forms with a missing answer was compared between groups by Pearson's χ² test."
-        for number, variable in enumerate(dict.fromkeys(view.options["between"]), 1):
+        for number, variable in enumerate(dict.fromkeys(view.spec.between), 1):
             table = _by_group(view, number, variable, with_gaps)
             if variable in uneven:
                 blocks.append(table)
@@ -171,7 +172,6 @@ def part(view: View) -> Part:
     return Part(findings, methods, blocks, [*details, *_items(view, cells)])
 
 
-def design(view: View) -> Iterator[str]:
-    options = view.options
-    if options["between"]:
-        yield f"Gaps were also counted by {named(view.results, options['between'])}."
+def design(view: View[QualitySpec]) -> Iterator[str]:
+    if view.spec.between:
+        yield f"Gaps were also counted by {named(view.results, view.spec.between)}."

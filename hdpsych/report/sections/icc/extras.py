@@ -7,6 +7,7 @@ from hdpsych.report.document import Block, Paragraph, Ref, Row, Table, Text
 from hdpsych.report.text import joined, text
 from hdpsych.report.view import Part, View, columns
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.icc.icc import IccSpec
 
 UNWEIGHTED = catalogue.declared("percent_agreement", "cohen_kappa", "fleiss_kappa", "gwet_ac1")
 WEIGHTED = catalogue.declared("weighted_kappa", "weighted_fleiss_kappa", "gwet_ac2")
@@ -14,7 +15,7 @@ BLAND_ALTMAN = catalogue.declared("loa_lower", "loa_upper", "proportional_bias")
 DIRECTION = "Differences are the second rater's score less the first's."
 
 
-def _category_table(view: View, name: str, title: str, statistics: tuple[str, ...], note: str) -> Table:
+def _category_table(view: View[IccSpec], name: str, title: str, statistics: tuple[str, ...], note: str) -> Table:
     cells = view.cells_with("percent_agreement")
     shown = [statistic for statistic in statistics if any(facts.all(statistic) for facts in cells)]
     rows = []
@@ -28,7 +29,7 @@ def _category_table(view: View, name: str, title: str, statistics: tuple[str, ..
     return Table(view.id(name), title, columns("Rating", text("*n*"), *headings), view.rows(rows), note)
 
 
-def _categories(view: View) -> Part:
+def _categories(view: View[IccSpec]) -> Part:
     counted = "Subjects with at least two ratings count."
     weights = "Weights are quadratic, so a near miss earns most of the credit. They suit only ordered categories."
     tables = [
@@ -51,7 +52,7 @@ def _categories(view: View) -> Part:
     return Part(findings, joined(methods), [Paragraph(pointer), *(table for table in tables if table.rows)])
 
 
-def _bland_altman(view: View) -> Part:
+def _bland_altman(view: View[IccSpec]) -> Part:
     rows = []
     for facts in view.cells_with("proportional_bias"):
         estimates = [fmt.shown_with_interval(facts.get(statistic)) for statistic in BLAND_ALTMAN]
@@ -72,8 +73,8 @@ def _bland_altman(view: View) -> Part:
     return Part("", methods, [Paragraph(text("{} tests for proportional bias.", Ref(view.id("limits")))), table])
 
 
-def _dependence(view: View) -> Part:
-    variable = view.options["depends_on"]
+def _dependence(view: View[IccSpec]) -> Part:
+    variable = view.spec.depends_on or ""
     has_slope = bool(view.cells_with("bias_slope"))
     rows = []
     for facts in view.cells_with("depends_p"):
@@ -94,9 +95,9 @@ def _dependence(view: View) -> Part:
     )
 
 
-def with_extras(view: View, scores: Part) -> Part:
+def with_extras(view: View[IccSpec], scores: Part) -> Part:
     """``scores`` is the part on the ICC, which is dropped if only categories were rated."""
-    parts = [] if view.options.get("categories") and not view.options.get("measures") else [scores]
+    parts = [] if view.spec.categories and not view.spec.measures else [scores]
     if view.cells_with("proportional_bias"):
         parts.append(_bland_altman(view))
     if view.cells_with("depends_p"):

@@ -15,6 +15,7 @@ from hdpsych.report.sections.phrases import MOST_IN_PROSE, coefficients_in_prose
 from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import Part, View, chunks, columns, limits_text
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.icc.icc import IccSpec
 from hdpsych.results.query import Facts
 
 TITLE = "Agreement"
@@ -33,22 +34,22 @@ FOREST_ROWS_PER_FIGURE = 30
 PANELS_PER_FIGURE = 12
 
 
-def _raters(view: View) -> list[str]:
+def _raters(view: View[IccSpec]) -> list[str]:
     with_means = [rater for facts in view.cells() for rater in facts.terms("mean")]
-    return view.options["raters"] or list(dict.fromkeys(with_means))
+    return view.spec.raters or list(dict.fromkeys(with_means))
 
 
-def _rater_name(view: View, rater: str) -> str:
-    return view.level(rater, view.options["rater"]) if "rater" in view.options else view.name(rater)
+def _rater_name(view: View[IccSpec], rater: str) -> str:
+    return view.level(rater, view.spec.rater) if view.spec.rater else view.name(rater)
 
 
-def _icc_heading(view: View) -> str:
+def _icc_heading(view: View[IccSpec]) -> str:
     """``ICC (95% CI)``."""
     entry = view.facts.entry("icc_a_1")
     return f"{entry.label} ({fmt.interval_name(entry)})"
 
 
-def _agreement(view: View) -> Table:
+def _agreement(view: View[IccSpec]) -> Table:
     kept_incomplete = [from_components(facts) for facts in view.cells_with("icc_a_1")]
     # Raters who saw different subjects have no means to compare.
     raters = [] if kept_incomplete and all(kept_incomplete) else _raters(view)
@@ -74,13 +75,13 @@ def _agreement(view: View) -> Table:
     return Table(view.id("icc"), "Means and intraclass correlations", heads, rows, note)
 
 
-def _direction(view: View, facts: Facts) -> str:
+def _direction(view: View[IccSpec], facts: Facts) -> str:
     """``Caregiver − Patient``, or for codes ``(Time = 2) − (Time = 1)``."""
     first, second = (_rater_name(view, rater) for rater in facts.terms("mean"))
     return f"({second}) − ({first})" if "=" in first else f"{second} − {first}"
 
 
-def _error(view: View, cells: list[Facts], pairs: list[Facts]) -> Table:
+def _error(view: View[IccSpec], cells: list[Facts], pairs: list[Facts]) -> Table:
     """``pairs`` are those of the cells that have exactly two raters."""
 
     # Two informants' disagreement says nothing of how much one person's score must change.
@@ -123,7 +124,7 @@ def _error(view: View, cells: list[Facts], pairs: list[Facts]) -> Table:
     return Table(view.id("error"), "Measurement error", heads, rows, joined(notes))
 
 
-def _forests(view: View, cells: list[Facts]) -> list[Figure]:
+def _forests(view: View[IccSpec], cells: list[Facts]) -> list[Figure]:
     rows = []
     for facts in cells:
         icc = facts.get("icc_a_1")
@@ -145,7 +146,7 @@ def _forests(view: View, cells: list[Facts]) -> list[Figure]:
     return figures
 
 
-def _bland_altman(view: View, pairs: list[Facts]) -> list[Figure]:
+def _bland_altman(view: View[IccSpec], pairs: list[Facts]) -> list[Figure]:
     """A figure has one vertical axis title, so it holds only differences between the same two raters."""
     panels_by_direction: dict[str, list[Agreement]] = {}
     for facts in pairs:
@@ -172,7 +173,7 @@ def _bland_altman(view: View, pairs: list[Facts]) -> list[Figure]:
     return figures
 
 
-def _all_forms(view: View, cells: list[Facts]) -> Table:
+def _all_forms(view: View[IccSpec], cells: list[Facts]) -> Table:
     rows = []
     for facts in cells:
         rows.append(Row([text("{}, *n* = {}", view.label(facts), fmt.count(facts.get("icc_a_1").n))], heading=True))
@@ -183,7 +184,7 @@ def _all_forms(view: View, cells: list[Facts]) -> Table:
     return Table(view.id("forms"), "All forms of the intraclass correlation", heads, rows, note)
 
 
-def _item_agreement(view: View, cells: list[Facts]) -> Table:
+def _item_agreement(view: View[IccSpec], cells: list[Facts]) -> Table:
     """The groups stand side by side, so that each item is listed once."""
     rows = []
     for measure in dict.fromkeys(facts.measure for facts in cells):
@@ -202,16 +203,16 @@ def _item_agreement(view: View, cells: list[Facts]) -> Table:
     return Table(view.id("kappa"), "Agreement on each item", heads, rows, note)
 
 
-def _raters_in_prose(view: View) -> str:
+def _raters_in_prose(view: View[IccSpec]) -> str:
     """``patient and caregiver``, or for codes ``time 1 and 2``."""
-    raters, variable = _raters(view), view.options.get("rater")
+    raters, variable = _raters(view), view.spec.rater
     if not variable:
         return words(map(view.name, raters), 4)
     are_codes = raters and all(view.mention(rater, variable) != rater for rater in raters)
     return f"{view.name(variable)} {words(raters, 4)}" if are_codes else words(raters, 4)
 
 
-def _icc_name(view: View) -> str:
+def _icc_name(view: View[IccSpec]) -> str:
     """``test–retest ICC``, or ``ICC`` if the kind of agreement is unknown."""
     for flag in KIND_FLAGS:
         if view.with_values(flag):
@@ -219,7 +220,7 @@ def _icc_name(view: View) -> str:
     return "ICC"
 
 
-def _bias(view: View, cells: list[Facts]) -> Text:
+def _bias(view: View[IccSpec], cells: list[Facts]) -> Text:
     """The mean differences between two raters whose intervals exclude 0. A high ICC can hide them."""
     estimated = [facts for facts in cells if facts.all("bias") and facts.get("bias").lower is not None]
     biased = [facts for facts in estimated if (facts.get("bias").lower or 0) > 0 or (facts.get("bias").upper or 0) < 0]
@@ -239,7 +240,7 @@ def _bias(view: View, cells: list[Facts]) -> Text:
     return text("The ratings differed systematically: {}.", joined(clauses, "; "))
 
 
-def _findings(view: View, cells: list[Facts]) -> Text:
+def _findings(view: View[IccSpec], cells: list[Facts]) -> Text:
     known = [facts for facts in cells if facts.value("icc_a_1") is not None]
     raters = _raters_in_prose(view) or "raters"
     if not known:
@@ -248,23 +249,23 @@ def _findings(view: View, cells: list[Facts]) -> Text:
     return joined([text("The {} between {} was {}.", _icc_name(view), raters, values), _bias(view, known)])
 
 
-def _design(view: View) -> str:
+def _design(view: View[IccSpec]) -> str:
     """Who counted, for a retest."""
     conditions = []
-    if view.options["stable"]:
-        conditions.append(f"who were stable ({view.conditions(view.options['stable'])})")
-    if view.options.get("window"):
-        conditions.append(f"whose ratings were {limits_text(view.options['window'])} days apart")
+    if view.spec.stable:
+        conditions.append(f"who were stable ({view.conditions(view.spec.stable)})")
+    if view.spec.window:
+        conditions.append(f"whose ratings were {limits_text(view.spec.window)} days apart")
     return f"The retest used only subjects {' and '.join(conditions)}." if conditions else ""
 
 
-def _interval(view: View) -> str:
+def _interval(view: View[IccSpec]) -> str:
     digits = view.facts.entry("interval_median").digits
     medians = fmt.extent((view.at(group).value("interval_median") for group in view.groups), digits)
     return "" if medians == fmt.EMPTY else f"The median interval was {medians} days."
 
 
-def _complete_methods(view: View) -> str:
+def _complete_methods(view: View[IccSpec]) -> str:
     return (
         "Agreement was estimated by the two-way intraclass correlation for absolute agreement of single ratings, "
         f"ICC(A,1) {view.cite('shrout1979', 'mcgraw1996')}, in subjects with every rating, "
@@ -272,7 +273,7 @@ def _complete_methods(view: View) -> str:
     )
 
 
-def _methods(view: View, pairs: list[Facts]) -> Text:
+def _methods(view: View[IccSpec], pairs: list[Facts]) -> Text:
     kept_incomplete = [from_components(facts) for facts in view.cells_with("icc_a_1")]
     has_complete = not kept_incomplete or not all(kept_incomplete)
     sentences = [
@@ -293,11 +294,11 @@ def _methods(view: View, pairs: list[Facts]) -> Text:
     return joined(sentences)
 
 
-def part(view: View) -> Part:
+def part(view: View[IccSpec]) -> Part:
     return with_extras(view, _scores_part(view))
 
 
-def _scores_part(view: View) -> Part:
+def _scores_part(view: View[IccSpec]) -> Part:
     with_means = {view.label(facts) for facts in view.with_values("mean")}
     cells = view.cells_with("sem")
     cells = [facts for facts in cells if view.label(facts) in with_means or facts.value("raters_used") is not None]
@@ -325,23 +326,23 @@ _WHAT_WAS_COMPARED = {
 }
 
 
-def design(view: View) -> Iterator[str]:
-    options = view.options
-    between = _WHAT_WAS_COMPARED.get(options.get("kind", ""), "ratings")
-    if options.get("columns"):
-        yield f"It compared {between}: {columns_per_measure(view, options['columns'])}."
-    elif rater := options.get("rater"):
-        levels = f": {named_levels(view, rater, options['raters'])}" if options["raters"] else ""
+def design(view: View[IccSpec]) -> Iterator[str]:
+    spec = view.spec
+    between = _WHAT_WAS_COMPARED.get(spec.kind or "", "ratings")
+    if spec.columns:
+        yield f"It compared {between}: {columns_per_measure(view, spec.columns)}."
+    elif rater := spec.rater:
+        levels = f": {named_levels(view, rater, spec.raters)}" if spec.raters else ""
         yield f"It compared {between}, as given by {view.name(rater)}{levels}."
-    if options.get("categories"):
-        order = {True: "ordered ", False: "unordered ", None: ""}[options.get("ordered")]
-        yield f"Agreement on {order}categories was examined for {columns_per_measure(view, options['categories'])}."
-    if options.get("incomplete"):
-        yield f"Subjects who lacked a rating were {'kept' if options['incomplete'] == 'keep' else 'left out'}."
-    if options.get("item_agreement"):
+    if spec.categories:
+        order = {True: "ordered ", False: "unordered ", None: ""}[spec.ordered]
+        yield f"Agreement on {order}categories was examined for {columns_per_measure(view, spec.categories)}."
+    if spec.incomplete:
+        yield f"Subjects who lacked a rating were {'kept' if spec.incomplete == 'keep' else 'left out'}."
+    if spec.item_agreement:
         yield "Each item was given its per cent agreement, κ and Gwet's AC."
-    if options.get("bland_altman"):
+    if spec.bland_altman:
         yield "The limits of agreement were given intervals, and proportional bias was tested."
-    if options.get("depends_on"):
-        yield f"The difference between ratings was tested for dependence on {view.name(options['depends_on'])}."
+    if spec.depends_on:
+        yield f"The difference between ratings was tested for dependence on {view.name(spec.depends_on)}."
     yield from grouping_visit(view)

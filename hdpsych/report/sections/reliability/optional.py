@@ -6,6 +6,7 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Block, Column, Row, Table, Text
 from hdpsych.report.text import text
 from hdpsych.report.view import View, columns
+from hdpsych.results.catalogue.reliability.reliability import ReliabilitySpec
 
 NOTES = {
     "omega": "ω is McDonald's omega from a one-factor model, with a jackknife interval.",
@@ -17,8 +18,8 @@ NOTES = {
 }
 
 
-def _coefficients(view: View) -> list[Block]:
-    statistics = [statistic for statistic in NOTES if view.options.get(statistic)]
+def _coefficients(view: View[ReliabilitySpec]) -> list[Block]:
+    statistics = [statistic for statistic in NOTES if getattr(view.spec, statistic)]
     if not statistics:
         return []
     heads: list[Text] = []
@@ -41,7 +42,7 @@ def _coefficients(view: View) -> list[Block]:
     return [Table(view.id("coefficients"), "Further estimates of reliability", all_heads, view.rows(cells), note)]
 
 
-def _multitrait(view: View) -> list[Block]:
+def _multitrait(view: View[ReliabilitySpec]) -> list[Block]:
     cells = view.cells_with("item_scale")
     if not cells:
         return []
@@ -79,26 +80,26 @@ def _multitrait(view: View) -> list[Block]:
     ]
 
 
-def blocks(view: View) -> list[Block]:
+def blocks(view: View[ReliabilitySpec]) -> list[Block]:
     return [*_coefficients(view), *_multitrait(view)]
 
 
-def methods(view: View) -> str:
+def methods(view: View[ReliabilitySpec]) -> str:
     """Sentences to follow those on alpha, each after a space."""
     sentences = []
-    if view.options.get("omega"):
+    if view.spec.omega:
         sentences.append(
             f"McDonald's ω {view.cite('mcdonald1999')} came from a one-factor maximum likelihood model of the item "
             "covariances, with a 95% confidence interval from a one-step jackknife of log(1 − ω) over people."
         )
-    if view.options.get("ordinal_alpha"):
+    if view.spec.ordinal_alpha:
         sentences.append(f"Ordinal α came from polychoric correlations {view.cite('zumbo2007')}.")
-    if view.options.get("split_half"):
+    if view.spec.split_half:
         sentences.append(
             "Split-half reliability compared odd with even items, with the Spearman–Brown correction, in its form for "
             f"unequal parts where the number of items was odd {view.cite('horst1951')}."
         )
-    if view.options.get("sem"):
+    if view.spec.sem:
         sentences.append("The standard error of measurement was the standard deviation of the scores times √(1 − α).")
     if view.with_values("item_scale"):
         sentences.append(

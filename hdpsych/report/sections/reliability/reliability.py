@@ -9,6 +9,7 @@ from hdpsych.report.sections.phrases import coefficients_in_prose
 from hdpsych.report.sections.reliability import optional as optional
 from hdpsych.report.text import text
 from hdpsych.report.view import Part, View, columns
+from hdpsych.results.catalogue.reliability.reliability import ReliabilitySpec
 from hdpsych.results.query import Facts
 
 TITLE = "Internal consistency"
@@ -20,7 +21,7 @@ def _span(facts: Facts, low_statistic: str, high_statistic: str) -> str:
     return fmt.span(facts.value(low_statistic), facts.value(high_statistic), digits, coefficients=True)
 
 
-def _summary(view: View) -> Table:
+def _summary(view: View[ReliabilitySpec]) -> Table:
     has_gaps = any(facts.all("n_effective") for facts in view.cells())
 
     def row(facts: Facts) -> list[Text]:
@@ -49,7 +50,7 @@ def _summary(view: View) -> Table:
     note = (
         f"α is Cronbach's alpha, with {interval}. "
         "An item-total correlation is that of an item with the sum of the other items. "
-        f"Missing answers were deleted {view.options['deletion']}."
+        f"Missing answers were deleted {view.spec.deletion}."
     )
     if has_gaps:
         note += " The effective n is the harmonic mean of the numbers who answered each pair of items."
@@ -57,7 +58,7 @@ def _summary(view: View) -> Table:
     return Table(view.id("alpha"), "Internal consistency", heads, rows, note)
 
 
-def _item_table(view: View, scales: list[str]) -> list[Block]:
+def _item_table(view: View[ReliabilitySpec], scales: list[str]) -> list[Block]:
     heads = [Column("Item", "left")]
     for group in view.groups:
         titles = (text("*n*"), text("Item-total *r*"), view.facts.entry("alpha_if_dropped").label)
@@ -78,7 +79,7 @@ def _item_table(view: View, scales: list[str]) -> list[Block]:
     return [Table(view.id("items"), "Item-total correlations", heads, rows, note)] if rows else []
 
 
-def _heat_map(view: View, number: int, facts: Facts) -> Figure:
+def _heat_map(view: View[ReliabilitySpec], number: int, facts: Facts) -> Figure:
     items = facts.terms("item_total")
     values = [[facts.value("inter_item", column, row) for column in items] for row in items]
     names = [view.name(item) for item in items]
@@ -91,20 +92,20 @@ def _heat_map(view: View, number: int, facts: Facts) -> Figure:
     )
 
 
-def _parts(view: View, scale: str) -> list[str]:
+def _parts(view: View[ReliabilitySpec], scale: str) -> list[str]:
     """The scales that a composite is made of. Any other scale has none."""
     record = view.scale(scale)
     return record.parts if record else []
 
 
-def _cells_to_map(view: View, scales: list[str]) -> list[Facts]:
+def _cells_to_map(view: View[ReliabilitySpec], scales: list[str]) -> list[Facts]:
     """A composite's map holds those of its parts, and a single correlation needs no map."""
     parts = {name for scale in scales for name in _parts(view, scale)}
     cells = view.cells([scale for scale in scales if scale not in parts])
     return [facts for facts in cells if sum(r.value is not None for r in facts.all("inter_item")) > 1]
 
 
-def _findings(view: View) -> Text:
+def _findings(view: View[ReliabilitySpec]) -> Text:
     known = view.with_values("alpha")
     if not known:
         return "Cronbach's α could not be computed."
@@ -115,7 +116,7 @@ def _findings(view: View) -> Text:
     return text("{} McDonald's ω was {}.", alphas, coefficients_in_prose(view, with_omega, "omega", "scales"))
 
 
-def _methods(view: View) -> str:
+def _methods(view: View[ReliabilitySpec]) -> str:
     level = view.facts.entry("alpha").interval
     if view.robust:
         interval = f"a {level}% confidence interval from a jackknife of log(1 − α) over people {view.cite('efron1993')}"
@@ -125,16 +126,16 @@ def _methods(view: View) -> str:
         f"Internal consistency was estimated by Cronbach's α {view.cite('cronbach1951')} "
         f"with {interval}, "
         "and by inter-item and corrected item-total correlations, "
-        f"with {view.options['deletion']} deletion of missing answers.{optional.methods(view)}"
+        f"with {view.spec.deletion} deletion of missing answers.{optional.methods(view)}"
     )
 
 
-def _is_first_of_its_type(view: View) -> bool:
+def _is_first_of_its_type(view: View[ReliabilitySpec]) -> bool:
     records = [record for record in view.results.analyses if record.type == "reliability"]
     return bool(records) and view.record is records[0]
 
 
-def part(view: View) -> Part:
+def part(view: View[ReliabilitySpec]) -> Part:
     scales = view.facts.measures()
     mapped = _cells_to_map(view, scales)
     maps = [_heat_map(view, number, facts) for number, facts in enumerate(mapped, 1)]

@@ -1,9 +1,21 @@
-"""The statistics of `describe`."""
+"""The options and statistics of `describe`."""
 
 from hdpsych.results.catalogue.entry import Limit, count_of_people, estimate, p_value, percent_of_people
 from hdpsych.results.catalogue.shared import quartiles_and_range
+from hdpsych.spec import Words
+from hdpsych.spec.analysis import AnalysisSpec
 
 MONTE_CARLO_DRAWS = 19_999
+
+
+class DescribeSpec(AnalysisSpec):
+    scales: Words | None = None
+    """The scales to describe. The default is every scale, and the T-score of any `bank` analysis above."""
+    variables: Words = []
+    """Further columns or variables: numbers get means, categories get counts."""
+
+
+SPEC = DescribeSpec
 
 STATISTICS = [
     count_of_people("rows", "rows", "The rows in the sample or group."),

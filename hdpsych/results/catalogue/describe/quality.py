@@ -1,7 +1,17 @@
-"""The statistics of `quality`."""
+"""The options and statistics of `quality`."""
 
 from hdpsych.results.catalogue.entry import Limit, count_of_people, flag, p_value, percent_of_people
 from hdpsych.results.catalogue.shared import chi_square_test
+from hdpsych.spec import Words
+from hdpsych.spec.analysis import ItemSpec
+
+
+class QualitySpec(ItemSpec):
+    between: Words = []
+    """Variables whose groups are compared on their missing answers."""
+
+
+SPEC = QualitySpec
 
 STATISTICS = [
     percent_of_people(

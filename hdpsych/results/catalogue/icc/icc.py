@@ -1,4 +1,8 @@
-"""The statistics of `icc`."""
+"""The options and statistics of `icc`."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Discriminator, Tag, model_validator
 
 from hdpsych.results.catalogue.entry import (
     Limit,
@@ -10,6 +14,90 @@ from hdpsych.results.catalogue.entry import (
     percent_of_people,
 )
 from hdpsych.results.catalogue.shared import CIRCULAR
+from hdpsych.spec import Name, SomeWords, Word, Words
+from hdpsych.spec.analysis import ScoreSpec
+from hdpsych.spec.data import Bounds, Where, shape
+
+Kind = Literal["test-retest", "inter-rater", "proxy"]
+RaterColumns = Annotated[
+    Annotated[dict[Name, SomeWords], Tag("<mapping>")] | Annotated[SomeWords, Tag("<values>")], Discriminator(shape)
+]
+
+
+class Window(Bounds):
+    """Limits on the time from the first rating to the last."""
+
+    time: Word
+    """The column of dates or days."""
+
+    @model_validator(mode="after")
+    def _lengths_of_time(self) -> Self:
+        if isinstance(self.min, str) or isinstance(self.max, str):
+            raise ValueError("these limits are lengths of time, such as 14 for days; to choose dates, use `where`")
+        return self
+
+
+class IccSpec(ScoreSpec):
+    subject: SomeWords | None = None
+    """The column, or columns, naming who is rated: the person or the dyad."""
+    rater: Word | None = None
+    """The column naming the rater, the informant or the occasion."""
+    raters: Words = []
+    """Which raters, in what order. The default is all, sorted."""
+    columns: RaterColumns | None = None
+    """For a file with one row per subject: each rater's column, as in [a, b]. For several measures, write {motor:
+    [motor, cg_motor], ...}."""
+    kind: Kind | None = None
+    """Whether the ratings come from occasions, from raters, or from patients and their proxies. By default this is
+    inferred from the names of `rater` and `raters`, with a notice."""
+    stable: Where = {}
+    """Use only the subjects who did not change, as in {felt: same}. The filter is applied to the row of the last
+    rating."""
+    window: Window | None = None
+    """Use only subjects whose ratings lie this far apart, as in {time: date, min: 7, max: 21}."""
+    by_first: bool | None = None
+    """With `by`, keep each subject in the group of their first rating. This is the default for test-retest."""
+    incomplete: Literal["drop", "keep"] | None = None
+    """What to do with subjects whom not every rater rated: drop them, or keep those with two ratings or more. By
+    default they are kept only if too few subjects are complete, with a notice."""
+    categories: RaterColumns | None = None
+    """Columns of words or codes, for per cent agreement, kappa and Gwet's AC. With one row per subject, write them as
+    for `columns`."""
+    ordered: bool | None = None
+    """Whether the categories have an order, which weighted kappa needs. By default, numeric codes and declared levels
+    are taken as ordered, with a warning."""
+    item_agreement: bool = False
+    """Give per cent agreement, kappa and Gwet's AC for each item of a scale."""
+    bland_altman: bool = False
+    """Give intervals for the limits of agreement, and test for proportional bias."""
+    depends_on: Word | None = None
+    """Test whether the difference between two raters depends on this variable, such as stage."""
+
+    @model_validator(mode="after")
+    def _one_layout(self) -> Self:
+        if self.columns and (self.rater or self.measures):
+            raise ValueError("`columns` is for a wide file, so leave `rater` and `measures` out")
+        if (self.rater and not self.subject) or not (self.rater or self.columns or self.raters or self.categories):
+            raise ValueError("give `subject` and `rater` (a row per rating), or `columns` (a column per rater)")
+        if self.rater and isinstance(self.categories, dict):
+            raise ValueError("with a row per rating, `categories` is a list of columns")
+        if self.categories and self.measures and not self.rater:
+            raise ValueError("in a wide file, give the scores as `columns`, and leave `measures` out")
+        if self.window and not self.rater:
+            raise ValueError("`window` needs a row per rating; in a wide file, filter on the interval with `stable`")
+        if self.incomplete == "keep" and self.needs_every_rating:
+            raise ValueError("`stable` and `window` need every rating's row, so they cannot go with `incomplete: keep`")
+        if len(self.raters) == 1:
+            raise ValueError("agreement needs at least two `raters`")
+        return self
+
+    @property
+    def needs_every_rating(self) -> bool:
+        """In a long file, `stable` and `window` can judge only subjects who have every row."""
+        return bool(self.rater and (self.stable or self.window))
+
+
+SPEC = IccSpec
 
 STATISTICS = [
     coefficient(

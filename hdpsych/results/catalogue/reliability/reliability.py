@@ -1,4 +1,6 @@
-"""The statistics of `reliability`."""
+"""The options and statistics of `reliability`."""
+
+from typing import Literal
 
 from hdpsych.results.catalogue.entry import (
     Limit,
@@ -8,6 +10,25 @@ from hdpsych.results.catalogue.entry import (
     estimate,
     percent_of_things,
 )
+from hdpsych.spec.analysis import ItemSpec
+
+
+class ReliabilitySpec(ItemSpec):
+    deletion: Literal["pairwise", "listwise"] = "pairwise"
+    """pairwise uses every answer; listwise only the rows that answer every item."""
+    omega: bool = False
+    """Add McDonald's omega from a one-factor model, with its interval."""
+    ordinal_alpha: bool = False
+    """Add alpha from the polychoric correlations."""
+    split_half: bool = False
+    """Add the Spearman-Brown reliability of odd against even items."""
+    sem: bool = False
+    """Add the standard error of measurement that alpha implies."""
+    multitrait: bool = False
+    """Check that each item correlates more with its own scale than with the other scales."""
+
+
+SPEC = ReliabilitySpec
 
 STATISTICS = [
     coefficient(
