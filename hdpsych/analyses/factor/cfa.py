@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Self
 
-from pydantic import model_validator
-
 from hdpsych.analyses.base import Analysis, Options
 from hdpsych.analyses.factor.cfa_fit import confirm
 from hdpsych.analyses.factor.cfa_record import FIT_STATISTICS
@@ -16,16 +14,16 @@ from hdpsych.analyses.factor.discriminant import record_htmt
 from hdpsych.analyses.factor.efa import EfaOptions
 from hdpsych.analyses.factor.model_text import GENERAL, NamedModel, parse_model
 from hdpsych.analyses.factor.pools import Pool, PoolOptions, factors_from_scales, item_names, pooled
-from hdpsych.analyses.factor.preparation import Estimator, prepare_for_cfa
+from hdpsych.analyses.factor.preparation import prepare_for_cfa
 from hdpsych.analyses.factor.rival_models import check_rival, rival_model
 from hdpsych.analyses.factor.rivals import compare_rivals
 from hdpsych.analyses.job import Job, isolated
 from hdpsych.errors import InputError, under
+from hdpsych.results.catalogue.factor.cfa import CfaSpec
 from hdpsych.results.model import Fact
 from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.scoring.items import Items
 from hdpsych.scoring.sample import Sample
-from hdpsych.spec import Name, Share, Word
 from hdpsych.stats.cfa.solution import Solution
 
 _OTHER_HALF = {"first": "second", "second": "first", None: None}
@@ -46,38 +44,7 @@ SAME_ROWS = warning(
 ITEMS_NOT_IN_MODEL = note("items_not_in_model", "The model leaves out {items:list 20}.")
 
 
-class CfaOptions(PoolOptions):
-    estimator: Estimator = "wlsmv"
-    """wlsmv treats items as ordinal and uses every answer; ml treats them as continuous and uses complete rows;
-    mlr treats them as continuous, uses every answer and does not assume that they are normal."""
-    model: str | None = None
-    """The model in lavaan syntax (=~, ~~, labels and ==). The default is one factor per scale."""
-    bifactor: bool = False
-    """Fit a bifactor model: a factor `general` for all items and one factor per scale, none of them correlated."""
-    second_order: bool = False
-    """A factor `general` above the scales' factors, of which there must be three or more."""
-    from_efa: Word | None = None
-    """Build the model from the earlier efa of this name. Each item goes to the factor on which it had its largest
-    salient loading."""
-    salient: Share | None = None
-    """With `from_efa`, an item needs a loading above this. The default is that of the efa."""
-    htmt: bool = False
-    """Give the heterotrait–monotrait ratio of each pair of factors, which shows whether they are distinct."""
-    rivals: dict[Name, str] | None = None
-    """Models to compare with this one, by name: one_factor, correlated, second_order, bifactor, or lavaan syntax."""
-    scores: bool = False
-    """Have `hdpsych score` fit this model and add its factor scores."""
-
-    @model_validator(mode="after")
-    def _one_model(self) -> Self:
-        if self.model is not None and (self.bifactor or self.from_efa or self.each):
-            raise ValueError("`model` gives the whole model, so leave out `bifactor`, `from_efa` and `each`")
-        if self.second_order and (self.model is not None or self.bifactor):
-            raise ValueError("`second_order` is a model of its own, so leave out `model` and `bifactor`")
-        if self.from_efa and (self.scales or self.each):
-            raise ValueError("`from_efa` takes `scales` and `each` from the efa, so leave them out")
-        return self
-
+class CfaOptions(CfaSpec, PoolOptions):
     def needs(self) -> dict[str, str]:
         return {"from_efa": self.from_efa} if self.from_efa else {}
 

@@ -15,8 +15,9 @@ from hdpsych.analyses.factor.cfa_evidence import (
 from hdpsych.analyses.factor.cfa_record import record_solution
 from hdpsych.analyses.factor.directions import warn_of_opposed_items
 from hdpsych.analyses.factor.model_text import NamedModel
-from hdpsych.analyses.factor.preparation import Estimator, Prepared, prepare_for_cfa
+from hdpsych.analyses.factor.preparation import Prepared, prepare_for_cfa
 from hdpsych.analyses.job import Job
+from hdpsych.results.catalogue.factor import Estimator
 from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items

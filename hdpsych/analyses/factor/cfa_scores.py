@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from hdpsych.analyses.factor.model_text import NamedModel
-from hdpsych.analyses.factor.preparation import Estimator, Prepared
+from hdpsych.analyses.factor.preparation import Prepared
 from hdpsych.analyses.job import Job, ScoredFactor
+from hdpsych.results.catalogue.factor import Estimator
 from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.scoring.items import Items
 from hdpsych.stats.cfa.factor_scores import FactorScores, modal_scores, regression_scores

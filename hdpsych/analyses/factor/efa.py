@@ -11,7 +11,7 @@ from hdpsych.analyses.factor.pools import PoolOptions, pooled
 from hdpsych.analyses.factor.preparation import ZERO_EIGENVALUE, Prepared, is_positive_definite, prepare_for_efa
 from hdpsych.analyses.job import Job, isolated
 from hdpsych.results.catalogue import declared, statistic
-from hdpsych.results.catalogue.factor.efa import EfaRule
+from hdpsych.results.catalogue.factor.efa import EfaRule, EfaSpec
 from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
@@ -100,7 +100,7 @@ THIN_FACTOR = warning(
 )
 
 
-class EfaOptions(EfaRule, PoolOptions):
+class EfaOptions(EfaSpec, PoolOptions):
     pass
 
 

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
 from hdpsych.analyses.job import Job
+from hdpsych.results.catalogue.factor import Half
 from hdpsych.results.notices import note
-
-Half = Literal["first", "second"]
 
 HALF_OF_PEOPLE = note("half", "This uses the {half} half of a random split: {rows:people} of {all_rows:people [row]}.")
 HALF_OF_ROWS = note(

@@ -7,23 +7,16 @@ from collections.abc import Iterator
 from typing import NamedTuple, Self
 
 from hdpsych.analyses.base import ItemOptions
-from hdpsych.analyses.factor.halves import Half, in_half
+from hdpsych.analyses.factor.halves import in_half
 from hdpsych.analyses.factor.preparation import MIN_ITEMS
 from hdpsych.analyses.job import Job
 from hdpsych.errors import InputError, listing
+from hdpsych.results.catalogue.factor import PoolSpec
 from hdpsych.scoring.items import Items
 from hdpsych.scoring.sample import Sample
 
 
-class PoolOptions(ItemOptions):
-    """Options of an analysis whose scales form one pool of items."""
-
-    each: bool = False
-    """Fit a model to each scale, instead of one model to the items of all scales."""
-    half: Half | None = None
-    """Use only the first or the second half of the people, split at random, to explore in one half and confirm in the
-    other."""
-
+class PoolOptions(PoolSpec, ItemOptions):
     def default_scales(self, sample: Sample) -> list[str]:
         """Not composites, nor scales whose items all belong to another. One by one, those with three items."""
         items_of = {
@@ -48,14 +41,6 @@ class PoolOptions(ItemOptions):
         for scales in resolved.pools():
             _require_no_shared_items(scales, sample)
         return resolved
-
-    def pools(self) -> list[list[str]]:
-        """The scales of each pool."""
-        if not self.scales:
-            return []
-        if self.each:
-            return [[name] for name in self.scales]
-        return [self.scales]
 
 
 def item_names(scales: list[str], sample: Sample) -> list[str]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from hdpsych.analyses.factor.item_checks import (
     warn_if_far_from_normal,
 )
 from hdpsych.analyses.job import Job, answering
+from hdpsych.results.catalogue.factor import Estimator
 from hdpsych.results.catalogue.factor.efa import Correlation
 from hdpsych.results.notices import AnalysisError, failure, warning
 from hdpsych.results.recorder import Recorder
@@ -26,8 +26,6 @@ from hdpsych.stats.factor.polychoric import Polychorics, polychorics
 from hdpsych.stats.pairwise import pairwise_moments
 from hdpsych.stats.sem.normal import MOST_ITEMS_FOR_MLR
 from hdpsych.stats.types import Bools, Floats, Ints
-
-Estimator = Literal["wlsmv", "ml", "mlr"]
 
 MIN_ITEMS = 3  # fewer do not identify even one factor
 MIN_ROWS = 10  # correlations from fewer are mostly noise

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from hdpsych.analyses.factor.model_text import GENERAL, NamedModel, parse_model
 from hdpsych.errors import InputError, listing, nearest
-from hdpsych.results.catalogue.factor.rivals import MAIN
+from hdpsych.results.catalogue.factor.cfa import MAIN
 
 FORMS = ("one_factor", "correlated", "second_order", "bifactor")
 

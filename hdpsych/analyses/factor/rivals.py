@@ -13,9 +13,10 @@ from typing import NamedTuple
 
 from hdpsych.analyses.factor.cfa_fit import fit_model
 from hdpsych.analyses.factor.model_text import NamedModel
-from hdpsych.analyses.factor.preparation import Estimator, Prepared
+from hdpsych.analyses.factor.preparation import Prepared
 from hdpsych.errors import InputError
-from hdpsych.results.catalogue.factor.rivals import COMPARISONS, FIT, MAIN
+from hdpsych.results.catalogue.factor import Estimator
+from hdpsych.results.catalogue.factor.cfa import MAIN, RIVAL_FIT, RIVAL_TESTS
 from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.stats.cfa.nesting import Structure, relation
@@ -25,8 +26,8 @@ from hdpsych.stats.cfa.with_means import fit_with_means
 from hdpsych.stats.sem.joint import ChiSquare
 from hdpsych.stats.sem.normal import NormalFit, NormalSample
 
-_OF_FIT = [entry.name for entry in FIT]
-_OF_TESTS = [entry.name for entry in COMPARISONS]
+_OF_FIT = [entry.name for entry in RIVAL_FIT]
+_OF_TESTS = [entry.name for entry in RIVAL_TESTS]
 
 NOT_FITTED = warning("rival_not_fitted", "informs", "The rival model {term} is not compared.", statistics=_OF_FIT)
 UNSUITED = failure("It does not suit the factors and items that were found.", remedy="Here {problem:private}")

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from hdpsych.report.document import Text
 from hdpsych.report.numbers import count, interval_name
 from hdpsych.report.text import joined
-from hdpsych.report.view import View
 from hdpsych.results.catalogue.entry import Statistic
+from hdpsych.results.catalogue.factor import Half, PoolSpec
 from hdpsych.results.query import Facts
 
 SHOWN_FINDINGS = 4  # as many as a summary has room for
@@ -27,8 +26,7 @@ def soundness(facts: Facts) -> str:
     return " The solution was inadmissible." if facts.value("admissible") == 0 else ""
 
 
-def half_sentence(view: View) -> str:
-    half = view.options.get("half")
+def half_sentence(half: Half | None) -> str:
     return f"It used the {half} half of a random split of the sample by person." if half else ""
 
 
@@ -46,9 +44,9 @@ def respondents(facts: Facts, statistic: str) -> str:
     return f"the {noun}" if n is None else f"{count(n)} {noun}"
 
 
-def pool_design(view: View, options: dict[str, Any]) -> Iterator[str]:
-    if len(options["scales"]) > 1:
-        yield "Each scale was analysed alone." if options["each"] else "Their items were analysed together."
-    if options.get("model"):
-        lines = [line.partition("#")[0].strip() for line in options["model"].splitlines()]
+def pool_design(options: PoolSpec, model: str | None = None) -> Iterator[str]:
+    if len(options.scales or []) > 1:
+        yield "Each scale was analysed alone." if options.each else "Their items were analysed together."
+    if model:
+        lines = [line.partition("#")[0].strip() for line in model.splitlines()]
         yield f"In lavaan's notation, the model was: {'; '.join(filter(None, lines))}."

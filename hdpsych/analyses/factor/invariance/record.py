@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from hdpsych.analyses.factor.invariance.options import Rule
 from hdpsych.analyses.factor.invariance.result import Invariance
 from hdpsych.analyses.factor.invariance.rule import first_failure, fits_doubtfully, fits_poorly, has_test, passes
+from hdpsych.results.catalogue.factor.invariance import Rule
 from hdpsych.results.notices import AnalysisError, NoticeKind, failure, note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.stats.sem.invariance import Step

@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from math import isnan
 
-from hdpsych.analyses.factor.invariance.options import Rule
 from hdpsych.results import catalogue
-from hdpsych.results.catalogue.factor.invariance import ALPHA
+from hdpsych.results.catalogue.factor.invariance import ALPHA, Rule
 from hdpsych.stats.cfa.indices import Fit
 from hdpsych.stats.sem.invariance_steps import StepResult
 

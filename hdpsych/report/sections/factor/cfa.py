@@ -17,6 +17,7 @@ from hdpsych.report.sections.models import first_few, half_sentence, heading_wit
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View, columns
 from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.factor.cfa import CfaSpec
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 
@@ -56,7 +57,7 @@ def _judged_row(title: str, statistic: str, models: list[Facts]) -> Row:
     return Row(cells)
 
 
-def _fit(view: View, models: list[Facts]) -> Table:
+def _fit(view: View[CfaSpec], models: list[Facts]) -> Table:
     chisq_digits = view.facts.entry("chisq").digits
     rows = [
         _plain_row(text("*n*"), [fmt.count(facts.get("chisq").n) for facts in models]),
@@ -73,16 +74,16 @@ def _fit(view: View, models: list[Facts]) -> Table:
     for facts in models:
         heads += [Column(view.label(facts)), Column("", "left", attached=True)]
     note = "✓ meets the cut-off, ✗ does not. The cut-offs were derived for continuous items, and are only a guide."
-    if view.options["estimator"] == "wlsmv":
+    if view.spec.estimator == "wlsmv":
         note = f"χ² is scaled and shifted, and CFI, TLI and RMSEA rest on it. {note}"
-    elif view.options["estimator"] == "mlr":
+    elif view.spec.estimator == "mlr":
         note = f"χ² is scaled (Yuan–Bentler), and CFI, TLI and RMSEA rest on it. {note}"
     if view.robust:
         note += " The interval of RMSEA is robust."
     return Table(view.id("fit"), "Model fit", heads, rows, note)
 
 
-def _factor_title(view: View, name: str) -> str:
+def _factor_title(view: View[CfaSpec], name: str) -> str:
     return "General" if name == "general" else view.name(name)
 
 
@@ -104,7 +105,7 @@ def _higher_loadings(facts: Facts) -> list[Fact]:
     ]
 
 
-def _higher_loading_rows(view: View, facts: Facts, factors: list[str]) -> list[Row]:
+def _higher_loading_rows(view: View[CfaSpec], facts: Facts, factors: list[str]) -> list[Row]:
     higher_loadings = _higher_loadings(facts)
     if not higher_loadings:
         return []
@@ -115,7 +116,7 @@ def _higher_loading_rows(view: View, facts: Facts, factors: list[str]) -> list[R
     return rows
 
 
-def _correlation_rows(view: View, facts: Facts, factors: list[str]) -> list[Row]:
+def _correlation_rows(view: View[CfaSpec], facts: Facts, factors: list[str]) -> list[Row]:
     pairs = facts.all("factor_correlation")
     if not pairs:
         return []
@@ -127,7 +128,7 @@ def _correlation_rows(view: View, facts: Facts, factors: list[str]) -> list[Row]
     return rows
 
 
-def _loadings_note(view: View, facts: Facts) -> Text:
+def _loadings_note(view: View[CfaSpec], facts: Facts) -> Text:
     n = fmt.count(facts.get("chisq").n)
     errors_kind = "robust standard errors" if view.robust else "standard errors"
     sentences = [text("Standardized loadings, with {} in brackets; *n* = {}.", errors_kind, n)]
@@ -144,7 +145,7 @@ def _loadings_note(view: View, facts: Facts) -> Text:
     return joined(sentences)
 
 
-def _loadings(view: View, number: int, facts: Facts) -> Table:
+def _loadings(view: View[CfaSpec], number: int, facts: Facts) -> Table:
     factors = facts.terms("omega")
     variance_entry = facts.entry("residual_variance")
     rows = []
@@ -189,8 +190,8 @@ def _has_drawable_levels(facts: Facts) -> bool:
     return all(loading.term in lower for loading in on_upper) and not has_curves
 
 
-def _diagram(view: View, number: int, facts: Facts) -> list[Figure]:
-    factors, bifactor = facts.terms("omega"), view.options["bifactor"]
+def _diagram(view: View[CfaSpec], number: int, facts: Facts) -> list[Figure]:
+    factors, bifactor = facts.terms("omega"), view.spec.bifactor
     # Items are drawn beside their specific factor, so the general one, which is first, must not set their order.
     specific_factors = factors[1:] if bifactor else factors
     higher_loadings = _higher_loadings(facts)
@@ -216,7 +217,7 @@ def _diagram(view: View, number: int, facts: Facts) -> list[Figure]:
     return [Figure(view.id("paths", number), caption, alt, chart)]
 
 
-def _residuals(view: View, number: int, facts: Facts) -> Figure:
+def _residuals(view: View[CfaSpec], number: int, facts: Facts) -> Figure:
     items = facts.terms("residual_variance")
     largest = facts.value("residual_max") or 0
     values = [[facts.value("residual", column, row) for column in items] for row in items]
@@ -230,7 +231,7 @@ def _residuals(view: View, number: int, facts: Facts) -> Figure:
     )
 
 
-def _parameter(view: View, index: Fact, factors: list[str]) -> str:
+def _parameter(view: View[CfaSpec], index: Fact, factors: list[str]) -> str:
     """What a modification index would free."""
     if index.versus not in factors:
         return f"Correlated errors of {view.name(index.term)} and {view.name(index.versus)}"
@@ -239,7 +240,7 @@ def _parameter(view: View, index: Fact, factors: list[str]) -> str:
     return f"Loading of {view.name(index.term)} on {_factor_title(view, index.versus)}"
 
 
-def _modifications(view: View, models: list[Facts]) -> Table:
+def _modifications(view: View[CfaSpec], models: list[Facts]) -> Table:
     several_models = len(models) > 1
     rows = []
     for facts in models:
@@ -259,8 +260,8 @@ def _modifications(view: View, models: list[Facts]) -> Table:
     return Table(view.id("modifications"), "Largest modification indices", heads, rows, note)
 
 
-def _general_factor_sentence(view: View, facts: Facts) -> str:
-    if view.options.get("second_order"):
+def _general_factor_sentence(view: View[CfaSpec], facts: Facts) -> str:
+    if view.spec.second_order:
         return f" The general factor had an ω of {fmt.shown(facts.get('omega', 'general'))} for the sum of all items."
     if not facts.all("ecv"):
         return ""
@@ -273,8 +274,8 @@ def _index_name(facts: Facts, statistic: str) -> str:
     return facts.entry(statistic).label if statistic in FIT_INDICES else "largest residual"
 
 
-def _finding(view: View, facts: Facts) -> Text:
-    structure = "bifactor" if view.options["bifactor"] else f"{len(facts.terms('omega'))}-factor"
+def _finding(view: View[CfaSpec], facts: Facts) -> Text:
+    structure = "bifactor" if view.spec.bifactor else f"{len(facts.terms('omega'))}-factor"
     higher_loadings = _higher_loadings(facts)
     if higher_loadings:
         has_two_levels = {fact.term for fact in higher_loadings}.isdisjoint(fact.versus for fact in higher_loadings)
@@ -302,35 +303,35 @@ def _finding(view: View, facts: Facts) -> Text:
     )
 
 
-def _methods(view: View) -> Text:
-    options = view.options
-    if options["estimator"] == "wlsmv":
+def _methods(view: View[CfaSpec]) -> Text:
+    options = view.spec
+    if options.estimator == "wlsmv":
         estimator = (
             f"diagonally weighted least squares on pairwise polychoric correlations {view.cite('muthen1984')}, "
             f"with robust standard errors and a scaled and shifted χ² (WLSMV) {view.cite('asparouhov2010')}"
         )
-    elif options["estimator"] == "mlr":
+    elif options.estimator == "mlr":
         estimator = (
             "full-information maximum likelihood on every record with an answer, "
             f"with robust standard errors and a scaled χ² (MLR) {view.cite('yuan2000')}"
         )
     else:
         estimator = f"maximum likelihood on complete cases, with semopy {view.cite('igolkina2020')}"
-    if "model" in options:
+    if options.model is not None:
         factors = "as specified"
-    elif "from_efa" in options:
+    elif options.from_efa:
         factors = "those of the exploratory solution, each item on the factor of its largest salient loading"
     else:
         factors = "one per scale"
-    if options["bifactor"]:
+    if options.bifactor:
         factors += ", orthogonal to each other and to a general factor"
-    if options.get("second_order"):
+    if options.second_order:
         factors += ", all loading on a second-order general factor"
-    elif "model" not in options:
+    elif options.model is None:
         factors += ", with variance 1"
     sentences = [
         f"Confirmatory factor analysis was fitted by {estimator}. The factors were {factors}.",
-        half_sentence(view),
+        half_sentence(options.half),
         f"Fit was set beside the usual cut-offs {view.cite('hu1999')}.",
         rival_methods(view),
     ]
@@ -338,12 +339,12 @@ def _methods(view: View) -> Text:
         sentences.append(
             "Standard errors and intervals rest on a sandwich estimate over people, widened for small samples."
         )
-    if options["estimator"] == "wlsmv":
+    if options.estimator == "wlsmv":
         sentences.append(f"The reliability of summed answers was estimated by categorical ω {view.cite('green2009')}.")
     return joined(sentences)
 
 
-def part(view: View) -> Part:
+def part(view: View[CfaSpec]) -> Part:
     models = view.with_values("loading")
     if not models:
         return Part("No model could be fitted.", _methods(view), [Paragraph("No model could be fitted.")])
@@ -369,13 +370,13 @@ def part(view: View) -> Part:
     return to_supplement(Part(findings, _methods(view), blocks, details), loadings, "the loadings")
 
 
-def design(view: View) -> Iterator[str]:
-    options = view.options
-    yield from pool_design(view, options)
-    if options.get("from_efa"):
-        yield f"An item needed an exploratory loading above {short(options['salient'])}."
-    if options.get("rivals"):
-        rivals = every(name.replace("_", " ") for name in options["rivals"])
+def design(view: View[CfaSpec]) -> Iterator[str]:
+    options = view.spec
+    yield from pool_design(options, options.model)
+    if options.from_efa and options.salient is not None:
+        yield f"An item needed an exploratory loading above {short(options.salient)}."
+    if options.rivals:
+        rivals = every(name.replace("_", " ") for name in options.rivals)
         yield f"The rival models were {rivals}."
-    if options.get("htmt"):
+    if options.htmt:
         yield f"Factors were told apart by the heterotrait–monotrait ratio {view.cite('henseler2015')}."

@@ -5,11 +5,12 @@ from __future__ import annotations
 from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Column, Row, Table, Text
 from hdpsych.report.view import View, columns
+from hdpsych.results.catalogue.factor.cfa import CfaSpec
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 
 
-def _cells(view: View, facts: Facts, ratio: Fact) -> list[Text]:
+def _cells(view: View[CfaSpec], facts: Facts, ratio: Fact) -> list[Text]:
     mark = "" if ratio.value is None else fmt.MET[facts.entry("htmt").usual.met_by(ratio.value)]
     return [
         f"{view.name(ratio.term)} and {view.name(ratio.versus)}",
@@ -20,7 +21,7 @@ def _cells(view: View, facts: Facts, ratio: Fact) -> list[Text]:
     ]
 
 
-def htmt_tables(view: View, models: list[Facts]) -> list[Table]:
+def htmt_tables(view: View[CfaSpec], models: list[Facts]) -> list[Table]:
     """One table, or none if HTMT was not asked for."""
     several_models = len(models) > 1
     rows = []

@@ -15,7 +15,9 @@ from hdpsych.report.sections.long_tables import to_supplement
 from hdpsych.report.sections.models import first_few, half_sentence, pool_design, soundness
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View, chunks, columns
+from hdpsych.results.catalogue.factor.efa import EfaRule, EfaSpec
 from hdpsych.results.query import Facts
+from hdpsych.spec.saved import restored
 
 TITLE = "Exploratory factor analysis"
 SHOWN_EIGENVALUES = 15  # the rest of a scree plot is flat
@@ -50,7 +52,7 @@ def _first_eigenvalues(facts: Facts) -> str:
     return "; ".join(map(fmt.shown, facts.all("eigenvalue")[:3]))
 
 
-def _retention(view: View, pools: list[Facts]) -> Table:
+def _retention(view: View[EfaSpec], pools: list[Facts]) -> Table:
     def row(title: Text, values: list[str]) -> Row:
         return Row([title, *values], indent=True)
 
@@ -87,7 +89,7 @@ def _scree_panel(title: str, facts: Facts) -> Panel:
     return Panel(title, lines, [Rule(1)])
 
 
-def _scree(view: View, pools: list[Facts]) -> list[Figure]:
+def _scree(view: View[EfaSpec], pools: list[Facts]) -> list[Figure]:
     caption = "Scree plot of the largest eigenvalues. The dotted line marks 1."
     if any(facts.all("factors_parallel") for facts in pools):
         caption += " Factors above the dashed line are stronger than chance."
@@ -160,10 +162,10 @@ def _loadings_note(facts: Facts, salient: float, marks: set[str]) -> Text:
     return joined(sentences)
 
 
-def _loadings(view: View, number: int, facts: Facts) -> Table:
+def _loadings(view: View[EfaSpec], number: int, facts: Facts) -> Table:
     factors = facts.terms("variance_pct")
     pattern = _pattern(facts)
-    salient = view.options["salient"]
+    salient = view.spec.salient
     marks = {item: _mark(loadings, salient) for item, loadings in pattern.items()}
     rows = []
     for item in sorted(pattern, key=lambda item: _table_order(pattern[item], salient)):
@@ -194,7 +196,7 @@ def _how_items_loaded(facts: Facts, salient: float) -> str:
     return "every item loaded on it" if facts.value("factors") == 1 else "every item loaded on exactly one"
 
 
-def _how_many_factors(view: View, facts: Facts) -> str:
+def _how_many_factors(view: View[EfaSpec], facts: Facts) -> str:
     """The start of a finding. It leads with the rules if the number of factors was imposed or they dispute it."""
     extracted = int(facts.value("factors") or 0)
     factors = counted(extracted, "factor")
@@ -209,11 +211,11 @@ def _how_many_factors(view: View, facts: Facts) -> str:
         return f"{factors} explained"
     if list(rules_by_number) == [extracted]:
         return f"{suggestions}, which explained"
-    how = "imposed" if isinstance(view.options.get("factors"), int) else "extracted"
+    how = "imposed" if isinstance(view.spec.factors, int) else "extracted"
     return f"{suggestions}. The {extracted}-factor solution that was {how} explained"
 
 
-def _finding(view: View, facts: Facts) -> Text:
+def _finding(view: View[EfaSpec], facts: Facts) -> Text:
     explained = sum(fact.value or 0 for fact in facts.all("variance_pct"))
     return text(
         "For {}, {} {} of the variance (*n* = {}); {}.{}{}",
@@ -221,38 +223,41 @@ def _finding(view: View, facts: Facts) -> Text:
         _how_many_factors(view, facts),
         fmt.percent(explained),
         fmt.count(facts.get("factors").n),
-        _how_items_loaded(facts, view.options["salient"]),
+        _how_items_loaded(facts, view.spec.salient),
         fit_sentence(facts),
         soundness(facts),
     )
 
 
-def _methods(view: View, solved: list[Facts]) -> Text:
-    options = view.options
-    correlations = f"{CORRELATIONS[options['correlation']]} correlations"
-    if options["correlation"] == "polychoric":
+def _methods(view: View[EfaSpec], solved: list[Facts]) -> Text:
+    options = view.spec
+    correlations = f"{CORRELATIONS[options.correlation]} correlations"
+    if options.correlation == "polychoric":
         correlations += f" {view.cite('olsson1979')}"
-    extraction = f"{EXTRACTIONS[options['extraction']]} extraction"
+    extraction = f"{EXTRACTIONS[options.extraction]} extraction"
     has_several_factors = any((facts.value("factors") or 0) > 1 for facts in solved)
-    if options["rotation"] != "none" and has_several_factors:
-        extraction += f" with {options['rotation']} rotation"
-    sentences = [f"Exploratory factor analysis used pairwise {correlations} and {extraction}.", half_sentence(view)]
-    if options["extraction"] == "wlsmv":
+    if options.rotation != "none" and has_several_factors:
+        extraction += f" with {options.rotation} rotation"
+    sentences = [
+        f"Exploratory factor analysis used pairwise {correlations} and {extraction}.",
+        half_sentence(options.half),
+    ]
+    if options.extraction == "wlsmv":
         sentences.append(
             f"Correlations were weighted by their precision {view.cite('muthen1984')}, and χ² was scaled and shifted."
         )
-    if options["rotation"] == "geomin" and has_several_factors:
+    if options.rotation == "geomin" and has_several_factors:
         sentences.append("Geomin was oblique, with ε = 0.001, and the best of 50 random starts was kept.")
     if any(facts.all("factors_parallel") for facts in view.cells()):
         sentences.append(
             f"Parallel analysis {view.cite('horn1965')} compared each eigenvalue with the 95th percentile "
-            f"of those from {options['replications']} data sets with each item's answers permuted."
+            f"of those from {options.replications} data sets with each item's answers permuted."
         )
-    sentences.append(f"Loadings above {fmt.fixed(options['salient'])} were taken as salient.")
+    sentences.append(f"Loadings above {fmt.fixed(options.salient)} were taken as salient.")
     return joined(sentences)
 
 
-def part(view: View) -> Part:
+def part(view: View[EfaSpec]) -> Part:
     pools = view.with_values("eigenvalue")
     solved = view.with_values("loading")
     findings = first_few([_finding(view, facts) for facts in solved]) or "No solution was found."
@@ -266,17 +271,19 @@ def part(view: View) -> Part:
     return to_supplement(Part(findings, _methods(view, solved), blocks), loadings, "the loadings")
 
 
-def factor_count(options: dict[str, Any]) -> Iterator[str]:
-    if options["factors"] == "parallel":
+def factor_count(options: EfaRule | dict[str, Any]) -> Iterator[str]:
+    if isinstance(options, dict):  # SHIM
+        options = restored(EfaRule, options)
+    if options.factors == "parallel":
         yield "The number of factors was left to parallel analysis."
     else:
-        check = ", with parallel analysis as a check" if options["parallel"] else ""
-        yield f"The number of factors was fixed at {options['factors']}{check}."
-    if options.get("compare"):
-        yield f"Solutions with {every(map(str, options['compare']))} factors were compared."
+        check = ", with parallel analysis as a check" if options.parallel else ""
+        yield f"The number of factors was fixed at {options.factors}{check}."
+    if options.compare:
+        yield f"Solutions with {every(map(str, options.compare))} factors were compared."
 
 
-def design(view: View) -> Iterator[str]:
-    options = view.options
-    yield from pool_design(view, options)
+def design(view: View[EfaSpec]) -> Iterator[str]:
+    options = view.spec
+    yield from pool_design(options)
     yield from factor_count(options)

@@ -8,6 +8,7 @@ from hdpsych.report.sections.models import heading_with_interval
 from hdpsych.report.text import text
 from hdpsych.report.view import View, columns
 from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.factor.efa import EfaSpec
 from hdpsych.results.query import Facts
 
 INDICES = declared("cfi", "tli", "rmsea", "srmr")
@@ -38,7 +39,7 @@ def _terms_by_factors(facts: Facts) -> dict[int, str]:
     return dict(sorted(terms.items()))
 
 
-def fit_table(view: View, number: int, facts: Facts) -> Table:
+def fit_table(view: View[EfaSpec], number: int, facts: Facts) -> Table:
     terms = _terms_by_factors(facts)
     has_remarks = any(_remark(facts, term) for term in terms.values())
     rows = []

@@ -21,12 +21,11 @@ from hdpsych.report.sections.factor.invariance_tables import (
     step_value,
     steps_of,
     steps_table,
-    variable_of,
 )
-from hdpsych.report.sections.models import SHOWN_FINDINGS, first_few, pool_design
+from hdpsych.report.sections.models import SHOWN_FINDINGS, first_few, half_sentence, pool_design
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View
-from hdpsych.results.catalogue.factor.invariance import DMACS_LIMIT
+from hdpsych.results.catalogue.factor.invariance import DMACS_LIMIT, InvarianceSpec
 from hdpsych.results.query import Facts
 from hdpsych.results.support import adequate_for_factors
 
@@ -44,8 +43,8 @@ _WHAT_HOLDS = {
 _ESTIMATORS = {"wlsmv": "WLSMV", "ml": "maximum likelihood", "mlr": "robust full-information maximum likelihood"}
 
 
-def _level_sentence(view: View, facts: Facts) -> str:
-    opening = f"For {view.label(facts)} by {view.name(variable_of(view))}"
+def _level_sentence(view: View[InvarianceSpec], facts: Facts) -> str:
+    opening = f"For {view.label(facts)} by {view.name(view.spec.variable)}"
     if has_too_few_people(facts):
         return f"{opening}, a level had too few people to show invariance or the lack of it."
     if failed_step(view, facts) == "configural":
@@ -53,7 +52,7 @@ def _level_sentence(view: View, facts: Facts) -> str:
     holding = [step for step in steps_of(facts) if step_value(view, facts, "holds", step) == 1]
     if not holding:
         return f"{opening}, no level of invariance was shown."
-    if free := view.options["free"]:
+    if free := view.spec.free:
         opening += f", with {words(map(view.name, free), 5)} left free (partial invariance)"
         if means_are_comparable(view, facts):
             allowed = "latent means can be compared, but not sums"
@@ -61,13 +60,13 @@ def _level_sentence(view: View, facts: Facts) -> str:
     return f"{opening}, {_WHAT_HOLDS[holding[-1]]}."
 
 
-def _fit_sentence(view: View, facts: Facts) -> str:
+def _fit_sentence(view: View[InvarianceSpec], facts: Facts) -> str:
     if has_doubtful_fit(view, facts):
         return "The fit of the configural model was doubtful, so the tests are only approximate."
     return ""
 
 
-def _stop_sentence(view: View, facts: Facts) -> str:
+def _stop_sentence(view: View[InvarianceSpec], facts: Facts) -> str:
     """Why no higher level holds."""
     failed = failed_step(view, facts)
     if failed == "configural":
@@ -84,7 +83,7 @@ def _stop_sentence(view: View, facts: Facts) -> str:
     return ""
 
 
-def _is_invalidated(view: View, facts: Facts) -> bool:
+def _is_invalidated(view: View[InvarianceSpec], facts: Facts) -> bool:
     for notice in view.results.notices:
         is_here = notice.analysis == facts.analysis and notice.group in ("", facts.group)
         if is_here and notice.measure in ("", facts.measure) and notice.weight == "invalidates":
@@ -92,11 +91,11 @@ def _is_invalidated(view: View, facts: Facts) -> bool:
     return False
 
 
-def _caveat(view: View, facts: Facts) -> str:
+def _caveat(view: View[InvarianceSpec], facts: Facts) -> str:
     """A step that holds is only one that was not rejected."""
     if not means_are_comparable(view, facts):
         return ""
-    free = view.options["free"] or []
+    free = view.spec.free
     differing = [item for item in items_with(facts, "beyond_chance", 1) if item not in free]
     if differing:
         return f"Despite that rule, {words(map(view.name, differing), 5)} differed beyond chance."
@@ -108,18 +107,18 @@ def _caveat(view: View, facts: Facts) -> str:
     return ""
 
 
-def _findings(view: View, facts: Facts) -> Text:
+def _findings(view: View[InvarianceSpec], facts: Facts) -> Text:
     if has_too_few_people(facts):
         return _level_sentence(view, facts)
     sentences = [_level_sentence, _fit_sentence, _stop_sentence, explanation, _caveat]
     return joined(sentence(view, facts) for sentence in sentences)
 
 
-def _methods(view: View) -> Text:
-    options = view.options
-    variable, estimator = view.name(variable_of(view)), options["estimator"]
+def _methods(view: View[InvarianceSpec]) -> Text:
+    options = view.spec
+    variable, estimator = view.name(options.variable), options.estimator or "wlsmv"
     design = f"between the levels of {variable} was tested in nested multi-group factor models"
-    if options.get("across"):
+    if options.across:
         design = (
             f"across {variable} was tested in nested factor models of the linked ratings, with each item's residuals "
             "correlated"
@@ -137,12 +136,12 @@ def _methods(view: View) -> Text:
         sentences.append(
             f"Loadings, intercepts and residual variances were made equal in turn, and compared by {tests}."
         )
-    if options["rule"] == "difference":
+    if options.rule == "difference":
         sentences.append("The significance level of .05 was divided among the steps.")
     else:
-        sentences.append(f"Steps were judged by the change in {options['rule'].upper()} {view.cite('chen2007')}.")
-    if options["free"]:
-        sentences.append(f"The loading, intercept and residual variance of {words(options['free'], 12)} stayed free.")
+        sentences.append(f"Steps were judged by the change in {options.rule.upper()} {view.cite('chen2007')}.")
+    if options.free:
+        sentences.append(f"The loading, intercept and residual variance of {words(options.free, 12)} stayed free.")
     sentences.append(
         "Where a step failed, items were released one by one by Holm-adjusted score tests. Differences in expected "
         f"answers came from the configural model, with levels linked by the other items {view.cite('haebara1980')}. "
@@ -151,7 +150,7 @@ def _methods(view: View) -> Text:
     return joined(sentences)
 
 
-def _blocks(view: View, number: int, facts: Facts, findings: Text) -> list[Block]:
+def _blocks(view: View[InvarianceSpec], number: int, facts: Facts, findings: Text) -> list[Block]:
     steps = steps_table(view, number, facts)
     pointer = text("{} gives the steps for {}.", Ref(steps.id), view.label(facts))
     blocks: list[Block] = [Paragraph(joined([findings, pointer])), steps]
@@ -161,7 +160,7 @@ def _blocks(view: View, number: int, facts: Facts, findings: Text) -> list[Block
     return [*blocks, *parameter_figures(view, number, facts)]
 
 
-def part(view: View) -> Part:
+def part(view: View[InvarianceSpec]) -> Part:
     cells = view.with_values("converged")
     if not cells:
         return Part("No comparison could be made.", _methods(view), [Paragraph("No comparison could be made.")])
@@ -179,13 +178,13 @@ def part(view: View) -> Part:
     return Part(findings, _methods(view), blocks, details, [flaw for facts in cells for flaw in flaws(view, facts)])
 
 
-def design(view: View) -> Iterator[str]:
-    options = view.options
-    yield from pool_design(view, options)
-    if options.get("across") and options["subject"]:
-        yield f"Ratings were linked by {named(view.results, options['subject'])}."
-    if options.get("half"):
-        yield f"It used the {options['half']} half of a random split of the sample by person."
-    if options["levels"]:
-        levels = named_levels(view, options.get("between") or options["across"], options["levels"])
+def design(view: View[InvarianceSpec]) -> Iterator[str]:
+    options = view.spec
+    yield from pool_design(options, options.model)
+    if options.across and options.subject:
+        yield f"Ratings were linked by {named(view.results, options.subject)}."
+    if options.half:
+        yield half_sentence(options.half)
+    if options.levels:
+        levels = named_levels(view, options.variable, options.levels)
         yield f"It compared {levels}, with the first as the reference."

@@ -3,30 +3,30 @@
 from __future__ import annotations
 
 from hdpsych.report import numbers as fmt
-from hdpsych.report.sections.factor.invariance_tables import has_too_few_people, items_with, score_bias, variable_of
+from hdpsych.report.sections.factor.invariance_tables import has_too_few_people, items_with, score_bias
 from hdpsych.report.sections.item_bias import MOST_EXPLAINED, advice, group_name, item_name
 from hdpsych.report.view import Flaw, View
-from hdpsych.results.catalogue.factor.invariance import DMACS_LIMIT
+from hdpsych.results.catalogue.factor.invariance import DMACS_LIMIT, InvarianceSpec
 from hdpsych.results.query import Facts
 
 
-def _sizes(view: View, facts: Facts) -> dict[str, float]:
+def _sizes(view: View[InvarianceSpec], facts: Facts) -> dict[str, float]:
     """The dMACS of the items that are no anchors, the largest first."""
-    sizes = {item: facts.value("dmacs", item, variable_of(view)) for item in items_with(facts, "anchor", 0)}
+    sizes = {item: facts.value("dmacs", item, view.spec.variable) for item in items_with(facts, "anchor", 0)}
     known = {item: size for item, size in sizes.items() if size is not None}
     return dict(sorted(known.items(), key=lambda pair: -pair[1]))
 
 
-def _items_that_matter(view: View, facts: Facts) -> list[str]:
+def _items_that_matter(view: View[InvarianceSpec], facts: Facts) -> list[str]:
     if has_too_few_people(facts) or any(fact.value for fact in facts.all("circular")):
         return []
     shown_to_differ = {*items_with(facts, "beyond_chance", 1), *items_with(facts, "blamed", 1)}
     return [item for item, size in _sizes(view, facts).items() if size >= DMACS_LIMIT and item in shown_to_differ]
 
 
-def _direction(view: View, facts: Facts, item: str, brief: bool) -> str:
+def _direction(view: View[InvarianceSpec], facts: Facts, item: str, brief: bool) -> str:
     """In the level furthest from the first. A loading that differs can leave the item's mean alone."""
-    variable, name = variable_of(view), item_name(view, item)
+    variable, name = view.spec.variable, item_name(view, item)
     dmacs = fmt.shown(facts.get("dmacs", item, variable))
     size = "" if brief else f" (dMACS {dmacs}; {fmt.fixed(DMACS_LIMIT)} or more is important)"
     biases = [fact for fact in facts.all("item_bias") if fact.term == item and fact.value is not None]
@@ -42,7 +42,7 @@ def _direction(view: View, facts: Facts, item: str, brief: bool) -> str:
     )
 
 
-def _effect_on_score(view: View, facts: Facts, brief: bool) -> str:
+def _effect_on_score(view: View[InvarianceSpec], facts: Facts, brief: bool) -> str:
     biases = [fact for fact in facts.all("sum_bias") if fact.value is not None]
     if not biases:
         return ""
@@ -51,13 +51,14 @@ def _effect_on_score(view: View, facts: Facts, brief: bool) -> str:
     if brief:
         return f"This moved the {score} of {view.name(largest.term)} by {fmt.shown(bias)} points."
     in_sds = facts.get("sum_bias_d", largest.term, largest.versus)
+    group = group_name(view, largest.versus, view.spec.variable)
     return (
-        f"This moved the {score} of {view.name(largest.term)} in {group_name(view, largest.versus, variable_of(view))} "
+        f"This moved the {score} of {view.name(largest.term)} in {group} "
         f"by {fmt.shown(bias)} points (95% CI {fmt.span(bias.lower, bias.upper)}), or {fmt.shown(in_sds)} SD."
     )
 
 
-def explanation(view: View, facts: Facts, brief: bool = False) -> str:
+def explanation(view: View[InvarianceSpec], facts: Facts, brief: bool = False) -> str:
     """The first page has it ``brief``, and leaves the statistics to the section."""
     items = list(_sizes(view, facts))
     if not items:
@@ -74,7 +75,7 @@ def explanation(view: View, facts: Facts, brief: bool = False) -> str:
     return " ".join(filter(None, sentences))
 
 
-def flaws(view: View, facts: Facts) -> list[Flaw]:
+def flaws(view: View[InvarianceSpec], facts: Facts) -> list[Flaw]:
     items = _items_that_matter(view, facts)
-    subject = (facts.measure, facts.group, variable_of(view), *sorted(items))
+    subject = (facts.measure, facts.group, view.spec.variable, *sorted(items))
     return [Flaw(subject, explanation(view, facts, brief=True))] if items else []

@@ -8,7 +8,7 @@ from hdpsych.report.document import Column, Figure, Row, Table, Text
 from hdpsych.report.sections.models import heading_with_interval
 from hdpsych.report.text import capital, joined, text
 from hdpsych.report.view import View, chunks, columns
-from hdpsych.results.catalogue.factor.invariance import CFI_LIMIT, DMACS_LIMIT, RMSEA_LIMIT
+from hdpsych.results.catalogue.factor.invariance import CFI_LIMIT, DMACS_LIMIT, RMSEA_LIMIT, InvarianceSpec
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 from hdpsych.results.reasons import FEWEST_PEOPLE
@@ -16,12 +16,8 @@ from hdpsych.results.reasons import FEWEST_PEOPLE
 _LINES_PER_FIGURE = 64  # items times levels, so that the markers stay apart
 
 
-def variable_of(view: View) -> str:
-    return str(view.options.get("between") or view.options.get("across"))
-
-
-def step_value(view: View, facts: Facts, statistic: str, step: str) -> float | None:
-    return facts.value(statistic, step, variable_of(view))
+def step_value(view: View[InvarianceSpec], facts: Facts, statistic: str, step: str) -> float | None:
+    return facts.value(statistic, step, view.spec.variable)
 
 
 def steps_of(facts: Facts) -> list[str]:
@@ -33,7 +29,7 @@ def items_with(facts: Facts, statistic: str, value: int) -> list[str]:
     return [fact.term for fact in facts.all(statistic) if fact.value == value]
 
 
-def failed_step(view: View, facts: Facts) -> str:
+def failed_step(view: View[InvarianceSpec], facts: Facts) -> str:
     """The first, or nothing."""
     return next((step for step in steps_of(facts) if step_value(view, facts, "holds", step) == 0), "")
 
@@ -43,7 +39,7 @@ def has_too_few_people(facts: Facts) -> bool:
     return any(fact.value is not None and fact.value < FEWEST_PEOPLE for fact in facts.all("people"))
 
 
-def has_doubtful_fit(view: View, facts: Facts) -> bool:
+def has_doubtful_fit(view: View[InvarianceSpec], facts: Facts) -> bool:
     """The configural model was not rejected, but has a warning on its fit."""
     return step_value(view, facts, "holds", "configural") == 1 and any(
         notice.code == "configural_misfit"
@@ -52,13 +48,13 @@ def has_doubtful_fit(view: View, facts: Facts) -> bool:
     )
 
 
-def means_are_comparable(view: View, facts: Facts) -> bool:
+def means_are_comparable(view: View[InvarianceSpec], facts: Facts) -> bool:
     return step_value(view, facts, "holds", "intercepts") == 1 and not has_too_few_people(facts)
 
 
-def rule_text(view: View, facts: Facts) -> Text:
+def rule_text(view: View[InvarianceSpec], facts: Facts) -> Text:
     """What fails a step."""
-    rule = view.options["rule"]
+    rule = view.spec.rule
     if rule == "cfi":
         return f"CFI falls by more than {fmt.short(-CFI_LIMIT)}"
     if rule == "rmsea":
@@ -69,7 +65,7 @@ def rule_text(view: View, facts: Facts) -> Text:
     return text("its difference test has *p* ≤ {}", fmt.fixed(limit, 4).rstrip("0").removeprefix("0"))
 
 
-def _outcome(view: View, facts: Facts, step: str) -> str:
+def _outcome(view: View[InvarianceSpec], facts: Facts, step: str) -> str:
     if step_value(view, facts, "converged", step) == 0:
         return "No solution"
     if step_value(view, facts, "admissible", step) == 0:
@@ -86,19 +82,19 @@ def _outcome(view: View, facts: Facts, step: str) -> str:
     return "Fails" if step == failed_step(view, facts) else "Not judged"
 
 
-def steps_table(view: View, number: int, facts: Facts) -> Table:
+def steps_table(view: View[InvarianceSpec], number: int, facts: Facts) -> Table:
     of_fit = ["chisq", "df", "cfi", "rmsea"]
     of_change = ["chisq_diff", "df_diff", "p_diff", "cfi_change", "rmsea_change"]
     rows = []
     for step in steps_of(facts):
-        cells = [fmt.shown(facts.get(statistic, step, variable_of(view))) for statistic in of_fit + of_change]
+        cells = [fmt.shown(facts.get(statistic, step, view.spec.variable)) for statistic in of_fit + of_change]
         rows.append(Row([step.capitalize(), *cells, _outcome(view, facts, step)]))
     heads = columns("Step", *(facts.entry(statistic).heading for statistic in of_fit), group="Fit")
     for statistic in of_change:
         title = text("*p*") if statistic == "p_diff" else facts.entry(statistic).heading
         heads.append(Column(title, group="Against the step before"))
     sizes = ", ".join(
-        f"{view.mention(fact.term, variable_of(view))} ({'not shown' if fact.value is None else fmt.shown(fact)})"
+        f"{view.mention(fact.term, view.spec.variable)} ({'not shown' if fact.value is None else fmt.shown(fact)})"
         for fact in facts.all("people")
     )
     notes = [
@@ -106,24 +102,24 @@ def steps_table(view: View, number: int, facts: Facts) -> Table:
         "The configural model has the same factors in all levels. Each later step also makes its parameters equal.",
         text("A step fails if {}; those after it are not judged.", rule_text(view, facts)),
     ]
-    if view.options["estimator"] != "ml":
+    if view.spec.estimator != "ml":
         notes.append("Δχ² is a scaled test, and not the difference of the two χ².")
-    title = f"Steps of invariance by {view.name(variable_of(view))}: {view.label(facts)}"
+    title = f"Steps of invariance by {view.name(view.spec.variable)}: {view.label(facts)}"
     return Table(view.id("steps", number), title, [*heads, Column("Result", "left")], rows, joined(notes))
 
 
-def _why_set_aside(view: View, facts: Facts, item: str) -> str:
-    if item in (view.options["free"] or []):
+def _why_set_aside(view: View[InvarianceSpec], facts: Facts, item: str) -> str:
+    if item in view.spec.free:
         return "Left free"
-    if facts.value("blamed", item, variable_of(view)) and failed_step(view, facts) != "residuals":
+    if facts.value("blamed", item, view.spec.variable) and failed_step(view, facts) != "residuals":
         return f"Score test, {failed_step(view, facts)}"
     return "Its size"
 
 
-def score_bias(view: View, sum_bias: Fact) -> tuple[str, Fact]:
+def score_bias(view: View[InvarianceSpec], sum_bias: Fact) -> tuple[str, Fact]:
     """What the score is called, and its bias in its own points: a mean moves by the sum's bias over its items."""
     scale = view.scale(sum_bias.term)
-    if scale is None or scale.score != "mean" or scale.parts or view.options.get("model"):
+    if scale is None or scale.score != "mean" or scale.parts or view.spec.model:
         return "sum", sum_bias
 
     def per_item(points: float | None) -> float | None:
@@ -133,12 +129,12 @@ def score_bias(view: View, sum_bias: Fact) -> tuple[str, Fact]:
     return "mean score", sum_bias._replace(value=value, lower=lower, upper=upper)
 
 
-def sizes_table(view: View, number: int, facts: Facts) -> Table | None:
+def sizes_table(view: View[InvarianceSpec], number: int, facts: Facts) -> Table | None:
     """Of the items that are no anchors."""
     items = facts.terms("item_bias")
     if not items:
         return None
-    variable = variable_of(view)
+    variable = view.spec.variable
     reference, *levels = facts.terms("people")
     rows = []
     for level in levels:
@@ -166,8 +162,8 @@ def sizes_table(view: View, number: int, facts: Facts) -> Table | None:
     return Table(view.id("sizes", number), title, [*heads, Column("dMACS")], rows, note)
 
 
-def means_table(view: View, number: int, facts: Facts) -> Table | None:
-    variable, levels = variable_of(view), facts.terms("people")
+def means_table(view: View[InvarianceSpec], number: int, facts: Facts) -> Table | None:
+    variable, levels = view.spec.variable, facts.terms("people")
     means = [fact for fact in facts.all("latent_mean") if fact.value is not None and fact.versus not in levels[:1]]
     if not means:
         return None
@@ -186,9 +182,9 @@ def means_table(view: View, number: int, facts: Facts) -> Table | None:
     return Table(view.id("means", number), title, heads, rows, note)
 
 
-def items_table(view: View, number: int, facts: Facts) -> Table | None:
+def items_table(view: View[InvarianceSpec], number: int, facts: Facts) -> Table | None:
     """Every item's size and, if a step fails, its score test."""
-    variable = variable_of(view)
+    variable = view.spec.variable
     has_tests = bool(facts.all("score_chisq"))
     if not has_tests and not facts.all("anchor"):
         return None
@@ -207,12 +203,12 @@ def items_table(view: View, number: int, facts: Facts) -> Table | None:
     return Table(view.id("items", number), f"Invariance of each item: {view.label(facts)}", heads, rows, note)
 
 
-def parameter_figures(view: View, number: int, facts: Facts) -> list[Figure]:
+def parameter_figures(view: View[InvarianceSpec], number: int, facts: Facts) -> list[Figure]:
     series = facts.series("curves/parameters")
     if not series:
         return []
-    levels = [view.level(level, variable_of(view)) for level in series["levels"]]
-    is_ordinal = view.options["estimator"] == "wlsmv"
+    levels = [view.level(level, view.spec.variable) for level in series["levels"]]
+    is_ordinal = view.spec.estimator == "wlsmv"
     locations = "Thresholds" if is_ordinal else "Intercepts"
     unit = "standardized" if is_ordinal else "points"
     differing = items_with(facts, "anchor", 0)
@@ -225,7 +221,7 @@ def parameter_figures(view: View, number: int, facts: Facts) -> list[Figure]:
             DotPanel(f"{locations} ({unit})", [level[shown] for level in series["locations"]], 0.65),
         ]
         caption = (
-            f"Loadings and {locations.lower()} of {view.label(facts)} by {view.name(variable_of(view))}, estimated "
+            f"Loadings and {locations.lower()} of {view.label(facts)} by {view.name(view.spec.variable)}, estimated "
             "freely in each level and put on the trait scale of the first. An invariant item's markers line up, but "
             "for sampling error."
         )

@@ -8,7 +8,7 @@ from hdpsych.report.sections.models import heading_with_interval
 from hdpsych.report.text import capital, joined, text, words
 from hdpsych.report.view import View, columns
 from hdpsych.results.catalogue import declared
-from hdpsych.results.catalogue.factor.rivals import MAIN
+from hdpsych.results.catalogue.factor.cfa import MAIN, CfaSpec
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 
@@ -42,13 +42,13 @@ def _fit_cells(facts: Facts, name: str, statistics: tuple[str, ...]) -> list[Tex
     ]
 
 
-def _fit_table(view: View, number: int, facts: Facts) -> Table:
+def _fit_table(view: View[CfaSpec], number: int, facts: Facts) -> Table:
     statistics = INDICES
     note = [text("All were fitted to the same items and people; *n* = {}.", fmt.count(facts.get("chisq").n))]
     if facts.all("aic"):
         statistics += INFORMATION_CRITERIA
         note.append("Lower AIC and BIC are better, whether or not models are nested.")
-    if view.options["estimator"] != "ml":
+    if view.spec.estimator != "ml":
         note.append("χ² is scaled, so that the difference of two is not a test.")
     rows = [Row(_fit_cells(facts, name, statistics)) for name in facts.terms("rival_admissible")]
     headings = [heading_with_interval(facts.entry(statistic)) for statistic in statistics]
@@ -83,7 +83,7 @@ def _test_cells(facts: Facts, pair: Fact) -> list[Text]:
     return [_title(pair.term), _title(pair.versus), difference, p, _reading(facts, pair)]
 
 
-def _test_table(view: View, number: int, facts: Facts) -> Table:
+def _test_table(view: View[CfaSpec], number: int, facts: Facts) -> Table:
     pairs = facts.all("nested")
     heads = [
         Column("Model", "left"),
@@ -103,10 +103,10 @@ def _test_table(view: View, number: int, facts: Facts) -> Table:
     return Table(view.id("rival-tests", number), caption, heads, rows, joined(note))
 
 
-def rival_blocks(view: View, number: int, facts: Facts) -> list[Block]:
-    if not facts.all("rival_admissible"):
+def rival_blocks(view: View[CfaSpec], number: int, facts: Facts) -> list[Block]:
+    if not view.spec.rivals or not facts.all("rival_admissible"):
         return []
-    forms = [f"{_title(name)} ({FORMS.get(form, 'as specified')})" for name, form in view.options["rivals"].items()]
+    forms = [f"{_title(name)} ({FORMS.get(form, 'as specified')})" for name, form in view.spec.rivals.items()]
     introduction = text(
         "{} sets this model, called {}, beside {}.", Ref(view.id("rivals", number)), _title(MAIN), words(forms)
     )
@@ -116,12 +116,12 @@ def rival_blocks(view: View, number: int, facts: Facts) -> list[Block]:
     return blocks
 
 
-def rival_methods(view: View) -> str:
-    if not view.options.get("rivals"):
+def rival_methods(view: View[CfaSpec]) -> str:
+    if not view.spec.rivals:
         return ""
-    if view.options["estimator"] == "wlsmv":
+    if view.spec.estimator == "wlsmv":
         test = f"a scaled and shifted difference test {view.cite('satorra2000')}"
-    elif view.options["estimator"] == "mlr":
+    elif view.spec.estimator == "mlr":
         test = f"a scaled difference test {view.cite('satorra2001')}"
     else:
         test = "the likelihood-ratio test"

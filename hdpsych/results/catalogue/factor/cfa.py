@@ -1,8 +1,49 @@
-"""The statistics of `cfa`."""
+"""The options and statistics of `cfa`."""
+
+from typing import Self
+
+from pydantic import model_validator
 
 from hdpsych.results.catalogue.entry import Limit, coefficient, count_of_things, estimate, flag, p_value
-from hdpsych.results.catalogue.factor import rivals
+from hdpsych.results.catalogue.factor import Estimator, PoolSpec
 from hdpsych.results.catalogue.shared import COVERS_SCALE, MODEL_FLAGS
+from hdpsych.spec import Name, Share, Word
+
+
+class CfaSpec(PoolSpec):
+    estimator: Estimator = "wlsmv"
+    """wlsmv treats items as ordinal and uses every answer; ml treats them as continuous and uses complete rows;
+    mlr treats them as continuous, uses every answer and does not assume that they are normal."""
+    model: str | None = None
+    """The model in lavaan syntax (=~, ~~, labels and ==). The default is one factor per scale."""
+    bifactor: bool = False
+    """Fit a bifactor model: a factor `general` for all items and one factor per scale, none of them correlated."""
+    second_order: bool = False
+    """A factor `general` above the scales' factors, of which there must be three or more."""
+    from_efa: Word | None = None
+    """Build the model from the earlier efa of this name. Each item goes to the factor on which it had its largest
+    salient loading."""
+    salient: Share | None = None
+    """With `from_efa`, an item needs a loading above this. The default is that of the efa."""
+    htmt: bool = False
+    """Give the heterotrait–monotrait ratio of each pair of factors, which shows whether they are distinct."""
+    rivals: dict[Name, str] | None = None
+    """Models to compare with this one, by name: one_factor, correlated, second_order, bifactor, or lavaan syntax."""
+    scores: bool = False
+    """Have `hdpsych score` fit this model and add its factor scores."""
+
+    @model_validator(mode="after")
+    def _one_model(self) -> Self:
+        if self.model is not None and (self.bifactor or self.from_efa or self.each):
+            raise ValueError("`model` gives the whole model, so leave out `bifactor`, `from_efa` and `each`")
+        if self.second_order and (self.model is not None or self.bifactor):
+            raise ValueError("`second_order` is a model of its own, so leave out `model` and `bifactor`")
+        if self.from_efa and (self.scales or self.each):
+            raise ValueError("`from_efa` takes `scales` and `each` from the efa, so leave them out")
+        return self
+
+
+SPEC = CfaSpec
 
 FIT_INDICES = [
     estimate(
@@ -23,6 +64,38 @@ FIT_INDICES = [
         limit=Limit("<", 0.06),
         key=True,
     ),
+]
+
+MAIN = "main"
+"""The term of the analysis's own model, beside its rivals."""
+
+# These are named apart, so that no rule on a model's fit reads them.
+RIVAL_FIT = [
+    estimate("rival_chisq", "χ²", "The χ² of a rival model (term), or of the `main` one beside it."),
+    count_of_things("rival_df", "df", "That model's degrees of freedom."),
+    p_value("rival_p", "p", "The p value of its χ²."),
+    estimate("rival_cfi", "CFI", "Its CFI.", 3),
+    estimate("rival_tli", "TLI", "Its TLI.", 3),
+    estimate("rival_rmsea", "RMSEA", "Its RMSEA.", 3, interval=90),
+    estimate("rival_srmr", "SRMR", "Its SRMR.", 3),
+    flag("rival_admissible", "admissible", "It was fitted, and has no impossible variance or correlation."),
+    estimate("loglik", "log-likelihood", "Its log-likelihood, under `ml` and `mlr`.", 1),
+    estimate("aic", "AIC", "−2 log-likelihood + 2 × parameters. Lower is better.", 1),
+    estimate("bic", "BIC", "−2 log-likelihood + ln(rows) × parameters. Lower is better.", 1),
+]
+
+RIVAL_TESTS = [
+    flag("nested", "nested", "One model (term) is a restricted form of another (versus) that has fewer df."),
+    flag("equivalent", "equivalent", "The two imply the same correlations, so that no data can tell them apart."),
+    flag(
+        "on_boundary",
+        "on a boundary",
+        "The simpler model needs an extreme value of the freer one, such as a correlation of 1. The p value is "
+        "then approximate.",
+    ),
+    estimate("chisq_diff", "Δχ²", "The difference test of two nested models; under `mlr` and WLSMV, scaled."),
+    count_of_things("df_diff", "Δdf", "Its degrees of freedom."),
+    p_value("p_diff", "p", "Its p value. A small one says that the freer model (versus) fits better."),
 ]
 
 STATISTICS = [
@@ -105,5 +178,6 @@ STATISTICS = [
         "one-dimensional",
         "In this model a scale's (term) items are one factor, or a general or higher factor dominates them.",
     ),
-    *rivals.STATISTICS,
+    *RIVAL_FIT,
+    *RIVAL_TESTS,
 ]

@@ -1,4 +1,4 @@
-"""The statistics of `efa`."""
+"""The options and statistics of `efa`."""
 
 from __future__ import annotations
 
@@ -15,10 +15,59 @@ from hdpsych.results.catalogue.entry import (
     p_value,
     percent_of_things,
 )
+from hdpsych.results.catalogue.factor import PoolSpec
 from hdpsych.results.catalogue.factor.cfa import FIT_INDICES
 from hdpsych.results.catalogue.shared import MODEL_FLAGS
 from hdpsych.spec import Count, Many, Share, Spec
 from hdpsych.stats.factor.efa import Extraction, Rotation
+
+Correlation = Literal["polychoric", "pearson"]
+
+
+def _number_or_parallel(value: object) -> object:
+    is_from_1_to_999 = str(value).isdecimal() and 1 <= len(str(value).lstrip("0")) <= 3
+    if value != "parallel" and not is_from_1_to_999:
+        raise ValueError("`factors` is a whole number from 1 to 999, or `parallel`")
+    return value
+
+
+class EfaRule(Spec):
+    """How factors are found."""
+
+    factors: Annotated[int | Literal["parallel"], BeforeValidator(_number_or_parallel)] = "parallel"
+    """How many factors: a number, or parallel for the number that parallel analysis finds."""
+    parallel: bool = False
+    """Run parallel analysis even though `factors` is a number."""
+    replications: Annotated[Count, Field(ge=20, le=10_000)] = 100
+    """The number of random data sets in parallel analysis."""
+    correlation: Correlation = "polychoric"
+    """The kind of correlation between items."""
+    extraction: Extraction = "minres"
+    """Minimum residual (minres), maximum likelihood (ml), principal components (pca), principal axes (paf), or wlsmv,
+    which also gives fit indices."""
+    rotation: Rotation = "promax"
+    """How the factors are rotated. promax, oblimin and geomin let them correlate, and varimax does not."""
+    compare: Many[Annotated[Count, Field(le=999)]] = []
+    """Numbers of factors whose fit is shown side by side. It needs `extraction: wlsmv`."""
+    salient: Share = 0.3
+    """A loading counts as salient, and is marked, if its absolute value is above this."""
+
+    @model_validator(mode="after")
+    def _options_suit_extraction(self) -> Self:
+        if self.compare and self.extraction != "wlsmv":
+            raise ValueError(
+                f"`compare` needs `extraction: wlsmv`, since `{self.extraction}` gives no fit indices here"
+            )
+        if self.extraction == "wlsmv" and self.correlation != "polychoric":
+            raise ValueError("`extraction: wlsmv` fits polychoric correlations, so leave out `correlation: pearson`")
+        return self
+
+
+class EfaSpec(EfaRule, PoolSpec):
+    pass
+
+
+SPEC = EfaSpec
 
 STATISTICS = [
     coefficient("correlation", "correlation", "The correlation of two items (term and versus), as analysed."),
@@ -71,45 +120,3 @@ STATISTICS = [
     ),
     *MODEL_FLAGS,
 ]
-
-
-Correlation = Literal["polychoric", "pearson"]
-
-
-def _number_or_parallel(value: object) -> object:
-    is_from_1_to_999 = str(value).isdecimal() and 1 <= len(str(value).lstrip("0")) <= 3
-    if value != "parallel" and not is_from_1_to_999:
-        raise ValueError("`factors` is a whole number from 1 to 999, or `parallel`")
-    return value
-
-
-class EfaRule(Spec):
-    """How factors are found."""
-
-    factors: Annotated[int | Literal["parallel"], BeforeValidator(_number_or_parallel)] = "parallel"
-    """How many factors: a number, or parallel for the number that parallel analysis finds."""
-    parallel: bool = False
-    """Run parallel analysis even though `factors` is a number."""
-    replications: Annotated[Count, Field(ge=20, le=10_000)] = 100
-    """The number of random data sets in parallel analysis."""
-    correlation: Correlation = "polychoric"
-    """The kind of correlation between items."""
-    extraction: Extraction = "minres"
-    """Minimum residual (minres), maximum likelihood (ml), principal components (pca), principal axes (paf), or wlsmv,
-    which also gives fit indices."""
-    rotation: Rotation = "promax"
-    """How the factors are rotated. promax, oblimin and geomin let them correlate, and varimax does not."""
-    compare: Many[Annotated[Count, Field(le=999)]] = []
-    """Numbers of factors whose fit is shown side by side. It needs `extraction: wlsmv`."""
-    salient: Share = 0.3
-    """A loading counts as salient, and is marked, if its absolute value is above this."""
-
-    @model_validator(mode="after")
-    def _options_suit_extraction(self) -> Self:
-        if self.compare and self.extraction != "wlsmv":
-            raise ValueError(
-                f"`compare` needs `extraction: wlsmv`, since `{self.extraction}` gives no fit indices here"
-            )
-        if self.extraction == "wlsmv" and self.correlation != "polychoric":
-            raise ValueError("`extraction: wlsmv` fits polychoric correlations, so leave out `correlation: pearson`")
-        return self
