@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from typing import Self
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from hdpsych.analyses.base import Analysis, Options
 from hdpsych.analyses.irt.calibration import banks_of_scales
-from hdpsych.analyses.irt.form_choice import FormChoice
+from hdpsych.analyses.irt.form_choice import form_within
 from hdpsych.analyses.irt.forms import Form, make_form
 from hdpsych.analyses.irt.irt import IrtOptions
 from hdpsych.analyses.irt.precision import record_bank_precision, record_sample_reliability, scores_of
@@ -18,12 +17,14 @@ from hdpsych.analyses.irt.respondents import Respondents
 from hdpsych.analyses.irt.simulation import SIMULEES, agreement, root_mean_square, simulees
 from hdpsych.analyses.job import Job, isolated
 from hdpsych.errors import under
+from hdpsych.results.catalogue.irt.cat import CatRule, CatSpec
+from hdpsych.results.catalogue.irt.shortform import FormChoice
 from hdpsych.results.notices import AnalysisError, failure, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.banks import Bank
 from hdpsych.scoring.items import Items
 from hdpsych.scoring.sample import Sample
-from hdpsych.spec import Count, Many, Number, Spec, number_text
+from hdpsych.spec import number_text
 from hdpsych.stats.irt.adaptive import Design, Tests, administer
 from hdpsych.stats.irt.scores import eap
 
@@ -44,37 +45,7 @@ TOO_FEW_TO_REPLAY = failure(
 )
 
 
-class CatRule(Spec):
-    """How the test runs, and on whom."""
-
-    selection: Literal["mpwi", "mfi"] = "mpwi"
-    """How the next item is chosen. mpwi takes the most informative one over all the trait levels that the person may
-    have. mfi takes the most informative one at the current estimate."""
-    min_items: Count = 4
-    """The fewest items that an adaptive test gives."""
-    max_items: Count = 12
-    """The most items that an adaptive test gives."""
-    max_se: Annotated[Number, Field(ge=0, lt=1)] = 0.3
-    """Stop once the standard error of θ is this or less. 0.3 is 3 T points."""
-    simulees: Annotated[Count, Field(le=1_000_000)] | None = None
-    """Simulate this many people, with a standard normal trait, instead of using the real answers."""
-    theta: Annotated[Many[Annotated[Number, Field(ge=-6, le=6)]], Field(max_length=121)] = []
-    """The trait levels at which test length, bias and error are simulated. The default is -3 to 3 in steps of 0.5."""
-    per_theta: Annotated[Count, Field(le=10_000)] = 200
-    """The number of simulated people at each of those levels."""
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.min_items > self.max_items:
-            raise ValueError(f"`min_items` is {self.min_items}, which is above `max_items`")
-        return self
-
-
-class CatOptions(CatRule, IrtOptions):
-    shortform: FormChoice | None = None
-    """The fixed form to compare with: its items, its length, or the options of a shortform. The default is that of a
-    shortform above, else the best 6 items."""
-
+class CatOptions(CatSpec, IrtOptions):
     def following(self, earlier: Mapping[str, Options]) -> Self:
         forms = [options for options in earlier.values() if isinstance(options, FormChoice)]
         if self.shortform or not forms:
@@ -85,7 +56,7 @@ class CatOptions(CatRule, IrtOptions):
     def resolve(self, sample: Sample) -> Self:
         all_items = dict.fromkeys(item for scale in sample.scales.values() for item in scale.items.names)
         with under("shortform"):
-            form = (self.shortform or FormChoice()).within(list(all_items))
+            form = form_within(self.shortform or FormChoice(), list(all_items))
         return super().resolve(sample).model_copy(update={"shortform": form})
 
 

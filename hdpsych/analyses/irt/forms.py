@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hdpsych.analyses.irt.form_choice import FormChoice
+from hdpsych.results.catalogue.irt.shortform import FormChoice
 from hdpsych.results.notices import AnalysisError, failure, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.banks import Bank

@@ -8,7 +8,7 @@ import numpy as np
 
 from hdpsych.analyses.base import Analysis
 from hdpsych.analyses.irt.calibration import banks_of_scales
-from hdpsych.analyses.irt.form_choice import FormChoice
+from hdpsych.analyses.irt.form_choice import form_within
 from hdpsych.analyses.irt.forms import Form, make_form
 from hdpsych.analyses.irt.irt import IrtOptions
 from hdpsych.analyses.irt.precision import (
@@ -21,6 +21,7 @@ from hdpsych.analyses.irt.precision import (
 from hdpsych.analyses.irt.respondents import Respondents
 from hdpsych.analyses.irt.simulation import SIMULEES, agreement, simulees
 from hdpsych.analyses.job import Job, isolated
+from hdpsych.results.catalogue.irt.shortform import FormChoice, ShortformSpec
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.banks import Bank
@@ -59,13 +60,13 @@ INCOMPLETE_FORMS = note(
 )
 
 
-class ShortformOptions(FormChoice, IrtOptions):
+class ShortformOptions(ShortformSpec, IrtOptions):
     def resolve(self, sample: Sample) -> Self:
         """With `items`, the default scales are those that hold one of them."""
         resolved = super().resolve(sample)
         items_by_scale = {name: sample.scales[name].items.names for name in resolved.scales or []}
         all_items = dict.fromkeys(item for items in items_by_scale.values() for item in items)
-        resolved = resolved.within(list(all_items))
+        resolved = form_within(resolved, list(all_items))
         if self.scales or not self.items:
             return resolved
         holding = [name for name, items in items_by_scale.items() if set(items) & set(resolved.items)]

@@ -6,7 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from hdpsych.analyses.irt.bank.options import BankOptions, is_factor
+from hdpsych.analyses.irt.bank.options import BankOptions
+from hdpsych.results.catalogue.irt.bank import is_factor
 from hdpsych.results.notices import AnalysisError, failure, note
 from hdpsych.results.recorder import Recorder
 from hdpsych.stats.factor.efa import Exploratory

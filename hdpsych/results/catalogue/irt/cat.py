@@ -1,7 +1,51 @@
-"""The statistics of `cat`. A θ as the term gives the result for simulees at that level."""
+"""The options and statistics of `cat`. A θ as the term gives the result for simulees at that level."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
 
 from hdpsych.results.catalogue.entry import coefficient, count_of_things, estimate, percent_of_people
+from hdpsych.results.catalogue.irt.shortform import FormChoice
 from hdpsych.results.catalogue.shared import AGREEMENT_WITH_BANK, MODEL_FLAGS, PRECISION
+from hdpsych.spec import Count, Many, Number, Spec
+from hdpsych.spec.analysis import ItemSpec
+
+
+class CatRule(Spec):
+    """How the test runs, and on whom."""
+
+    selection: Literal["mpwi", "mfi"] = "mpwi"
+    """How the next item is chosen. mpwi takes the most informative one over all the trait levels that the person may
+    have. mfi takes the most informative one at the current estimate."""
+    min_items: Count = 4
+    """The fewest items that an adaptive test gives."""
+    max_items: Count = 12
+    """The most items that an adaptive test gives."""
+    max_se: Annotated[Number, Field(ge=0, lt=1)] = 0.3
+    """Stop once the standard error of θ is this or less. 0.3 is 3 T points."""
+    simulees: Annotated[Count, Field(le=1_000_000)] | None = None
+    """Simulate this many people, with a standard normal trait, instead of using the real answers."""
+    theta: Annotated[Many[Annotated[Number, Field(ge=-6, le=6)]], Field(max_length=121)] = []
+    """The trait levels at which test length, bias and error are simulated. The default is -3 to 3 in steps of 0.5."""
+    per_theta: Annotated[Count, Field(le=10_000)] = 200
+    """The number of simulated people at each of those levels."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min_items > self.max_items:
+            raise ValueError(f"`min_items` is {self.min_items}, which is above `max_items`")
+        return self
+
+
+class CatSpec(CatRule, ItemSpec):
+    shortform: FormChoice | None = None
+    """The fixed form to compare with: its items, its length, or the options of a shortform. The default is that of a
+    shortform above, else the best 6 items."""
+
+
+SPEC = CatSpec
 
 STATISTICS = [
     *PRECISION,

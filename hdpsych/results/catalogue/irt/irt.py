@@ -1,7 +1,10 @@
-"""The statistics of `irt`."""
+"""The statistics of `irt`, which has no options of its own."""
 
 from hdpsych.results.catalogue.entry import Limit, coefficient, count_of_things, estimate, p_value
 from hdpsych.results.catalogue.shared import COVERS_SCALE, MODEL_FLAGS, PRECISION
+from hdpsych.spec.analysis import ItemSpec
+
+SPEC = ItemSpec
 
 STATISTICS = [
     estimate("loglik", "log likelihood", "The marginal log likelihood of a calibration."),

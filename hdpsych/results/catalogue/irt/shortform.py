@@ -1,7 +1,54 @@
-"""The statistics of `shortform`."""
+"""The options and statistics of `shortform`."""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+from pydantic import model_validator
 
 from hdpsych.results.catalogue.entry import coefficient, count_of_things, estimate, flag
 from hdpsych.results.catalogue.shared import AGREEMENT_WITH_BANK, MODEL_FLAGS, PRECISION
+from hdpsych.spec import Count, Range, Spec, Words
+from hdpsych.spec.analysis import ItemSpec
+from hdpsych.spec.data import Reasons
+
+
+class FormChoice(Spec):
+    """The items of a short form, or how to choose them."""
+
+    items: Words = []
+    """The items of the form, if they are settled."""
+    length: Count | None = None
+    """How many items to choose. The default is 6."""
+    keep: Reasons = []
+    """Items that the form must have: a list, or each with its reason."""
+    drop: Reasons = []
+    """Items that it must not have."""
+    theta_range: Range | None = None
+    """Choose the items that measure best in this range of the trait θ. By default they are chosen for the best marginal
+    reliability."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _shorthands(cls, value: Any) -> Any:
+        if isinstance(value, dict | FormChoice):
+            return value
+        if isinstance(value, int) or str(value).isdecimal():
+            return {"length": value}
+        return {"items": value}
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if self.items and (self.length or self.keep or self.drop or self.theta_range):
+            raise ValueError("`items` settles the form, so leave out `length`, `keep`, `drop` and `theta_range`")
+        return self
+
+
+class ShortformSpec(FormChoice, ItemSpec):
+    """Once resolved, `keep` and `drop` map each item to its reason."""
+
+
+SPEC = ShortformSpec
 
 STATISTICS = [
     *PRECISION,
