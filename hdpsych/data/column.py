@@ -10,7 +10,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hdpsych import cells, dates
-from hdpsych.data.coded import Coded, code_a_label_differently, coded, label_a_code_differently
 from hdpsych.data.decimals import UNCLEAR
 from hdpsych.data.levels import Levels, renumbered
 from hdpsych.data.origin import Origin
@@ -34,6 +33,55 @@ _QUOTED_LENGTH = 40
 _SECOND_LINE = 2
 # What spreadsheets, SPSS, Stata, SAS and MATLAB write for a gap when they export.
 _EXPORTED_GAPS = frozenset({".", "#N/A", "#NULL!", "NaN"})
+
+
+class Coded(str):
+    """A cell's text that remembers its ``code``, and the value ``labels`` of its ``file``.
+
+    Groups go by the text, since site 1 may be London in one file and Ulm in another. Numbers go by the code, unless the
+    files are ``contradictory``.
+    """
+
+    code: str
+    labels: Mapping[str, str]
+    file: str
+    contradictory: bool
+
+
+def _coded(text: str, code: str, labels: Mapping[str, str], file: str, contradictory: bool) -> Coded:
+    if isinstance(text, Coded):  # from an earlier stacking, which knew its file
+        return text
+    cell = Coded(text)
+    cell.code = code
+    cell.labels = labels
+    cell.file = file
+    cell.contradictory = contradictory
+    return cell
+
+
+def code_of(text: str) -> str:
+    return text.code if isinstance(text, Coded) else text
+
+
+def _label_a_code_differently(label_sets: Sequence[Mapping[str, str]]) -> bool:
+    label_of_code: dict[str, str] = {}
+    for labels in label_sets:
+        for code, label in labels.items():
+            if label_of_code.setdefault(code, cells.fold(label)) != cells.fold(label):
+                return True
+    return False
+
+
+def _code_a_label_differently(label_sets: Sequence[Mapping[str, str]]) -> bool:
+    earlier_codes: dict[str, set[str]] = {}
+    for labels in label_sets:
+        codes_of_label: dict[str, set[str]] = {}
+        for code, label in labels.items():
+            codes_of_label.setdefault(cells.fold(label), set()).add(code)
+        for label, codes in codes_of_label.items():
+            if earlier_codes.setdefault(label, codes).isdisjoint(codes):
+                return True
+    return False
 
 
 def _answer_number(text: str, number_of_word: Mapping[str, float]) -> float | None:
@@ -86,9 +134,9 @@ class Column:
         which each cell remembers."""
         filled = [part for part in parts if not part.blanks().all()]
         label_sets = [part.of_answers(part.labels) for part in filled]
-        contradictory = code_a_label_differently(label_sets)
+        contradictory = _code_a_label_differently(label_sets)
         some_hold_words = any(not part.labels and not part.is_numeric() for part in filled)
-        show_labels = some_hold_words or contradictory or label_a_code_differently(label_sets)
+        show_labels = some_hold_words or contradictory or _label_a_code_differently(label_sets)
         labels: dict[str, str] = {}
         if not show_labels:
             for part in reversed(filled):
@@ -121,7 +169,7 @@ class Column:
         texts: list[str] = []
         for text in self.texts:
             shown = self._shown(text) if show_labels and not isinstance(text, Coded) else text
-            texts.append(coded(shown, text, self.labels, self.origin.file, contradictory))
+            texts.append(_coded(shown, text, self.labels, self.origin.file, contradictory))
         return replace(self, texts=texts)
 
     def _with_gaps_apart_from(self, others: Sequence[Column]) -> Column:

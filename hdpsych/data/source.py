@@ -11,23 +11,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hdpsych import cells
-from hdpsych.data import redcap
 from hdpsych.data.column import Column
 from hdpsych.data.duplicates import find_duplicates
-from hdpsych.data.enroll import STAGES_FROM, note_file_of_release, read_release, release_files
-from hdpsych.data.enroll_names import instruments_apart
+from hdpsych.data.enroll import STAGES_FROM, instruments_apart, note_file_of_release, read_release, release_files
 from hdpsych.data.files import read_file
 from hdpsych.data.flow import Flow
-from hdpsych.data.known_codes import with_known_codes
+from hdpsych.data.missing_codes import with_known_codes
 from hdpsych.data.names import expand
 from hdpsych.data.origin import Origin
 from hdpsych.data.readers.detect import read_table
-from hdpsych.data.readers.frame import frame_hash, table_from_frame
+from hdpsych.data.readers.frame import frame_hash, table_from_frame, with_decimal_points
+from hdpsych.data.readers.header import without_extra_rows
 from hdpsych.data.readers.qualtrics import without_test_responses
 from hdpsych.data.readers.reading import Reading
-from hdpsych.data.readers.subheader import without_extra_rows
-from hdpsych.data.readers.text_numbers import with_decimal_points
-from hdpsych.data.redcap_dictionary import field_labels, with_dictionary
+from hdpsych.data.redcap import forms as redcap
+from hdpsych.data.redcap.dictionary import field_labels, with_dictionary
 from hdpsych.data.reshape import join, split_sides, spread, stack
 from hdpsych.data.table import Table
 from hdpsych.data.visits import timeline_of

@@ -6,26 +6,64 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from hdpsych.report import evidence
-from hdpsych.report.appendix import appendix_section
-from hdpsych.report.captions import with_distinct_captions
-from hdpsych.report.document import Block, Callout, Document, Paragraph, Section, Span, Table, Text, walk
+from hdpsych.report.document import (
+    Block,
+    Callout,
+    Column,
+    Document,
+    Paragraph,
+    Row,
+    Section,
+    Span,
+    Table,
+    Text,
+    walk,
+    with_distinct_captions,
+)
+from hdpsych.report.evidence import grounds, verdict_tables
 from hdpsych.report.flow import flow_section, wording_sections
-from hdpsych.report.grounds import grounds
 from hdpsych.report.mds import level_table, mds_section
 from hdpsych.report.methods import methods_sections
 from hdpsych.report.methods.analyses import Described
 from hdpsych.report.names import filter_label
 from hdpsych.report.notices import gravest, report_lines, with_notices
-from hdpsych.report.overview import verdict_tables
 from hdpsych.report.references import Bibliography, NoBibliography
 from hdpsych.report.sections import section_of
 from hdpsych.report.text import joined, substituted, text
 from hdpsych.report.view import Part, View, anchor_of
-from hdpsych.results.model import Results
+from hdpsych.results.model import InputFile, Results
 from hdpsych.results.query import Facts
+
+SIGN_NAMES = {",": "comma", ";": "semicolon", ".": "point"}
 
 SIMULATED = "These data are simulated. No real person gave these answers, and nothing here is evidence about a scale."
 MOST_FLAWS = 3  # as many as the first page has room for
+
+
+def _how_it_was_read(source: InputFile) -> str:
+    settings = "; ".join(f"{key} {SIGN_NAMES.get(value, value)}" for key, value in source.read_as.items())
+    return f"{source.name} was read with {settings}."
+
+
+def _appendix_section(results: Results) -> Section:
+    rows = [Row([source.name, source.role, text("`{}`", source.sha256)]) for source in results.inputs]
+    readings = [_how_it_was_read(source) for source in results.inputs if source.role == "data" and source.read_as]
+    inputs = Table(
+        "inputs",
+        "Input files",
+        [Column(title, "left") for title in ("File", "Role", "SHA-256")],
+        rows,
+        " ".join(readings),
+    )
+    versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
+    seed = text(
+        "The random seed was {}. Every number in this report is in `results.csv` at full precision, and "
+        "`results.json` also holds the study with its defaults filled in.",
+        str(results.study["seed"]),
+    )
+    return Section(
+        "appendix", "Appendix: reproducibility", [Paragraph(seed), Paragraph(f"Versions: {versions}."), inputs]
+    )
 
 
 @dataclass(frozen=True)
@@ -185,7 +223,7 @@ def build_document(results: Results) -> Document:
         *_reasons(results),
         *references,
         *([Section("supplement", "Supplementary tables and figures", details)] if details else []),
-        appendix_section(results),
+        _appendix_section(results),
     ]
     return framed(results.study["title"], "Psychometric validation report", sections, [results])
 

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Block, Column, Paragraph, Row, Section, Table, Text
-from hdpsych.report.evidence import grid, linked
-from hdpsych.report.grounds import is_provisional
+from hdpsych.report.evidence import grid, is_provisional, linked
 from hdpsych.report.text import words
 from hdpsych.report.view import display_name
 from hdpsych.results import catalogue

@@ -19,8 +19,7 @@ from hdpsych.results.model import FlowStep
 from hdpsych.results.notices import note
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.catalog import instrument_scales
-from hdpsych.scoring.halves import first_half
-from hdpsych.scoring.sample import Sample
+from hdpsych.scoring.sample import Sample, random_half
 from hdpsych.scoring.scales import Scale, score_scale
 from hdpsych.scoring.variables import derive, score_classes
 from hdpsych.spec.data import DataSpec, Where
@@ -165,4 +164,4 @@ def build_sample(
     sample = _filtered(sample, computed_filters, flow, out)
     if source.ids and not source.person:
         return sample, flow.steps()  # a split could not keep a person's rows together
-    return replace(sample, halves=cache(partial(first_half, sample, seed))), flow.steps()
+    return replace(sample, halves=cache(partial(random_half, sample, seed))), flow.steps()

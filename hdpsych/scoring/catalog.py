@@ -1,8 +1,12 @@
-"""The built-in instruments: one YAML file each, in the syntax of a study's `scales:`."""
+"""The built-in instruments: one YAML file each, in the syntax of a study's `scales:`.
+
+Where a study drops items or recodes answers, only some of the published rules still hold.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,12 +18,68 @@ from hdpsych.data.table import Table
 from hdpsych.errors import InputError, nearest, under
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
-from hdpsych.scoring.amended import amended
+from hdpsych.scoring.item_keys import among, recode_for
+from hdpsych.scoring.recode import loses_categories
 from hdpsych.spec.scoring import Instrument, InstrumentUse, ScaleSpec
+
+NOT_AS_PUBLISHED = warning(
+    "not_as_published",
+    "weakens",
+    "With items dropped or categories removed, this is not the published score, so published evidence may not apply.",
+)
+LIMITS_WITHDRAWN = warning(
+    "limits_withdrawn", "informs", "These were published for the unchanged score, and are left out: {limits:list}."
+)
 
 FOLDER = Path(__file__).parent / "instruments"
 
 SCALE_ABSENT = warning("scale_absent", "informs", "{scale} is left out: the data have no items or total for it.")
+
+
+def _without_published_limits(scale: ScaleSpec, keeps_metric: bool, out: Recorder) -> ScaleSpec:
+    out.notify(NOT_AS_PUBLISHED)
+    update: dict[str, Any] = {"mdc": None}
+    withdrawn = ["the minimal detectable change"] if scale.mdc else []
+    if not keeps_metric:
+        update.update(cutoffs={}, bands=None)
+        withdrawn += [f"the cut-off {name}" for name in scale.cutoffs]
+        if scale.bands:
+            withdrawn.append("the bands")
+    if withdrawn:
+        out.notify(LIMITS_WITHDRAWN, limits=withdrawn)
+    return scale.model_copy(update=update)
+
+
+def _amended(
+    scales: dict[str, ScaleSpec], use: InstrumentUse, column_of: Mapping[str, str], out: Recorder, table: Table | None
+) -> dict[str, ScaleSpec]:
+    """``column_of`` gives the column of each item, in the instrument's order."""
+    all_items = list(column_of)
+    with under("drop"):
+        all_dropped = [column_of[item] for item in among(use.drop, all_items)]
+    result = dict(scales)
+    changed = set()
+    for name, scale in scales.items():
+        if not scale.items:
+            continue
+        columns = {item: column for item, column in column_of.items() if column in scale.items}
+        dropped = [column for column in scale.items if column in all_dropped]
+        kept = [column for column in scale.items if column not in dropped]
+        update: dict[str, Any] = {"drop": dropped, "recode": recode_for(use.recode, all_items, columns)}
+        if dropped and scale.min_answered:  # the same share of the items
+            update["min_answered"] = math.ceil(scale.min_answered * len(kept) / len(scale.items))
+        result[name] = scale.model_copy(update=update)
+        merged = loses_categories(result[name], scale.items, table)
+        if dropped or merged:
+            changed.add(name)
+            # Any items of a bank give T-scores on the same metric.
+            keeps_metric = bool(scale.bank) and scale.is_converted and not merged
+            result[name] = _without_published_limits(result[name], keeps_metric, out.about(name))
+    for name, scale in scales.items():
+        if changed.intersection(scale.sum_of or []):
+            changed.add(name)
+            result[name] = _without_published_limits(scale, keeps_metric=False, out=out.about(name))
+    return result
 
 
 def instrument_names() -> list[str]:
@@ -134,4 +194,4 @@ def instrument_scales(
     if not use.drop and not use.recode:
         return scales
     items = [item for scale in instrument(use.name).scales.values() for item in expand(scale.items or [], [])]
-    return amended(scales, use, {item: names[item] for item in items}, out, table)
+    return _amended(scales, use, {item: names[item] for item in items}, out, table)

@@ -1,14 +1,19 @@
 """The codes of a scale's answers, such as 0, 0.5, 1, 2, 3 or 0, 25, ..., 100, as the data show them.
 
-Most items are answered with the whole numbers of their range. Only the others get a list of codes.
+Most items are answered with the whole numbers of their range. Only the others get a list of codes. An answer
+between two codes, as an imputed one may be, is counted and located, and then kept, rounded or made a gap.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from hdpsych.data.origin import Origin
+from hdpsych.results.notices import note, warning
+from hdpsych.results.recorder import Recorder
+from hdpsych.spec import number_text
 from hdpsych.stats.types import Bools, Floats
 
 MAX_CATEGORIES = 20  # each category needs a threshold, and an item with more is as good as continuous
@@ -20,6 +25,23 @@ _FEWEST_USES = 3  # in a small sample, one cell is already a large share
 _ANSWERS_PER_CODE = 10  # with fewer, a whole number may be absent by chance
 _FEWEST_SKIPPED = 2  # one whole number that nobody chose is an unused category, not another coding
 _QUARTER = 0.25  # forms offer halves and quarters of a point, but not 3.41
+
+_LOCATED_CELLS = 6  # enough to find the cause, and few enough for one message
+
+_FRACTIONS = "A fraction lies between the possible answers in {answers:people cell} of {items:list}. "
+_WHERE = "See {cells:private}."
+KEPT = warning(
+    "fractional_answers",
+    "weakens",
+    _FRACTIONS + "Each was kept.",
+    remedy=_WHERE + " If they were imputed, set the scale's `fractions` to round or gap (flag: --fractions). "
+    "If the items are measurements, set `continuous: true`.",
+    option="fractions",
+)
+ROUNDED = note(
+    "fractions_rounded", _FRACTIONS + "Each was rounded to the nearest one.", remedy=_WHERE, option="fractions"
+)
+READ_AS_GAPS = note("fractions_as_gaps", _FRACTIONS + "Each was read as unanswered.", remedy=_WHERE, option="fractions")
 
 
 def given(answers: Floats) -> Floats:
@@ -139,3 +161,44 @@ def distinct_sums(first: Floats, second: Floats) -> Floats:
     sums = np.add.outer(first, second).ravel()
     _, distinct = np.unique(sums.round(DECIMALS), return_index=True)
     return np.asarray(sums[distinct])
+
+
+def _nearest(values: Floats, codes: Floats | None, limits: Floats) -> Floats:
+    """A value halfway between two codes goes to the higher."""
+    if codes is None:
+        return np.asarray(np.clip(np.floor(values + 0.5), np.ceil(limits[0]), np.floor(limits[1])))
+    midpoints = (codes[:-1] + codes[1:]) / 2
+    return np.asarray(codes[np.searchsorted(midpoints, values, "right")])
+
+
+def settle_fractions(
+    rule: str,
+    names: list[str],
+    answers: Floats,
+    ranges: Floats,
+    codes: Mapping[str, Floats],
+    origin: Origin,
+    out: Recorder,
+) -> Floats:
+    """The answers (rows × items, not yet reversed) after the scale's rule for `fractions`."""
+    between = np.column_stack([between_codes(answers[:, index], codes.get(name)) for index, name in enumerate(names)])
+    if not between.any():
+        return answers
+    places = np.argwhere(between)
+    cells = []
+    for row, item in places[:_LOCATED_CELLS]:
+        cells.append(f"{number_text(answers[row, item])} ({names[item]}, {origin.of(row)})")
+    if len(places) > _LOCATED_CELLS:
+        cells.append("others")
+    kind = {"keep": KEPT, "round": ROUNDED, "gap": READ_AS_GAPS}[rule]
+    out.notify(kind, answers=len(places), items=np.array(names)[between.any(axis=0)], cells=", ".join(cells))
+
+    if rule == "keep":
+        return answers
+    if rule == "gap":
+        return np.where(between, np.nan, answers)
+    rounded = answers.copy()
+    for index, name in enumerate(names):
+        rows = between[:, index]
+        rounded[rows, index] = _nearest(answers[rows, index], codes.get(name), ranges[index])
+    return rounded

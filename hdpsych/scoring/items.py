@@ -14,8 +14,7 @@ from hdpsych.data.table import Table
 from hdpsych.errors import InputError, listing, nearest, under
 from hdpsych.results.notices import note
 from hdpsych.results.recorder import Recorder
-from hdpsych.scoring.codes import between_codes, find_codes, mirrored
-from hdpsych.scoring.fractions import settle_fractions
+from hdpsych.scoring.codes import between_codes, find_codes, mirrored, settle_fractions
 from hdpsych.scoring.item_keys import Limits, among, item_limits, per_item
 from hdpsych.scoring.recode import Recoder, rules_of
 from hdpsych.scoring.value_labels import LabelCheck

@@ -217,3 +217,26 @@ class Sample:
     def subjects(self, key: Sequence[str]) -> Ints:
         """One code per combination of these identifiers, or -1 where any is unknown."""
         return combine([self.identifiers(name) for name in key])
+
+
+def random_half(sample: Sample, seed: int) -> Bools:
+    """Which rows fall in the first half, by position in the table as it was read. A unit's rows stay together.
+
+    Units are put in order of their code, and those without an identifier in order of their answers, before the draw.
+    So the order of the file's rows and columns does not matter.
+    """
+    units = sample.design().units.copy()
+    answers: dict[str, Floats] = {}
+    for scale in sample.scales.values():
+        answers.update(zip(scale.items.names, scale.items.answers.T, strict=True))
+    # The code of a row that has no identifier, and is a unit of its own, says only where it stands in the file.
+    is_named = sample.subjects(sample.person) >= 0 if sample.person else np.zeros(len(sample), dtype=bool)
+    alone = np.flatnonzero(~is_named & (np.bincount(units)[units] == 1))
+    if answers:
+        by_answers = alone[np.lexsort([answers[name][alone] for name in sorted(answers)])]
+        units[by_answers] = units[alone]
+    distinct, position = np.unique(units, return_inverse=True)
+    drawn = np.random.default_rng([seed, 2]).permutation(len(distinct)) < (len(distinct) + 1) // 2
+    first = np.zeros(sample.rows.max() + 1, dtype=bool)
+    first[sample.rows] = drawn[position]
+    return first

@@ -13,17 +13,17 @@ from hdpsych.errors import InputError, counted, listing, nearest, under
 from hdpsych.results.model import ScaleRecord
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
-from hdpsych.scoring.banks import ADD_METRIC, NO_METRIC, Bank, fitted_to
-from hdpsych.scoring.drop import without_dropped
-from hdpsych.scoring.item_keys import Limits
+from hdpsych.scoring.banks import ADD_METRIC, NO_METRIC, Bank, fitted_to, with_bank
+from hdpsych.scoring.item_keys import Limits, without_dropped
 from hdpsych.scoring.items import Items, read_items, read_stored, reversed_items, stored_only
-from hdpsych.scoring.published import read_published, with_bank
+from hdpsych.scoring.published import read_published
 from hdpsych.scoring.recode import loses_categories, recode_record
 from hdpsych.scoring.tables import read_conversion
 from hdpsych.spec.scoring import ScaleSpec
 from hdpsych.stats.irt.partial_credit import StandardizedPartialCredit
 from hdpsych.stats.irt.scores import eap
 from hdpsych.stats.rasch.persons import by_row
+from hdpsych.stats.summary import is_complete
 from hdpsych.stats.types import Bools, Floats, Ints
 
 # Scores that differ by less than this differ only by the rounding of floating-point arithmetic.
@@ -266,7 +266,7 @@ def _is_altered(scale: Scale, earlier: Mapping[str, Scale], table: Table) -> boo
 
 
 def _check_stored(scale: Scale, stored: Floats, out: Recorder) -> None:
-    both = ~np.isnan(stored) & ~np.isnan(scale.scores)
+    both = is_complete(stored, scale.scores)
     only_stored = ~np.isnan(stored) & np.isnan(scale.scores)
     differing = np.abs(stored - scale.scores) > _STORED_ROUNDING + _TOLERANCE
     if only_stored.any():

@@ -9,9 +9,10 @@ import numpy as np
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError, listing
 from hdpsych.scoring.codes import distinct_sums, given
-from hdpsych.scoring.file_columns import numbers
 from hdpsych.scoring.items import Items
+from hdpsych.scoring.published import numbers
 from hdpsych.spec import number_text
+from hdpsych.stats.summary import is_complete
 from hdpsych.stats.types import Bools, Floats, Ints
 
 HEADER = ["sum", "t_score", "t_se"]
@@ -116,7 +117,7 @@ def read_conversion(table: Table, items: Items, kind: str = "auto") -> Conversio
     scores = _column(table, *headers)
     if scores is None:
         raise InputError(f"it has no column `{headers[0]}`.", f"Set `score` to {' or '.join(offered)}.", place=file)
-    gaps = np.isnan(sums) | np.isnan(scores)
+    gaps = ~is_complete(sums, scores)
     if gaps.any():
         problem = f"a sum or its {'T-score' if kind == 't' else f'`{kind}`'} is empty."
         raise InputError(problem, "Fill it in.", place=f"{file}, {table.origin.of(int(gaps.argmax()))}")

@@ -10,8 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hdpsych import cells
-from hdpsych.data.coded import Coded, code_of
-from hdpsych.data.column import Column
+from hdpsych.data.column import Coded, Column, code_of
 from hdpsych.errors import InputError, listing
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder

@@ -1,8 +1,10 @@
-"""Everything that comes before the first statistic: reading, scoring and every check on the input."""
+"""Everything that comes before the first statistic: reading, scoring, choosing the analyses, and every check."""
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,12 +13,13 @@ import numpy as np
 
 from hdpsych.analyses import analysis
 from hdpsych.analyses.base import Options
-from hdpsych.data.coded_gaps import note_coded_gaps
+from hdpsych.analyses.describe.quality import QualityOptions
 from hdpsych.data.files import is_unicode
 from hdpsych.data.filters import select
+from hdpsych.data.missing_codes import note_coded_gaps
 from hdpsych.data.source import NO_DATA, Files, Source, read_source
-from hdpsych.data.visits import timeline_of
-from hdpsych.errors import InputError, under
+from hdpsych.data.visits import Timeline, timeline_of
+from hdpsych.errors import InputError, nearest, under
 from hdpsych.results import notices
 from hdpsych.results.model import FlowStep, InputFile
 from hdpsych.results.recorder import Recorder
@@ -24,14 +27,13 @@ from hdpsych.scoring.build import build_sample
 from hdpsych.scoring.catalog import instrument, instrument_names, wanted_items
 from hdpsych.scoring.sample import Sample
 from hdpsych.stats.types import Floats
-from hdpsych.study.baseline import at_baseline, with_visits
 from hdpsych.study.criteria import check_names
 from hdpsych.study.load import Request, Study
 from hdpsych.study.plausibility import warn_of_implausible
-from hdpsych.study.selection import options_above, requests_to_run
 
 if TYPE_CHECKING:
     import pandas as pd
+
 
 NO_GROUP = notices.note("no_group", "Left out {rows:people [row]} with no {variable:title}.")
 STUDY_CODE_PAGE = notices.note(
@@ -40,6 +42,116 @@ STUDY_CODE_PAGE = notices.note(
     remedy="If its words look wrong, save it as UTF-8.",
 )
 NO_ITEMS = notices.warning("no_items", "informs", "Skipped, because the data have only its total and not its items.")
+
+
+def _with_visits(sample: Sample, visits: Timeline | None) -> Sample:
+    """The sample that knows its baseline, as the data spell it. Raises InputError if no row has it."""
+    if visits is None or not len(sample):
+        return sample
+    with under("data", "time"):
+        levels = sample.groups(visits.time)
+    present = levels.present()
+    code = levels.find(visits.baseline)
+    if code is None or levels.names[code] not in present:
+        raise InputError(
+            f"no row has the baseline `{visits.baseline}` as its `{visits.time}`.",
+            nearest(visits.baseline, present, "visits"),
+            key=("data", "baseline"),
+        )
+    return replace(sample, visits=replace(visits, baseline=levels.names[code]))
+
+
+def _at_baseline(request: Request, visits: Timeline | None) -> Request:
+    """With the baseline in its `where`, unless it spans visits or chooses among them itself."""
+    options = request.options
+    if visits is None or request.spans_visits:
+        return request
+    if any(visits.is_time(name) for name in [*options.where, options.by]):
+        return request
+    where = {visits.time: [visits.baseline], **options.where}
+    return replace(request, options=options.model_copy(update={"where": where}))
+
+
+def _options_above(request: Request, requests: Sequence[Request]) -> dict[str, Options]:
+    """The options of the analyses that are listed before this one, by name."""
+    above = {}
+    for other in requests:
+        if other == request:
+            break
+        above[other.name] = other.options
+    return above
+
+
+def _default_requests(sample: Sample) -> list[Request]:
+    kinds = ["describe"]
+    if any(len(scale.items.names) > 1 for scale in sample.scales.values()):
+        kinds.append("reliability")
+    return [Request(kind, kind, analysis(kind).options()) for kind in kinds]
+
+
+def _groupings(requests: list[Request], sample: Sample) -> list[str]:
+    """The groups that the study compares, and the HD stage. Faulty ones are left for their analysis to report."""
+    named = ["hd_stage"]
+    for request in requests:
+        if request.options.by:
+            named.append(request.options.by)
+        between = getattr(request.options, "between", None) or []
+        named += [between] if isinstance(between, str) else between
+    usable = []
+    for name in dict.fromkeys(named):
+        if sample.baseline_of(name):  # `quality` sees only that visit
+            continue
+        with suppress(InputError):
+            if len(sample.groups(name).present()) > 1:
+                usable.append(name)
+    return usable
+
+
+def _with_defaults(requests: list[Request], sample: Sample) -> list[Request]:
+    """A study that names no analysis gets those that need no options. Every study of items gets `quality`."""
+    if not requests and sample.scales:
+        requests = _default_requests(sample)
+    has_items = any(scale.items.names for scale in sample.scales.values())
+    has_quality = any("quality" in (request.kind, request.name) for request in requests)
+    if len(sample) and has_items and not has_quality:
+        quality = Request("quality", "quality", QualityOptions(between=_groupings(requests, sample)))
+        return [quality, *requests]
+    return requests
+
+
+def _prerequisites(options: Options, above: dict[str, Options], sample: Sample) -> set[str]:
+    """The analyses that these options name, and those that provide a score that they name.
+
+    A fault in any options is passed over here, and is reported when that analysis is planned.
+    """
+    with suppress(InputError):
+        options = options.following(above)
+    needed = set(options.needs().values())
+    # Any option may name a score, so all are searched as text. The name of a provided score ends in _t.
+    options_text = options.model_dump_json()
+    if '_t"' not in options_text:
+        return needed
+    for name, earlier_options in above.items():
+        with suppress(InputError):
+            scores = earlier_options.resolve(sample).provides()
+            if any(json.dumps(score, ensure_ascii=False) in options_text for score in scores):
+                needed.add(name)
+    return needed
+
+
+def _requests_to_run(study: Study, sample: Sample, only: Sequence[str] | None) -> list[Request]:
+    """In the study's order. ``only`` names the analyses to keep; None keeps all."""
+    requests = _with_defaults(study.requests, sample)
+    names = [request.name for request in requests]
+    for name in only or []:
+        if name not in names:
+            raise InputError(f"there is no analysis `{name}`.", nearest(name, names, "analyses"), place="--only")
+    wanted = set(names if only is None else only)
+    # An analysis builds only on those above it, so one pass from the bottom finds them all.
+    for request in reversed(requests):
+        if request.name in wanted:
+            wanted |= _prerequisites(request.options, _options_above(request, requests), sample)
+    return [request for request in requests if request.name in wanted]
 
 
 @dataclass(frozen=True)
@@ -81,7 +193,7 @@ def _split(sample: Sample, options: Options, out: Recorder) -> dict[str, Sample]
 
 def _step(request: Request, sample: Sample, earlier: dict[str, Options]) -> Step:
     request = replace(request, options=request.options.following(earlier))
-    request = at_baseline(request, sample.visits)
+    request = _at_baseline(request, sample.visits)
     out = Recorder(request.name, request.kind, request.options.by or "")
     unfiltered, sample = sample, sample.take(select(sample, request.options.where, out))
     options = request.options.resolve(sample)
@@ -121,12 +233,12 @@ def plan(study: Study, data: Path | pd.DataFrame | None = None, only: Sequence[s
         sample, flow = build_sample(
             source, spec.data, spec.instruments, spec.scales, spec.variables, spec.seed, files, out
         )
-        sample = with_visits(sample, timeline_of(spec.data))
+        sample = _with_visits(sample, timeline_of(spec.data))
         steps: list[Step] = []
         awaited: dict[str, Floats] = {}  # scores that an analysis will provide, empty until it has run
-        for request in requests_to_run(study, sample, only):
+        for request in _requests_to_run(study, sample, only):
             # What an analysis inherits does not depend on whether those above it were asked for.
-            earlier = options_above(request, study.requests)
+            earlier = _options_above(request, study.requests)
             earlier |= {step.request.name: step.request.options for step in steps}
             with under("analyses", request.name):
                 # Until its bank is built, a score stands for its own items.

@@ -3,28 +3,31 @@
 from __future__ import annotations
 
 import hashlib
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hdpsych.analyses.job import Context
+from hdpsych.analyses import analysis
+from hdpsych.analyses.job import Context, ScoredChange, ScoredFactor
 from hdpsych.data.files import read_file
 from hdpsych.data.levels import Levels
 from hdpsych.errors import InputError
 from hdpsych.results import notices
-from hdpsych.study.factor_scores import asks_for_factor_scores, factor_score_columns, with_factor_scores
-from hdpsych.study.load import Study
+from hdpsych.stats.types import Floats
+from hdpsych.study.load import Request, Study
 from hdpsych.study.plan import Plan
 from hdpsych.study.plan import plan as plan_study
 from hdpsych.study.plausibility import key_columns, warn_of_implausible
-from hdpsych.study.reliable_change import asks_for_reliable_change, reliable_change_columns, with_reliable_change
 from hdpsych.study.run import run_steps
 
 if TYPE_CHECKING:
     import pandas as pd
+
 
 Cell = str | float | None
 
@@ -33,18 +36,85 @@ FILTERED = notices.warning(
 )
 
 
+def _asks_for_factor_scores(request: Request) -> bool:
+    return request.kind == "cfa" and bool(request.options.model_dump()["scores"])
+
+
+def _with_factor_scores(study: Study) -> Study:
+    """With `scores: true` in every cfa. A study that has none gets the default one."""
+    requests = list(study.requests)
+    if not any(request.kind == "cfa" for request in requests):
+        if any(request.name == "cfa" for request in requests):
+            raise InputError("the study has no analysis of type cfa.", "Add one, to have factor scores.")
+        requests.append(Request("cfa", "cfa", analysis("cfa").options()))
+    for position, request in enumerate(requests):
+        if request.kind == "cfa":
+            requests[position] = replace(request, options=request.options.model_copy(update={"scores": True}))
+    return replace(study, requests=requests)
+
+
+def _factor_score_columns(scored: list[ScoredFactor], n_rows: int) -> dict[str, Floats]:
+    """Each column has a value per row of the input."""
+    factors = dict.fromkeys((factor.analysis, factor.measure, factor.name) for factor in scored)
+    pools_with_name = Counter((analysis, name) for analysis, _, name in factors)
+
+    columns: dict[str, Floats] = {}
+    for factor in scored:
+        parts = [factor.analysis, factor.name]
+        if pools_with_name[factor.analysis, factor.name] > 1:
+            parts.insert(1, factor.measure)
+        name = "_".join(parts)
+        for column, values in ((name, factor.scores), (f"{name}_se", factor.errors)):
+            # Each level of `by` fills its rows of the same column.
+            columns.setdefault(column, np.full(n_rows, np.nan))[factor.rows] = values
+    return columns
+
+
+def _asks_for_reliable_change(request: Request) -> bool:
+    return request.kind == "change" and bool(request.options.model_dump()["reliable_change"])
+
+
+def _compares_occasions(request: Request) -> bool:
+    """An analysis of a rate alone does not."""
+    options = request.options.model_dump()
+    return request.kind == "change" and bool(options["time"] or options["columns"] or not options["rate"])
+
+
+def _with_reliable_change(study: Study) -> Study:
+    """With `reliable_change: true` in every analysis of change between two occasions."""
+    requests = list(study.requests)
+    if not any(_compares_occasions(request) for request in requests):
+        raise InputError(
+            "the study has no analysis of change between two occasions.", "Add one, to have reliable change flagged."
+        )
+    for position, request in enumerate(requests):
+        if _compares_occasions(request):
+            requests[position] = replace(request, options=request.options.model_copy(update={"reliable_change": True}))
+    return replace(study, requests=requests)
+
+
+def _reliable_change_columns(changes: list[ScoredChange], n_rows: int) -> dict[str, NDArray[Any]]:
+    """Each column has a value per row of the input. Each level of `by` fills its rows of the same column."""
+    columns: dict[str, NDArray[Any]] = {}
+    for scored in changes:
+        name = f"{scored.analysis}_{scored.measure}"
+        columns.setdefault(name, np.full(n_rows, np.nan))[scored.rows] = scored.change
+        columns.setdefault(f"{name}_reliable", np.full(n_rows, None))[scored.rows] = scored.flags
+    return columns
+
+
 def plan_scores(
     study: Study, data: Path | pd.DataFrame | None, every_cfa: bool = False, every_change: bool = False
 ) -> Plan:
     """Of the analyses, it holds only those that add columns, and what they build on."""
     if every_cfa:
-        study = with_factor_scores(study)
+        study = _with_factor_scores(study)
     if every_change:
-        study = with_reliable_change(study)
+        study = _with_reliable_change(study)
     scored = [
         request.name
         for request in study.requests
-        if asks_for_factor_scores(request) or asks_for_reliable_change(request)
+        if _asks_for_factor_scores(request) or _asks_for_reliable_change(request)
     ]
     return plan_study(study, data, only=scored)
 
@@ -57,8 +127,8 @@ def _columns_of_analyses(plan: Plan) -> dict[str, NDArray[Any]]:
     context = Context(spec.seed, intervals=spec.intervals, factor_scores=[], changes=[])
     for out in run_steps(plan, context):
         plan.out.notices.extend(out.notices)
-    factor_scores = factor_score_columns(context.factor_scores or [], n_rows)
-    return factor_scores | reliable_change_columns(context.changes or [], n_rows)
+    factor_scores = _factor_score_columns(context.factor_scores or [], n_rows)
+    return factor_scores | _reliable_change_columns(context.changes or [], n_rows)
 
 
 def score_columns(plan: Plan, keep: Sequence[str] = ()) -> dict[str, list[Cell]]:

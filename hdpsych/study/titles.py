@@ -6,8 +6,8 @@ from collections import Counter
 from typing import Any
 
 from hdpsych import cells
-from hdpsych.data import enroll_titles
-from hdpsych.data.known_codes import is_enroll_file
+from hdpsych.data import enroll
+from hdpsych.data.missing_codes import is_enroll_file
 from hdpsych.report.phrases import strings_in
 from hdpsych.study.plan import Plan
 
@@ -39,7 +39,7 @@ def _columns(plan: Plan, study: dict[str, Any]) -> tuple[list[str], list[str]]:
 
 def _from_file(plan: Plan, study: dict[str, Any]) -> dict[str, str]:
     items, others = _columns(plan, study)
-    known = enroll_titles.TITLES if is_enroll_file(plan.source.table) else {}
+    known = enroll.TITLES if is_enroll_file(plan.source.table) else {}
     labels = {**known, **plan.source.column_labels}
     wanted = [*items, *others] if plan.study.spec.report.item_wording else others
     # A variable that is made from another column is not the column that has its name.
@@ -84,7 +84,7 @@ def level_titles(plan: Plan, study: dict[str, Any]) -> dict[str, dict[str, str]]
             if isinstance(wanted, list):
                 filtered.setdefault(name, set()).update(map(cells.fold, wanted))
 
-    known = enroll_titles.LEVELS if is_enroll_file(plan.source.table) else {}
+    known = enroll.LEVELS if is_enroll_file(plan.source.table) else {}
     items, others = _columns(plan, study)
     found = {}
     for name in [*items, *others]:

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import hdpsych
-from hdpsych.data.far_values import far_values
 from hdpsych.errors import InputError
+from hdpsych.study.plausibility import far_values
 
 FAULTS = Path(__file__).parents[1] / "faults" / "files"
 SCALE = {"s": {"items": ["q1", "q2"], "range": [1, 5]}}

@@ -9,9 +9,8 @@ import pyreadstat
 import pytest
 
 import hdpsych
-from hdpsych.data.readers.frame import cell_text
+from hdpsych.data.readers.frame import cell_text, from_sas_bytes
 from hdpsych.data.readers.package_dates import conversion_for, date_text
-from hdpsych.data.readers.short_floats import from_sas_bytes
 from hdpsych.errors import InputError
 
 FAULTS = Path(__file__).parents[1] / "faults" / "files"

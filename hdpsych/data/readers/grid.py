@@ -18,7 +18,6 @@ from hdpsych.data.levels import renumbered
 from hdpsych.data.limits import check_shape
 from hdpsych.data.origin import Origin
 from hdpsych.data.readers import header as headers
-from hdpsych.data.readers import subheader
 from hdpsych.data.readers.footer import CodedRows, closing_rows
 from hdpsych.data.readers.header import Row
 from hdpsych.data.readers.reading import Reading
@@ -89,9 +88,9 @@ def _find_header(head: list[Row], reading: Reading) -> tuple[int, list[str], int
     if spec.skip_rows is None:
         # Either row of a header with two may be the fuller.
         for upper in range(max(position - 1, 0), min(position + 1, len(rows) - 1)):
-            if subheader.is_lower_header(rows[upper], rows[upper + 1], rows[upper + 2 :]):
-                subheader.report_merged(reading)
-                names = subheader.merged(rows[upper], rows[upper + 1], upper_has_names=upper == position)
+            if headers.is_lower_header(rows[upper], rows[upper + 1], rows[upper + 2 :]):
+                headers.report_merged(reading)
+                names = headers.merged(rows[upper], rows[upper + 1], upper_has_names=upper == position)
                 return head[upper][0], names, head[upper + 1][0]
     line, header = head[position]
     return line, [cells.tidy(name) for name in header], line
@@ -100,7 +99,7 @@ def _find_header(head: list[Row], reading: Reading) -> tuple[int, list[str], int
 def _without_extra_rows(below: list[Row], names: list[str], reading: Reading) -> list[Row]:
     """`skip_rows` counts empty rows too, as a spreadsheet shows them."""
     candidates = [(line, row) for line, row in below[: reading.spec.skip_rows] if not _blank(row)]
-    extra_rows = subheader.extra_rows(names, [row for _, row in candidates], reading)
+    extra_rows = headers.extra_rows(names, [row for _, row in candidates], reading)
     skipped_lines = {line for line, _ in candidates[:extra_rows]}
     return [(line, row) for line, row in below if line not in skipped_lines]
 

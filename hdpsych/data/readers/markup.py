@@ -9,11 +9,10 @@ from xml.etree import ElementTree
 from hdpsych.data.files import find_encoding, is_unicode
 from hdpsych.data.limits import check_shape
 from hdpsych.data.readers.delimited import CODE_PAGE
-from hdpsych.data.readers.formulas import DoubtfulCells
+from hdpsych.data.readers.excel import DoubtfulCells, choose_sheet
 from hdpsych.data.readers.grid import table_from_rows
 from hdpsych.data.readers.header import Row
 from hdpsych.data.readers.reading import Reading
-from hdpsych.data.readers.sheets import choose_sheet
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError
 

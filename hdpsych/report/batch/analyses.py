@@ -1,8 +1,9 @@
-"""A section per analysis with its key statistics by sample, and one with the differences from the reference."""
+"""A section per analysis, with its key statistics by sample, pooled and as forest plots; and the differences."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from math import nan
 
 from hdpsych.report import numbers as fmt
 from hdpsych.report.batch.comparison import (
@@ -15,14 +16,21 @@ from hdpsych.report.batch.comparison import (
     shown_difference,
     shown_estimate,
 )
-from hdpsych.report.batch.forests import forests
-from hdpsych.report.batch.pooled import pooled_tables
 from hdpsych.report.build import section_titles
-from hdpsych.report.document import Block, Row, Section, Table, Text
-from hdpsych.report.text import text
+from hdpsych.report.charts.forest import Estimate, forest
+from hdpsych.report.document import Block, Column, Figure, Row, Section, Table, Text
+from hdpsych.report.references import Bibliography
+from hdpsych.report.text import text, words
 from hdpsych.report.view import chunks, columns
 from hdpsych.results.model import Fact
+from hdpsych.results.pooling import PooledFact
 from hdpsych.results.replication import Replication
+
+INDEPENDENCE = "Pooling holds only if the samples are independent, with nobody in two of them, and were scored alike."
+
+ROWS_WHEN_SHARED = 20  # quantities share a plot while it stays this short
+ROWS_PER_PAGE = 60  # beyond this, one quantity's plot is split
+MOST_FORESTS = 3  # per statistic; the tables hold the rest
 
 COLUMNS_WITH_INTERVALS = 4  # as many as fit a page
 COLUMNS_WITHOUT_INTERVALS = 8
@@ -31,6 +39,88 @@ _CONGRUENCE_NOTE = (
     f"From {EQUAL} factors may be taken as equal, and from {SIMILAR} as similar. "
     "Loadings that are all high and positive give a high value whatever their pattern."
 )
+
+
+def _pooled_cells(pooled: PooledFact) -> list[Text]:
+    if pooled.i_squared is None:
+        return [fmt.count(pooled.samples), "Too few samples", fmt.EMPTY, fmt.EMPTY]
+    spread = [fmt.fixed(pooled.tau_squared, 4), fmt.fixed(pooled.i_squared, 0)]
+    return [fmt.count(pooled.samples), shown_estimate(pooled.fact), *spread]
+
+
+def _pooled_tables(stem: str, quantities: Sequence[Quantity]) -> list[Table]:
+    """Of one statistic. There is none if it is not pooled."""
+    labelled = [(quantity.label, quantity.pooled) for quantity in quantities if quantity.pooled]
+    if not labelled:
+        return []
+    any_left_out = any(pooled.left_out for _, pooled in labelled)
+    heads = columns("Measure", "Samples", "Pooled (95% CI)", "τ²", "I² (%)")
+    if any_left_out:
+        heads.append(Column("Left out", "left"))
+    rows = []
+    for label, pooled in labelled:
+        cells = [label, *_pooled_cells(pooled)]
+        if any_left_out:
+            cells.append(pooled.left_out_text)
+        rows.append(Row(cells))
+    _, first = labelled[0]
+    note = (
+        f"Random effects on the scale of {first.scale}, where x is the estimate. "
+        "τ² is the variance between samples on that scale, and I² the share of their variation that is beyond chance. "
+        f"With few samples both are rough, and 0 does not show that the samples agree. {INDEPENDENCE}"
+    )
+    return [Table(f"{stem}-pooled", f"{entry_of(first.fact).heading}, pooled across samples", heads, rows, note)]
+
+
+def pooling_methods(bibliography: Bibliography) -> list[Text]:
+    return [
+        "Estimates were pooled by a random-effects model, with standard errors recovered from their intervals, "
+        f"τ² by the Paule–Mandel method {bibliography.cite('paule1982')}, "
+        f"the modified Hartung–Knapp interval {bibliography.cite('knapp2003')}, "
+        f"and I² from Cochran's Q {bibliography.cite('higgins2002')}.",
+        INDEPENDENCE,
+    ]
+
+
+def _forest_rows(quantities: Sequence[Quantity]) -> list[Estimate]:
+    """Several quantities each get a heading, with their samples set in below it."""
+    several = len(quantities) > 1
+    rows = []
+    for quantity in quantities:
+        if several:
+            rows.append(Estimate(quantity.label, nan, None, None, ""))
+        for sample, fact in quantity.by_sample.items():
+            if fact.value is not None:
+                label = f"· {sample}" if several else sample
+                rows.append(Estimate(label, fact.value, fact.lower, fact.upper, shown_estimate(fact)))
+        pooled = quantity.pooled
+        if pooled and pooled.fact.value is not None:
+            fact = pooled.fact
+            label = f"Pooled, {pooled.samples} samples (I² = {fmt.fixed(pooled.i_squared, 0)}%)"
+            rows.append(Estimate(label, pooled.fact.value, fact.lower, fact.upper, shown_estimate(fact)))
+    return rows
+
+
+def _reference_value(quantities: Sequence[Quantity], reference: str) -> float | None:
+    """A plot of several quantities has no single line to draw."""
+    if len(quantities) > 1 or reference not in quantities[0].by_sample:
+        return None
+    return quantities[0].by_sample[reference].value
+
+
+def _forests(batch: Replication, stem: str, title: str, quantities: Sequence[Quantity]) -> list[Figure]:
+    with_intervals = [quantity for quantity in quantities if quantity.has_interval]
+    rows_per_quantity = len(batch.samples) + 2  # with its heading and its pooled estimate
+    figures: list[Figure] = []
+    for _, together in chunks(with_intervals, max(1, ROWS_WHEN_SHARED // rows_per_quantity)):
+        line = _reference_value(together, batch.reference)
+        caption = f"{title} by sample: {words((quantity.label for quantity in together), 4)}."
+        if line is not None:
+            caption += " The dashed line is the reference."
+        for _, page in chunks(_forest_rows(together), ROWS_PER_PAGE):
+            alt = "Forest plot. " + " ".join(f"{row.label}: {row.text}." for row in page)
+            figures.append(Figure(f"{stem}-forest-{len(figures)}", caption, alt, forest(page, title, reference=line)))
+    return figures[:MOST_FORESTS]
 
 
 def _tables(
@@ -57,7 +147,7 @@ def _estimate_blocks(batch: Replication, stem: str, estimates: list[Quantity]) -
     if any(quantity.has_interval for quantity in estimates):
         note = f"With {entry_of(fact).interval}% intervals."
     tables = _tables(batch, stem, f"{entry_of(fact).heading} by sample", estimates, shown_estimate, note)
-    return [*tables, *pooled_tables(stem, estimates), *forests(batch, stem, entry_of(fact).heading, estimates)]
+    return [*tables, *_pooled_tables(stem, estimates), *_forests(batch, stem, entry_of(fact).heading, estimates)]
 
 
 def _difference_cell(fact: Fact) -> Text:

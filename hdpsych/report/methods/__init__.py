@@ -6,9 +6,8 @@ from collections.abc import Sequence
 
 from hdpsych.report.document import Bullets, Paragraph, Section, Text
 from hdpsych.report.methods.analyses import Described, analysis_blocks
-from hdpsych.report.methods.design import design_blocks
+from hdpsych.report.methods.design import design_blocks, variable_blocks
 from hdpsych.report.methods.scoring import scoring_blocks
-from hdpsych.report.methods.variables import variable_blocks
 from hdpsych.report.references import Bibliography
 from hdpsych.report.text import joined
 from hdpsych.results.model import Results

@@ -1,4 +1,4 @@
-"""The instruments, and how each score was made."""
+"""The instruments, what was done to the answers, how each score was made, and the classes made of it."""
 
 from __future__ import annotations
 
@@ -7,12 +7,16 @@ from typing import Any
 from hdpsych.errors import counted
 from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Block, Paragraph
-from hdpsych.report.methods.items import class_sentences, item_sentences
+from hdpsych.report.methods.design import classes_text
 from hdpsych.report.names import display_name
+from hdpsych.report.numbers import short
 from hdpsych.report.phrases import as_sentence, every, headed, named, strings_in
 from hdpsych.report.references import Bibliography, works
 from hdpsych.report.text import joined, words
 from hdpsych.results.model import Results, ScaleRecord
+
+_FRACTIONS = {"round": "were rounded", "gap": "counted as missing"}
+_SIDES = {"min": "of at least", "max": "of at most", "above": "above", "below": "below"}
 
 # The checks of data quality cover every scale, and a bank takes only the items of its pool.
 _NO_USE_OF_A_SCORE = ("quality", "bank")
@@ -22,6 +26,62 @@ _CONVERTED_TO = {
     "table_interval": "an interval-level Rasch score",
     "table_equivalent": "its equivalent on another scale",
 }
+
+
+def _recodings(name: str, scale: ScaleRecord) -> list[str]:
+    items_by_changes: dict[str, list[str]] = {}
+    for item, new_values in scale.recoded.items():
+        changes = [f"{old} as {'no answer' if new is None else short(new)}" for old, new in new_values.items()]
+        items_by_changes.setdefault(", ".join(changes), []).append(item)
+    sentences = []
+    for described, items in items_by_changes.items():
+        subject = "every item" if items == scale.items else every(items)
+        when = " before reversal" if set(items) & set(scale.reversed) else ""
+        sentences.append(f"In {name}, answers to {subject} were recoded{when}: {described}.")
+    return sentences
+
+
+def _derived_answers(name: str, scale: ScaleRecord, spec: dict[str, Any]) -> list[str]:
+    sentences = []
+    for extreme in ("lowest", "highest"):
+        made = [
+            f"{item} was the {extreme} of {every(columns)}"
+            for item, columns in spec.get(f"{extreme}_of", {}).items()
+            if item not in scale.dropped
+        ]
+        if made:
+            sentences.append(f"In {name}, {'; '.join(made)}.")
+    for item, rule in spec.get("implied", {}).items():
+        if item not in scale.dropped:
+            filled_in = f"a skipped {item} was filled in as {short(rule['then'])}"
+            sentences.append(f"In {name}, {filled_in} where {rule['if']} was {short(rule['is'])}.")
+    if spec.get("fractions") in _FRACTIONS:
+        sentences.append(f"In {name}, fractions between the possible answers {_FRACTIONS[spec['fractions']]}.")
+    if spec.get("trust"):
+        sentences.append(f"Where the file's labels contradicted those of {name}, its {spec['trust']} were scored.")
+    return sentences
+
+
+def _item_sentences(results: Results, scale: ScaleRecord, spec: dict[str, Any]) -> list[str]:
+    if not scale.items:
+        return []
+    name = display_name(results, scale.name)
+    dropped = [f"{name} was scored without {every(scale.dropped)}."] if scale.dropped else []
+    return [*dropped, *_recodings(name, scale), *_derived_answers(name, scale, spec)]
+
+
+def _class_sentences(results: Results, scale: ScaleRecord, spec: dict[str, Any], used: set[str]) -> list[str]:
+    """The cut-offs and bands. Those that no analysis names are told only if the scale is described."""
+    name = display_name(results, scale.name)
+    described = any(each.type == "describe" and scale.name in each.options["scales"] for each in results.analyses)
+    sentences = []
+    for flag, cutoff in spec.get("cutoffs", {}).items():
+        if described or f"{scale.name}_{flag}" in used:
+            limit = every(f"{word} {short(cutoff[side])}" for side, word in _SIDES.items() if side in cutoff)
+            sentences.append(f"On {name}, “{flag.replace('_', ' ')}” meant a score {limit}.")
+    if (bands := spec.get("bands")) and (described or f"{scale.name}_band" in used):
+        sentences.append(f"The bands of {name} were {classes_text(bands['cut'], bands['labels'])}.")
+    return sentences
 
 
 def _bank_rule(scale: ScaleRecord, items: str) -> str:
@@ -130,7 +190,7 @@ def _sentences(results: Results, scales: list[ScaleRecord], used: set[str]) -> l
             sentences.append(f"The source of {name} is {as_sentence(spec['source'])}")
         if scale.name in results.study["scales"] and (file := spec.get("table") or spec.get("bank")):
             sentences.append(f"Its {'table' if spec.get('table') else 'item parameters'} came from {file}.")
-        sentences += [*item_sentences(results, scale, spec), *class_sentences(results, scale, spec, used)]
+        sentences += [*_item_sentences(results, scale, spec), *_class_sentences(results, scale, spec, used)]
     for direction in ("better", "worse"):
         if names := [scale.name for scale in scales if scale.higher_is == direction]:
             sentences.append(f"Higher scores are {direction} on {named(results, names)}.")

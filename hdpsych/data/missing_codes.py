@@ -1,15 +1,21 @@
-"""The codes for no answer that Enroll-HD, Qualtrics and REDCap write, in any file that shows itself to be theirs."""
+"""Codes for no answer: those that Enroll-HD, Qualtrics and REDCap write, and the notices of how many cells held one.
+
+A system's codes apply in any file that shows itself to be that system's.
+"""
 
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from hdpsych import cells
-from hdpsych.data.column import Column
+from hdpsych.data.column import AGGREGATED, Column
 from hdpsych.data.table import Table
+from hdpsych.results.notices import note, warning
+from hdpsych.results.recorder import Recorder
 
 # A release codes each reason for a gap in three ways: in columns of numbers, of text and of dates.
 _ENROLL_GAPS = {
@@ -36,6 +42,41 @@ _REDCAP_GAPS = ("UNK", "NASK", "ASKU", "NAVU", "MSK", "NINF", "PINF")
 _REDCAP_GAPS_AMONG_ANSWERS = ("NI", "NA", "NAV", "INV", "NP", "OTH", "DER", "UNC", "QS", "TRC")
 _CODE_AFTER_LABEL = re.compile(r".+ \(([A-Z]+)\)")
 _REDCAP_HEADER = re.compile(r"redcap_.+|.+_complete|Complete\?")
+
+# More columns than this are counted instead, to keep the notice short.
+_MOST_COLUMNS_NAMED = 4
+
+AGGREGATED_IN_FEW = warning(
+    "aggregated",
+    "weakens",
+    "Aggregated values such as <18, in {cells:people cell} of {columns:list}, are left out of means and correlations.",
+)
+AGGREGATED_IN_MANY = warning(
+    "aggregated",
+    "weakens",
+    "Aggregated values such as <18, in {cells:people cell} of {columns:count column}, "
+    "are left out of means and correlations.",
+)
+NUMBER_IN_FEW = note(
+    "missing_code",
+    "The code {code:private} was read as no answer in {cells:people cell} of {columns:list}.",
+    option="missing",
+)
+NUMBER_IN_MANY = note(
+    "missing_code",
+    "The code {code:private} was read as no answer in {cells:people cell} of {columns:count column}.",
+    option="missing",
+)
+WORD_IN_FEW = note(
+    "missing_code",
+    "The code “{code:private}” was read as no answer in {cells:people cell} of {columns:list}.",
+    option="missing",
+)
+WORD_IN_MANY = note(
+    "missing_code",
+    "The code “{code:private}” was read as no answer in {cells:people cell} of {columns:count column}.",
+    option="missing",
+)
 
 
 def is_enroll_file(table: Table) -> bool:
@@ -92,3 +133,29 @@ def with_known_codes(table: Table, stated_format: str | None = None) -> Table:
     if stated_format == "redcap" or any(map(_REDCAP_HEADER.fullmatch, table.names)):
         return _after_first_column(table, _with_redcap_codes)  # REDCap puts the record's id first
     return table
+
+
+def _note_code(code: str, cells: int, columns: list[str], out: Recorder) -> None:
+    if len(columns) <= _MOST_COLUMNS_NAMED:
+        if code == AGGREGATED:
+            out.notify(AGGREGATED_IN_FEW, cells=cells, columns=columns)
+        elif code[0].isdigit():
+            out.notify(NUMBER_IN_FEW, code=code, cells=cells, columns=columns)
+        else:
+            out.notify(WORD_IN_FEW, code=code, cells=cells, columns=columns)
+    elif code == AGGREGATED:
+        out.notify(AGGREGATED_IN_MANY, cells=cells, columns=len(columns))
+    elif code[0].isdigit():
+        out.notify(NUMBER_IN_MANY, code=code, cells=cells, columns=len(columns))
+    else:
+        out.notify(WORD_IN_MANY, code=code, cells=cells, columns=len(columns))
+
+
+def note_coded_gaps(table: Table, out: Recorder) -> None:
+    """Count the missing codes in the columns used so far."""
+    counts_by_code: dict[str, Counter[str]] = {}
+    for name in sorted(table.built):
+        for code, count in table.built[name].coded_gaps().items():
+            counts_by_code.setdefault(code, Counter())[name] = count
+    for code, count_of_column in sorted(counts_by_code.items()):
+        _note_code(code, count_of_column.total(), list(count_of_column), out)

@@ -1,0 +1,1 @@
+"""REDCap exports and their data dictionaries."""
