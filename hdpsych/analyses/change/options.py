@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, SerializerFunctionWrapHandler, field_serializer, model_validator
+from pydantic import model_validator
 
 from hdpsych.analyses.base import Options, ScoreOptions, check_per_measure
 from hdpsych.analyses.change import grouping
@@ -18,126 +18,26 @@ from hdpsych.data.filters import select
 from hdpsych.data.levels import Levels
 from hdpsych.data.visits import Timeline
 from hdpsych.errors import InputError, listing, nearest, under
+from hdpsych.results.catalogue.change.change import Anchor as Anchor  # SHIM
+from hdpsych.results.catalogue.change.change import ChangeSpec
+from hdpsych.results.catalogue.change.change import Hypothesis as Hypothesis  # SHIM
+from hdpsych.results.catalogue.change.change import Rate as Rate  # SHIM
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
-from hdpsych.spec import Count, Many, Name, Number, SomeWords, Spec, Word, Words
-from hdpsych.spec.analysis import Expectation
-from hdpsych.spec.scoring import Mdc
 from hdpsych.stats.types import Bools, Floats
 
 
-class Rate(Spec):
-    """The slope of a mixed model on all visits."""
-
-    time: Word
-    """A number, such as a day or an age, or a date."""
-    per: Annotated[Number, Field(gt=0)] = 1
-    """How many units of `time` make one unit of the rate: 365.25 turns a rate per day into one per year."""
-    random: Literal["slope", "intercept"] = "slope"
-    """slope lets people differ in their rate and their level. intercept lets them differ only in their level."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _time_alone(cls, value: Any) -> Any:
-        return {"time": value} if isinstance(value, str) else value
+def _check_anchor(anchor: Anchor, sample: Sample) -> None:
+    """A level that nobody chose is kept, and gets a notice; but if none is in the data, the list is wrong."""
+    levels, listed = sample.groups(anchor.variable), [*anchor.improved, *anchor.worsened]
+    if len(levels.names) > 1 and all(levels.find(name) is None for name in listed):
+        levels.named(listed, anchor.variable)
 
 
-class Anchor(Spec):
-    """A question on whether the person changed, read at the later occasion. Unlisted levels count as unchanged."""
-
-    variable: Word
-    """The question on whether the person changed. It is read at the later occasion."""
-    improved: Words = []
-    """The answers that mean an important improvement, the slightest first."""
-    worsened: Words = []
-    """The answers that mean an important worsening, the slightest first. Answers in neither list count as unchanged."""
-    reliability: Annotated[Number, Field(gt=0, le=1)] | None = None
-    """The anchor's reliability, if known. The important change is then adjusted for it."""
-
-    @model_validator(mode="after")
-    def _has_a_side(self) -> Self:
-        if not (self.improved or self.worsened) or set(self.improved) & set(self.worsened):
-            raise ValueError("list levels under `improved`, `worsened` or both, and none under both")
-        return self
-
-    def check(self, sample: Sample) -> None:
-        """A level that nobody chose is kept, and gets a notice; but if none is in the data, the list is wrong."""
-        levels = sample.groups(self.variable)
-        if len(levels.names) > 1 and all(levels.find(name) is None for name in [*self.improved, *self.worsened]):
-            levels.named([*self.improved, *self.worsened], self.variable)
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-Anchors = Annotated[list[Anchor], BeforeValidator(_listed, json_schema_input_type=list[Anchor] | Anchor)]
-
-
-class Hypothesis(Expectation):
-    statistic: Literal["srm", "effect_size", "mean_change", "rate"] = "srm"
-    """What `sign`, `min` and `max` apply to."""
-    against: Word | None = None
-    """Another measure. The hypothesis is then about the correlation between the changes in the two."""
-
-    @model_validator(mode="after")
-    def _testable(self) -> Self:
-        if not self.states_something:
-            raise ValueError("state what is expected: `sign`, `min` or `max`")
-        if self.against and self.statistic != "srm":
-            raise ValueError("with `against` the hypothesis is about a correlation, so leave `statistic` out")
-        return self
-
-    @property
-    def about(self) -> str:
-        return self.against or self.statistic
-
-
-class ChangeOptions(ScoreOptions):
-    subject: Words = []
-    """The column, or columns, naming the person. The default is `person` under `data`."""
-    time: Word | None = None
-    """The column naming the occasion."""
-    start: Word | None = Field(default=None, alias="from")
-    """The earlier occasion. If `time` has only two numbered or declared levels, the default is the first."""
-    to: Word | None = None
-    """The later occasion."""
-    columns: dict[Name, SomeWords] = {}
-    """For a wide file: each measure's earlier and later column, as in {tfc: [tfc_0, tfc_12]}."""
-    rate: Rate | None = None
-    """The rate of change over all visits, as in {time: visdy, per: 365.25, random: slope}."""
-    anchor: Anchors | None = None
-    """The question against which the minimal important change is estimated, as in {variable: felt, worsened: [a little
-    worse, much worse]}. With a list of several, you also get the range of their estimates."""
-    percentiles: bool | None = None
-    """Add the percentiles and cumulative curves of change at each level of the anchor."""
-    baseline_dependence: bool | None = None
-    """Estimate how the minimal important change depends on the earlier score. It needs the scale's items."""
-    reliable_change: bool | None = None
-    """In `hdpsych score`, add each person's change, and whether it exceeds the minimal detectable change."""
-    bootstrap: Annotated[Count, Field(ge=100, le=100_000)] = 1000
-    """The number of bootstrap samples for the interval of the minimal important change."""
-    hypotheses: Many[Hypothesis] = []
-    """The changes that you expect, each as in {measure: tfc, statistic: srm, sign: negative, min: 0.2}."""
-    mdc: Mdc | None = None
-    """The minimal detectable change, as a number or as one per measure. By default it comes from `retest`, or else it
-    is the scale's published one."""
-    retest: Word | None = None
-    """The name of the earlier icc whose minimal detectable change is used. The default is the last test-retest icc."""
-    population: Word | None = None
-    """Use the scale's published minimal detectable change for this population, such as manifest."""
-    by_first: bool | None = None
-    """With `by`, keep each person in the group of their first visit. This is the default, because grouping each visit
-    by itself biases the change."""
-
-    @field_serializer("anchor", mode="wrap")
-    def _lone_anchor_as_mapping(self, anchors: list[Anchor] | None, serialize: SerializerFunctionWrapHandler) -> Any:
-        saved = serialize(anchors)
-        return saved[0] if saved and len(saved) == 1 else saved
-
+class ChangeOptions(ChangeSpec, ScoreOptions):
     @model_validator(mode="after")
     def _anchors_fit(self) -> Self:
-        variables = [anchor.variable for anchor in self.anchor or []]
+        variables = [anchor.variable for anchor in self.anchors]
         if len(set(variables)) < len(variables):
             raise ValueError("each `anchor` needs a `variable` of its own")
         if (self.percentiles or self.baseline_dependence) and not variables:
@@ -150,14 +50,13 @@ class ChangeOptions(ScoreOptions):
             has_two_each = all(len(names) == 2 for names in self.columns.values())
             if self.time or self.rate or self.measures or not has_two_each:
                 raise ValueError("`columns` takes two columns per measure, and no `time`, `rate` or `measures`")
-        compares_occasions = bool(self.time or self.columns)
         needs_occasions = not self.rate or self.anchor or self.reliable_change or self.start or self.to
-        if needs_occasions and not compares_occasions:
+        if needs_occasions and not self.compares_occasions:
             raise ValueError("give `time` with `from` and `to`, or `columns` for a wide file, or only a `rate`")
         if (self.start is None) != (self.to is None):
             raise ValueError("give both `from` and `to`")
         for hypothesis in self.hypotheses:
-            is_estimated = self.rate is not None if hypothesis.about == "rate" else compares_occasions
+            is_estimated = self.rate is not None if hypothesis.about == "rate" else self.compares_occasions
             if not is_estimated:
                 raise ValueError(f"a hypothesis is about {hypothesis.about}, which these options do not estimate")
         require_distinct((hypothesis.name, hypothesis.measure, hypothesis.about) for hypothesis in self.hypotheses)
@@ -247,9 +146,9 @@ class ChangeOptions(ScoreOptions):
             for name in subject:
                 sample.require(name)
         check_per_measure("mdc", self.mdc, measures)
-        for anchor in self.anchor or []:
+        for anchor in self.anchors:
             with under("anchor"):
-                anchor.check(sample)
+                _check_anchor(anchor, sample)
         start, to = self._occasions(sample)
         return self.model_copy(update={"measures": measures, "subject": subject, "start": start, "to": to})
 

@@ -24,11 +24,10 @@ from hdpsych.analyses.job import Job
 from hdpsych.data.levels import Levels
 from hdpsych.errors import InputError, nearest, under
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.groups.groups import GroupsSpec
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
-from hdpsych.spec import Word, Words
-from hdpsych.spec.data import WordsByName
 from hdpsych.stats.groups.anova import FEWEST_EXPECTED, association, compare_means, contrasts
 from hdpsych.stats.groups.robust import LEVEL, clustered_welch, games_howell, unequal_spread_p
 from hdpsych.stats.inference.clustered_means import GroupMeans, group_means, robust_mean
@@ -97,15 +96,7 @@ SPARSE_TABLE = warning(
 )
 
 
-class GroupsOptions(ScoreOptions):
-    between: Word
-    """The variable whose levels are compared."""
-    order: WordsByName = []
-    """The expected order, tested as a hypothesis: increasing, decreasing, or the levels from the lowest mean to the
-    highest. A mapping gives one per measure."""
-    controlling: Words = []
-    """Covariates to adjust the means for, such as age and CAG length. `order` is then judged on the adjusted means."""
-
+class GroupsOptions(GroupsSpec, ScoreOptions):
     _ordered_by_alphabet: frozenset[str] = PrivateAttr(default=frozenset())
 
     def is_ordered_by_alphabet(self, measure: str) -> bool:
@@ -276,13 +267,13 @@ def run(options: GroupsOptions, job: Job) -> None:
         people = {level: person_of_row[rows] for level, rows in rows_by_group.items()}
         _compare_means(samples, people, job.about(name))
         adjusted = compare_adjusted(values, rows_by_group, covariates, job.about(name)) if covariates else None
-        if isinstance(options.order, dict) and name in options.order:
+        if name in options.orders:
             if covariates:
-                verdicts.append(record_adjusted_order(adjusted, options.order[name], job.about(name)))
+                verdicts.append(record_adjusted_order(adjusted, options.orders[name], job.about(name)))
             else:
-                verdicts.append(record_order(samples, people, options.order[name], job.about(name)))
+                verdicts.append(record_order(samples, people, options.orders[name], job.about(name)))
             if options.is_ordered_by_alphabet(name):
-                out.notify(ORDER_UNDECLARED, variable=options.between, levels=options.order[name])
+                out.notify(ORDER_UNDECLARED, variable=options.between, levels=options.orders[name])
     record_share(verdicts, job.out)
 
 

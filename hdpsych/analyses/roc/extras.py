@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from itertools import combinations
-from typing import Annotated
 
 import numpy as np
-from pydantic import BeforeValidator
 
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job
 from hdpsych.errors import InputError, listing
 from hdpsych.results.catalogue import declared
 from hdpsych.results.notices import note, warning
-from hdpsych.spec import Words
 from hdpsych.stats.roc.comparison import area_difference, robust_area_difference
 from hdpsych.stats.roc.curve import Counts, auc, people_in_smaller_class
 from hdpsych.stats.roc.cutoffs import cross_validated_accuracy, likelihood_ratio, robust_likelihood_ratio
@@ -63,18 +60,6 @@ TOO_FEW_TO_CROSS_VALIDATE = warning(
     "Cross-validation needs {minimum:number} or more people in each class.",
     statistics=_CORRECTED,
 )
-
-
-def _as_pairs(given: object) -> object:
-    """A flag gives true or false as a list of one word, and a single pair needs no outer list."""
-    if not isinstance(given, list) or not given or any(isinstance(entry, list) for entry in given):
-        return given
-    if given in (["true"], ["false"]):
-        return given == ["true"]
-    return [given]
-
-
-Pairs = Annotated[bool | list[Words], BeforeValidator(_as_pairs, json_schema_input_type=bool | list[Words])]
 
 
 def pairs_to_compare(compare: bool | list[list[str]], measures: list[str]) -> list[tuple[str, str]]:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from typing import Self
 
 import numpy as np
-from pydantic import Discriminator, Tag
 
 from hdpsych.analyses.base import Analysis, Options, ScoreOptions, check_per_measure
 from hdpsych.analyses.independence import mark_if_circular
@@ -15,21 +14,20 @@ from hdpsych.analyses.job import Job
 from hdpsych.analyses.roc.extras import (
     CHANCE_AREA,
     MIN_PER_CLASS,
-    Pairs,
     pairs_to_compare,
     record_comparison,
     record_corrected_accuracy,
     record_likelihood_ratios,
 )
-from hdpsych.analyses.validity.options import ValidityOptions
 from hdpsych.errors import InputError, listing, under
 from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.roc.roc import BEST, OTHER_DIRECTION, RocSpec
+from hdpsych.results.catalogue.validity.validity import ValiditySpec
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE, ADEQUATE_IN_SMALLER_CLASS, adequate_in_all
 from hdpsych.scoring.sample import Sample
-from hdpsych.spec import Many, Number, Word, Words, number_text
-from hdpsych.spec.data import shape
+from hdpsych.spec import number_text
 from hdpsych.spec.scoring import Cutoff
 from hdpsych.stats.roc.curve import (
     Counts,
@@ -45,8 +43,6 @@ from hdpsych.stats.round_numbers import roundest_between
 from hdpsych.stats.types import Bools, Floats, Ints
 
 CURVE_POINTS = 200  # more would not show in a figure
-BEST = ""  # the term of the cut-off that is best in these data
-_OTHER_DIRECTION = {"higher": "lower", "lower": "higher"}
 _YES_AND_NO = ({"0", "1"}, {"no", "yes"}, {"false", "true"})
 
 _AT_A_CUTOFF = declared(
@@ -124,35 +120,11 @@ SMALL_CLASS = warning(
 )
 
 
-class RocOptions(ScoreOptions):
-    outcome: Word
-    """The variable that says who is a case."""
-    positive: Words = []
-    """The values of `outcome` that mean a case. All others are controls. The default is 1, yes or true."""
-    direction: Literal["higher", "lower"] = "higher"
-    """Whether higher or lower scores point to a case."""
-    cutoffs: Annotated[
-        Annotated[dict[Word, Many[Number]], Tag("<mapping>")] | Annotated[Many[Number], Tag("<values>")],
-        Discriminator(shape),
-    ] = []
-    """Cut-offs to evaluate: a list, or a list per measure. A score equal to the cut-off counts as positive. A scale's
-    own cut-offs are evaluated too."""
-    gold_standard: bool | None = None
-    """Whether the outcome is a gold standard for the scale. Only then does the area under the curve count as criterion
-    validity. By default it is one if an earlier `validity` says so."""
-    opposite: Words = []
-    """Measures that point the other way from `direction`."""
-    compare: Pairs = False
-    """Test the difference between areas: `true` for every pair of measures, or pairs such as [[a, b], [a, c]]."""
-    likelihood_ratios: bool = False
-    """Add the positive and negative likelihood ratio of each cut-off."""
-    cross_validate: bool = False
-    """Add the best cut-off's sensitivity and specificity, corrected for its having been chosen on the same data."""
-
+class RocOptions(RocSpec, ScoreOptions):
     def following(self, earlier: Mapping[str, Options]) -> Self:
         if self.gold_standard is not None:
             return self
-        validities = [options for options in earlier.values() if isinstance(options, ValidityOptions)]
+        validities = [options for options in earlier.values() if isinstance(options, ValiditySpec)]
         is_named = any(self.outcome in validity.gold_standard for validity in validities)
         return self.model_copy(update={"gold_standard": True}) if is_named else self
 
@@ -172,19 +144,6 @@ class RocOptions(ScoreOptions):
         check_per_measure("opposite", dict.fromkeys(self.opposite), resolved.measures or [])
         pairs_to_compare(self.compare, resolved.measures or [])
         return resolved.model_copy(update={"positive": positive})
-
-    def for_measure(self, name: str) -> Self:
-        """The options with that measure's own direction."""
-        if name in self.opposite:
-            return self.model_copy(update={"direction": _OTHER_DIRECTION[self.direction]})
-        return self
-
-    @property
-    def sign(self) -> int:
-        return 1 if self.direction == "higher" else -1
-
-    def cutoff_at(self, score: float) -> Cutoff:
-        return Cutoff(min=score) if self.direction == "higher" else Cutoff(max=score)
 
 
 def _stated_cutoffs(options: RocOptions, sample: Sample, out: Recorder) -> dict[str, Cutoff]:
@@ -310,7 +269,7 @@ def _screen(options: RocOptions, scores: Floats, is_case: Bools, people: Ints, j
     area = auc(counts)
     if area.value < CHANCE_AREA:
         kind = WRONGLY_OPPOSITE if out.measure in options.opposite else WRONG_DIRECTION
-        out.notify(kind, direction=_OTHER_DIRECTION[options.direction])
+        out.notify(kind, direction=OTHER_DIRECTION[options.direction])
     if np.isnan(area.lower):
         out.notify(SEPARATION)
     if people_in_smaller_class(is_case, people) < ADEQUATE_IN_SMALLER_CLASS:

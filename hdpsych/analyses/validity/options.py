@@ -2,100 +2,25 @@
 
 from __future__ import annotations
 
-from itertools import product
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from pydantic import model_validator
 
 from hdpsych.analyses.base import ScoreOptions, check_number_or_groups, names_in
 from hdpsych.analyses.hypotheses import require_distinct
 from hdpsych.analyses.pairing import subject_groups
-from hdpsych.analyses.validity.visits import Prediction
+from hdpsych.analyses.validity.visits import is_first_visit, resolved_prediction, visits_of, warn_if_filter_splits
 from hdpsych.data.filters import select
 from hdpsych.data.levels import Levels
 from hdpsych.data.visits import Timeline
 from hdpsych.errors import InputError, under
+from hdpsych.results.catalogue.validity.validity import Hypothesis as Hypothesis  # SHIM
+from hdpsych.results.catalogue.validity.validity import ValiditySpec
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
-from hdpsych.spec import Many, SomeWords, Spec, Word, Words
-from hdpsych.spec.analysis import Expectation
-from hdpsych.spec.data import WordsByName
 
 
-class Rival(Spec):
-    """The weaker correlation. What is left out is the same as in the hypothesis."""
-
-    measure: Word | None = None
-    """The measure of the weaker correlation. The default is the hypothesis's."""
-    against: Word | None = None
-    """The comparator of the weaker correlation. The default is the hypothesis's."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _comparator_alone(cls, value: object) -> object:
-        return value if isinstance(value, dict | Rival) else {"against": value}
-
-
-class Hypothesis(Expectation):
-    against: Word
-    """The comparator that it should correlate with."""
-    exceeds: Rival | None = None
-    """A second comparator, with which the correlation should be weaker (Williams' test). For another pair altogether,
-    write {measure: , against: }."""
-
-    @model_validator(mode="after")
-    def _testable(self) -> Self:
-        if not self.states_something and self.exceeds is None:
-            raise ValueError("state what is expected: `sign`, `min`, `max` or `exceeds`")
-        if max(self.min or 0, self.max or 0) > 1:
-            raise ValueError("`min` and `max` bound a correlation, so they lie between 0 and 1")
-        return self
-
-    @property
-    def rival(self) -> tuple[str, ...]:
-        """The two variables of the correlation that should be weaker, or none."""
-        if self.exceeds is None:
-            return ()
-        return (self.exceeds.measure or self.measure, self.exceeds.against or self.against)
-
-    def check_variables(self, across_visits: bool) -> None:
-        """Across visits, a name stands for one variable as a measure and for another as a comparator."""
-        if self.measure == self.against and not across_visits:
-            raise ValueError(f"a hypothesis has `{self.measure}` as both its `measure` and its `against`")
-        if self.exceeds is None:
-            return
-        rival_measure, rival_comparator = self.rival
-        if across_visits:
-            shares_one = (rival_measure == self.measure) != (rival_comparator == self.against)
-        else:
-            shared = {self.measure, self.against} & set(self.rival)
-            shares_one = rival_measure != rival_comparator and len(shared) == 1
-        if not shares_one:
-            raise ValueError(
-                f"in the hypothesis on {self.measure} and {self.against}, "
-                "the two correlations of `exceeds` must share exactly one variable"
-            )
-
-
-class ValidityOptions(ScoreOptions):
-    against: WordsByName = []
-    """The comparators to correlate the measures with: a list, or {heading: list}. The default is those named in the
-    hypotheses, or else the measures themselves."""
-    method: Literal["pearson", "spearman"] = "pearson"
-    """The kind of correlation."""
-    hypotheses: Many[Hypothesis] = []
-    """The correlations that you expect, each as in {measure: motor, against: tfc, sign: negative, min: 0.5}."""
-    gold_standard: Words = []
-    """Comparators that are a gold standard, so that a correlation with one is criterion validity."""
-    predicts: Prediction | None = None
-    """Correlate the measures at one visit with the comparators at a later one, as in {subject: id, time: visit, from:
-    1, to: 2}."""
-    controlling: SomeWords | None = None
-    """Covariates to hold constant, which may be numbers or categories. This adds partial correlations and the change in
-    R². Hypotheses are still judged on the plain r."""
-    adjust: Literal["holm", "bonferroni", "fdr"] | None = None
-    """Add p values that are adjusted for the number of correlations."""
-
+class ValidityOptions(ValiditySpec, ScoreOptions):
     @model_validator(mode="after")
     def _named_apart(self) -> Self:
         require_distinct((stated.name, stated.measure, stated.against) for stated in self.hypotheses)
@@ -130,7 +55,7 @@ class ValidityOptions(ScoreOptions):
         if not resolved.pairs:
             raise InputError("there is nothing to correlate.", "Name the comparators in `against`.")
         with under("predicts"):
-            predicts = self.predicts.resolve(sample) if self.predicts else None
+            predicts = resolved_prediction(self.predicts, sample) if self.predicts else None
         with under("controlling"):
             covariates = names_in(sample, self.controlling or [])
             for name in covariates:
@@ -140,21 +65,19 @@ class ValidityOptions(ScoreOptions):
     def levels_of(self, by: str, sample: Sample, out: Recorder) -> Levels:
         if self.predicts is None:
             return super().levels_of(by, sample, out)
-        return subject_groups(sample, by, self.predicts.subject, self.predicts.is_first_visit(sample), out)
+        return subject_groups(sample, by, self.predicts.subject, is_first_visit(self.predicts, sample), out)
 
     def check_filter(self, unfiltered: Sample, out: Recorder) -> None:
         if self.predicts and self.where:
-            self.predicts.warn_if_filter_splits(unfiltered, select(unfiltered, self.where, Recorder()), out)
+            warn_if_filter_splits(self.predicts, unfiltered, select(unfiltered, self.where, Recorder()), out)
 
     def check(self, sample: Sample) -> None:
-        if self.predicts:
-            self.predicts.pairing(sample, Recorder())
+        visits_of(sample, self.predicts, Recorder())
 
     def _comparators_by_heading(self, sample: Sample) -> dict[str, list[str]]:
         """Those of `against`, then those that only a hypothesis or `gold_standard` names."""
         with under("against"):
-            given = self.against if isinstance(self.against, dict) else {"": self.against}
-            by_heading = {heading: names_in(sample, names) for heading, names in given.items() if names}
+            by_heading = {heading: names_in(sample, names) for heading, names in self.by_heading.items() if names}
             listed = names_in(sample, [name for names in by_heading.values() for name in names])
             for name in listed:
                 sample.numbers(name)
@@ -168,24 +91,3 @@ class ValidityOptions(ScoreOptions):
             heading = "Other" if has_headings else ""
             by_heading[heading] = by_heading.get(heading, []) + unlisted
         return by_heading
-
-    def stated_signs(self, measure: str, comparator: str) -> set[str]:
-        """What the hypotheses expect of this pair, whichever of the two they take as the measure."""
-        pair = self.pair_key(measure, comparator)
-        on_pair = [stated for stated in self.hypotheses if self.pair_key(stated.measure, stated.against) == pair]
-        return {stated.sign for stated in on_pair if stated.sign}
-
-    def pair_key(self, measure: str, comparator: str) -> tuple[str, ...]:
-        """The same for two cells of the matrix that hold the same correlation."""
-        return (measure, comparator) if self.predicts else tuple(sorted([measure, comparator]))
-
-    @property
-    def pairs(self) -> list[tuple[str, str]]:
-        """Each measure with each comparator. A measure is compared with itself only at another visit."""
-        cells = product(self.measures or [], self.comparators)
-        return [(measure, comparator) for measure, comparator in cells if self.predicts or measure != comparator]
-
-    @property
-    def comparators(self) -> list[str]:
-        lists = self.against.values() if isinstance(self.against, dict) else [self.against]
-        return [name for names in lists for name in names]

@@ -12,10 +12,11 @@ from hdpsych.analyses.hypotheses import both_supported, holds, hypothesis_suppor
 from hdpsych.analyses.independence import warn_of_repeated_people
 from hdpsych.analyses.intervals import chosen_interval, record_estimate
 from hdpsych.analyses.job import Job
-from hdpsych.analyses.validity.options import Hypothesis, ValidityOptions
+from hdpsych.analyses.validity.options import ValidityOptions
 from hdpsych.analyses.validity.partial import record_partial
 from hdpsych.analyses.validity.visits import Visits, visits_of
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.validity.validity import Hypothesis
 from hdpsych.results.notices import warning
 from hdpsych.results.support import Support
 from hdpsych.spec.analysis import Expectation
@@ -102,7 +103,7 @@ def _correlation(options: ValidityOptions, visits: Visits, comparator: str, job:
     x, y = visits.measure(out.measure), visits.comparator(comparator)
     classical = correlate(x, y, options.method)
     robust = robust_correlation(x, y, options.method, sample.people())
-    is_tested = any((stated.measure, stated.against) == (out.measure, comparator) for stated in options.hypotheses)
+    is_tested = bool(options.hypotheses_on(out.measure, comparator))
     is_only_pair = len({options.pair_key(*pair) for pair in options.pairs}) == 1
     is_headline = is_tested or is_only_pair or comparator in options.gold_standard
     record_estimate(

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Self
 
 import numpy as np
-from pydantic import Field
 
 from hdpsych.analyses.independence import mark_if_circular, mark_if_copy
-from hdpsych.analyses.pairing import Pairing, pair_rows
+from hdpsych.analyses.pairing import pair_rows
 from hdpsych.errors import InputError, under
+from hdpsych.results.catalogue.validity.validity import Prediction
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
-from hdpsych.spec import SomeWords, Spec, Word
 from hdpsych.stats.types import Bools, Floats, Ints
 
 ONE_VISIT_ONLY = note(
@@ -37,45 +35,34 @@ PREDICTS_BACKWARDS = warning(
 )
 
 
-class Prediction(Spec):
-    subject: SomeWords
-    """The columns that identify a person."""
-    time: Word
-    """The variable that names the visit."""
-    start: Word = Field(alias="from")
-    """The visit of the measures and covariates."""
-    end: Word = Field(alias="to")
-    """The later visit, of the comparators."""
+def resolved_prediction(predicts: Prediction, sample: Sample) -> Prediction:
+    """With the visits as the data spell them."""
+    with under("subject"):
+        sample.subjects(predicts.subject)
+    with under("time"):
+        sample.refuse_id(predicts.time)
+        visits = sample.levels(predicts.time)
+    [start] = visits.named([predicts.start], predicts.time, "from")
+    [end] = visits.named([predicts.end], predicts.time, "to")
+    if start == end:
+        raise InputError("`from` and `to` are the same visit.", "Name a later visit in `to`.", key=("to",))
+    return predicts.model_copy(update={"start": start, "end": end})
 
-    def resolve(self, sample: Sample) -> Self:
-        """With the visits as the data spell them."""
-        with under("subject"):
-            sample.subjects(self.subject)
-        with under("time"):
-            sample.refuse_id(self.time)
-            visits = sample.levels(self.time)
-        [start] = visits.named([self.start], self.time, "from")
-        [end] = visits.named([self.end], self.time, "to")
-        if start == end:
-            raise InputError("`from` and `to` are the same visit.", "Name a later visit in `to`.", key=("to",))
-        return self.model_copy(update={"start": start, "end": end})
 
-    def is_first_visit(self, sample: Sample) -> Bools:
-        visits = sample.levels(self.time)
-        return np.asarray(visits.codes == visits.find(self.start))
+def is_first_visit(predicts: Prediction, sample: Sample) -> Bools:
+    visits = sample.levels(predicts.time)
+    return np.asarray(visits.codes == visits.find(predicts.start))
 
-    def pairing(self, sample: Sample, out: Recorder) -> Pairing:
-        return pair_rows(sample, self.subject, self.time, [self.start, self.end], out)
 
-    def warn_if_filter_splits(self, unfiltered: Sample, kept: Ints, out: Recorder) -> None:
-        """``kept`` are the rows that the analysis's filter leaves."""
-        subjects, visits = unfiltered.subjects(self.subject), unfiltered.levels(self.time)
-        is_later = (visits.codes == visits.find(self.end)) & (subjects >= 0)
-        kept_first = subjects[kept][self.is_first_visit(unfiltered)[kept]]
-        lost_later = np.setdiff1d(subjects[is_later], subjects[kept][is_later[kept]])
-        split = len(np.intersect1d(kept_first, lost_later))
-        if split:
-            out.notify(LATER_ROWS_FILTERED, subjects=split)
+def warn_if_filter_splits(predicts: Prediction, unfiltered: Sample, kept: Ints, out: Recorder) -> None:
+    """``kept`` are the rows that the analysis's filter leaves."""
+    subjects, visits = unfiltered.subjects(predicts.subject), unfiltered.levels(predicts.time)
+    is_later = (visits.codes == visits.find(predicts.end)) & (subjects >= 0)
+    kept_first = subjects[kept][is_first_visit(predicts, unfiltered)[kept]]
+    lost_later = np.setdiff1d(subjects[is_later], subjects[kept][is_later[kept]])
+    split = len(np.intersect1d(kept_first, lost_later))
+    if split:
+        out.notify(LATER_ROWS_FILTERED, subjects=split)
 
 
 @dataclass(frozen=True)
@@ -102,7 +89,7 @@ class Visits:
 def visits_of(sample: Sample, predicts: Prediction | None, out: Recorder) -> Visits:
     if predicts is None:
         return Visits(sample)
-    rows = predicts.pairing(sample, out).rows
+    rows = pair_rows(sample, predicts.subject, predicts.time, [predicts.start, predicts.end], out).rows
     at_both = (rows >= 0).all(axis=1)
     if not at_both.all():
         out.notify(ONE_VISIT_ONLY, subjects=int((~at_both).sum()))

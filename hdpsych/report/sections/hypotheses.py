@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Text
 from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import View
 from hdpsych.results.model import Fact
+from hdpsych.spec.analysis import Expectation
 
 MOST_NAMED = 3
 """More failed hypotheses than this would crowd a sentence, and are left to the table."""
 
 
-def expectation(hypothesis: dict[str, Any], symbol: Text) -> Text:
+def expectation(hypothesis: Expectation, symbol: Text) -> Text:
     """``positive, |r| ≥ 0.70``."""
-    low, high = hypothesis.get("min"), hypothesis.get("max")
+    low, high = hypothesis.min, hypothesis.max
     places = 2 if all(bound is None or round(bound, 2) == bound for bound in (low, high)) else 3
     size: Text = ""
     if low is not None and high is not None:
@@ -26,18 +26,19 @@ def expectation(hypothesis: dict[str, Any], symbol: Text) -> Text:
         size = text("|{}| ≥ {}", symbol, fmt.fixed(low, places))
     elif high is not None:
         size = text("|{}| ≤ {}", symbol, fmt.fixed(high, places))
-    return joined([hypothesis.get("sign", ""), size], ", ")
+    return joined([hypothesis.sign or "", size], ", ")
 
 
-def states_only_a_sign(hypothesis: dict[str, Any]) -> bool:
-    return "sign" in hypothesis and not hypothesis.get("min") and hypothesis.get("max") is None
+def judges_a_sign_by_its_interval(view: View, hypotheses: Sequence[Expectation]) -> bool:
+    """Release 0.1.0, whose results do not name their kind of interval, judged a sign alone on the estimate."""
+    return "intervals" in view.results.spec.model_fields_set and any(one.states_only_a_sign for one in hypotheses)
 
 
-def fails_on_its_interval(hypothesis: dict[str, Any], effect: Fact, met: float | None) -> bool:
+def fails_on_its_interval(hypothesis: Expectation, effect: Fact, met: float | None) -> bool:
     """Whether a hypothesis with only a sign was not met and the interval of its effect includes 0."""
     if met != 0 or effect.lower is None or effect.upper is None:
         return False
-    return states_only_a_sign(hypothesis) and effect.lower <= 0 <= effect.upper
+    return hypothesis.states_only_a_sign and effect.lower <= 0 <= effect.upper
 
 
 def against_minimum(low: Sequence[str], total: int, minimum: float) -> str:

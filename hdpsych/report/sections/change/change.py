@@ -7,23 +7,16 @@ from typing import Any
 
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.forest import Estimate, forest
+from hdpsych.report.charts.lines import Line, Panel, Rule, line_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
 from hdpsych.report.numbers import short
 from hdpsych.report.phrases import columns_per_measure, every, grouping_visit
-from hdpsych.report.sections.change.anchors import (
-    anchors,
-    by_anchor,
-    cumulative_figures,
-    mic_range,
-    optional_methods,
-    percentile_table,
-    range_table,
-)
-from hdpsych.report.sections.hypotheses import expectation, share_met
+from hdpsych.report.sections.hypotheses import expectation, judges_a_sign_by_its_interval, share_met
 from hdpsych.report.sections.models import first_few
 from hdpsych.report.text import capital, joined, text, words
 from hdpsych.report.view import Part, View, columns
 from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.change.change import PERCENTILES, Anchor, ChangeSpec, Hypothesis, Rate
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 
@@ -39,32 +32,35 @@ METHOD_BY_STATISTIC = {
     "mic": "predictive modelling, adjusted",
 }
 
+PERCENTILE_TITLES = ("10th", "25th", "Median", "75th", "90th")
 
-def _occasions(view: View) -> tuple[str, str]:
-    time = view.options.get("time")
-    if not time:
+
+def _occasions(view: View[ChangeSpec]) -> tuple[str, str]:
+    if view.spec.start is None or view.spec.to is None:
         return "before", "after"
-    return view.occasion(view.options["from"]), view.occasion(view.options["to"])
+    return view.occasion(view.spec.start), view.occasion(view.spec.to)
 
 
-def _unit(view: View) -> str:
-    rate = view.options["rate"]
-    is_days_in_a_year = 365 <= rate["per"] <= 365.25
-    if is_days_in_a_year:
+def _is_per_year(rate: Rate) -> bool:
+    return 365 <= rate.per <= 365.25
+
+
+def _unit(view: View[ChangeSpec], rate: Rate) -> str:
+    if _is_per_year(rate):
         return "year"
-    unit = rate["time"].casefold().removesuffix("s")
-    noun, of_what = (unit, "") if unit in UNITS_OF_TIME else ("unit", f" of {view.name(rate['time'])}")
-    return noun + of_what if rate["per"] == 1 else f"{fmt.short(rate['per'])} {noun}s{of_what}"
+    unit = rate.time.casefold().removesuffix("s")
+    noun, of_what = (unit, "") if unit in UNITS_OF_TIME else ("unit", f" of {view.name(rate.time)}")
+    return noun + of_what if rate.per == 1 else f"{fmt.short(rate.per)} {noun}s{of_what}"
 
 
-def _period(view: View) -> str:
-    if not view.options.get("time"):
+def _period(view: View[ChangeSpec]) -> str:
+    if not view.spec.time:
         return "between the two occasions"
     earlier, later = _occasions(view)
     return f"from {earlier} to {later}"
 
 
-def _interval(view: View, statistic: str) -> str:
+def _interval(view: View[ChangeSpec], statistic: str) -> str:
     return fmt.interval_name(view.facts.entry(statistic))
 
 
@@ -78,7 +74,7 @@ def _mean_and_sd(facts: Facts, occasion: str) -> str:
     return fmt.paired(facts.value("mean", occasion), facts.value("sd", occasion), facts.entry("mean").digits)
 
 
-def _responsiveness(view: View) -> Table:
+def _responsiveness(view: View[ChangeSpec]) -> Table:
     standardized = fmt.shown_with_interval if view.robust else fmt.shown
 
     def row(facts: Facts) -> list[Text]:
@@ -114,7 +110,7 @@ def _responsiveness(view: View) -> Table:
     return Table(view.id("change"), f"Change from {earlier} to {later}", heads, rows, note)
 
 
-def _rates(view: View) -> Table:
+def _rates(view: View[ChangeSpec], rate: Rate) -> Table:
     def row(facts: Facts) -> list[Text]:
         return [
             view.name(facts.measure),
@@ -132,10 +128,10 @@ def _rates(view: View) -> Table:
     note = "The slope of a linear mixed model on all visits. Without an SD between people, only intercepts were random."
     if view.robust:
         note += f" {ROBUST_NOTE}"
-    return Table(view.id("rate"), f"Rate of change per {_unit(view)}", heads, rows, note)
+    return Table(view.id("rate"), f"Rate of change per {_unit(view, rate)}", heads, rows, note)
 
 
-def _detectable(view: View) -> Table:
+def _detectable(view: View[ChangeSpec]) -> Table:
     def row(facts: Facts) -> list[Text]:
         mdc = facts.all("mdc")[0]
         shares = [fmt.shown(facts.get(name)) for name in declared("beyond_mdc_pct", "improved_pct", "worsened_pct")]
@@ -149,7 +145,18 @@ def _detectable(view: View) -> Table:
     return Table(view.id("mdc"), "People whose change exceeds measurement error", heads, rows, note)
 
 
-def _side_rows(view: View, facts: Facts, side: str, versus: str) -> list[Row]:
+def _anchors(view: View[ChangeSpec]) -> dict[str, Anchor]:
+    """Each anchor, by the versus of its facts. That of a lone anchor is empty."""
+    stated = view.spec.anchors
+    return {anchor.variable if len(stated) > 1 else "": anchor for anchor in stated}
+
+
+def _by_anchor(view: View[ChangeSpec], versus: str) -> str:
+    """Names the anchor, if there are several."""
+    return f", by {view.name(versus)}" if versus else ""
+
+
+def _side_rows(view: View[ChangeSpec], facts: Facts, side: str, versus: str) -> list[Row]:
     """The rows for those who improved, or for those who worsened."""
 
     def row(title: str, statistic: str) -> Row:
@@ -157,12 +164,12 @@ def _side_rows(view: View, facts: Facts, side: str, versus: str) -> list[Row]:
 
     n = fmt.count(facts.get("mic", side, versus).n)
     rows = [
-        Row([text("{}, {}; *n* = {}", view.label(facts), side + by_anchor(view, versus), n)], heading=True),
+        Row([text("{}, {}; *n* = {}", view.label(facts), side + _by_anchor(view, versus), n)], heading=True),
         row("Correlation with the anchor", "anchor_r"),
         row(facts.entry("anchor_auc").heading, "anchor_auc"),
     ]
     rows += [row(f"MIC by {method}", statistic) for statistic, method in METHOD_BY_STATISTIC.items()]
-    if view.options.get("baseline_dependence"):
+    if view.spec.baseline_dependence:
         rows.append(row(facts.entry("mic_baseline_slope").heading, "mic_baseline_slope"))
     mdc, mic_size = _mdc(facts), facts.value("mic_size", side, versus)
     if mdc and mdc.value and mic_size:
@@ -171,7 +178,7 @@ def _side_rows(view: View, facts: Facts, side: str, versus: str) -> list[Row]:
     return rows
 
 
-def _important(view: View) -> Table:
+def _important(view: View[ChangeSpec]) -> Table:
     rows = []
     for facts in view.cells():
         for mic in facts.all("mic"):
@@ -182,7 +189,7 @@ def _important(view: View) -> Table:
         "The adjusted estimate allows for the share who changed, and is the headline. "
         "Unless the minimal detectable change (MDC) is below it, an important change in one person may be error."
     )
-    if view.options.get("baseline_dependence"):
+    if view.spec.baseline_dependence:
         note += " The MIC per point of the earlier score is 0 if one MIC fits all; its interval is a jackknife's."
     if view.robust:
         note += " Intervals are robust: people were resampled or left out with all their visits."
@@ -190,11 +197,67 @@ def _important(view: View) -> Table:
     return Table(view.id("mic"), "Minimal important change", heads, rows, note)
 
 
-def _mean_figure(view: View, number: int, facts: Facts, versus: str) -> Figure:
+def _range_table(view: View[ChangeSpec]) -> Table:
+    rows = []
+    for facts in view.cells():
+        for side in facts.terms("mic_anchors"):
+            ends = [fmt.shown(facts.get("mic_lowest", side)), fmt.shown(facts.get("mic_highest", side))]
+            rows.append(
+                (facts, [f"{view.name(facts.measure)}, {side}", fmt.shown(facts.get("mic_anchors", side)), *ends])
+            )
+    heads = columns("Measure", "Usable anchors", "From", "To")
+    note = "The range of the usable anchors' adjusted estimates. It is not a confidence interval."
+    return Table(view.id("mic-range"), "Minimal important change across anchors", heads, view.rows(rows), note)
+
+
+def _percentile_table(view: View[ChangeSpec]) -> Table:
+    rows = []
+    for facts in view.with_values("change_p50"):
+        for versus, anchor in _anchors(view).items():
+            rows.append(Row([view.label(facts) + _by_anchor(view, versus)], heading=True))
+            for median in facts.all("change_p50"):
+                if median.versus == versus:
+                    shown = [fmt.shown(facts.get(name, median.term, versus)) for name in PERCENTILES]
+                    level = view.level(median.term, anchor.variable)
+                    rows.append(Row([level, fmt.count(median.n), *shown], indent=True))
+    heads = [*columns("Answer", text("*n*")), *(Column(title, group="Percentile") for title in PERCENTILE_TITLES)]
+    return Table(view.id("percentiles"), "Percentiles of change by the answer to the anchor", heads, rows)
+
+
+def _staircase(label: str, curve: dict[str, Any], lowest: float, highest: float) -> Line:
+    x, y = [lowest], [0.0]
+    for change, percent in zip(curve["change"], curve["percent"], strict=True):
+        x += [change, change]
+        y += [y[-1], percent]
+    return Line(label, [*x, highest], [*y, y[-1]])
+
+
+def _cumulative_figure(view: View[ChangeSpec], number: int, facts: Facts, variable: str) -> Figure:
+    curves = facts.series(f"cumulative/{variable}")["curves"]
+    lowest = min(curve["change"][0] for curve in curves)
+    highest = max(curve["change"][-1] for curve in curves)
+    lines = [_staircase(view.level(curve["level"], variable), curve, lowest, highest) for curve in curves]
+    panel = Panel("", lines, [Rule(50), Rule(0, vertical=True)], y_limits=(-2, 102))
+    caption = f"Cumulative distribution of change by the answer to {view.name(variable)}: {view.label(facts)}."
+    alt = f"The share of people with at most each change, for {'; '.join(line.label for line in lines)}."
+    chart = line_plots([panel], "Change", "Cumulative % of people")
+    return Figure(view.id("cumulative", number), caption, alt, chart)
+
+
+def _cumulative_figures(view: View[ChangeSpec]) -> list[Figure]:
+    figures: list[Figure] = []
+    for facts in view.cells():
+        for anchor in _anchors(view).values():
+            if facts.series(f"cumulative/{anchor.variable}"):
+                figures.append(_cumulative_figure(view, len(figures), facts, anchor.variable))
+    return figures
+
+
+def _mean_figure(view: View[ChangeSpec], number: int, facts: Facts, versus: str) -> Figure:
     estimates = []
     for mean in facts.all("anchor_change"):
         if mean.value is not None and mean.versus == versus:
-            label = fmt.with_size(view.level(mean.term, anchors(view)[versus]["variable"]), mean.n)
+            label = fmt.with_size(view.level(mean.term, _anchors(view)[versus].variable), mean.n)
             estimates.append(Estimate(label, mean.value, mean.lower, mean.upper, fmt.shown_with_interval(mean)))
     level = facts.entry("anchor_change").interval
     anchor = view.name(versus) if versus else "the anchor"
@@ -203,7 +266,7 @@ def _mean_figure(view: View, number: int, facts: Facts, versus: str) -> Figure:
     return Figure(view.id("anchor", number), caption, alt, forest(estimates, "Change", reference=0))
 
 
-def _mean_figures(view: View) -> list[Figure]:
+def _mean_figures(view: View[ChangeSpec]) -> list[Figure]:
     figures: list[Figure] = []
     for facts in view.cells():
         for versus in dict.fromkeys(mean.versus for mean in facts.all("anchor_change") if mean.value is not None):
@@ -211,51 +274,53 @@ def _mean_figures(view: View) -> list[Figure]:
     return figures
 
 
-def _hypothesis_row(view: View, group: str, stated: dict[str, Any]) -> Row:
-    facts = view.at(group, stated["measure"])
-    against, name = stated.get("against", ""), stated.get("name", "")
+def _hypothesis_row(view: View[ChangeSpec], group: str, stated: Hypothesis) -> Row:
+    facts = view.at(group, stated.measure)
+    against, name = stated.against, stated.name or ""
     if against:
         observed = facts.get("r_change", versus=against)
         title = f"{view.name(facts.measure)}: change with that of {view.name(against)}"
         symbol = text("*r*")
     else:
-        observed = facts.get(stated["statistic"])
-        title = f"{view.name(facts.measure)}: {SYMBOL_BY_STATISTIC[stated['statistic']]}"
-        symbol = SYMBOL_BY_STATISTIC[stated["statistic"]]
+        observed = facts.get(stated.statistic)
+        title = f"{view.name(facts.measure)}: {SYMBOL_BY_STATISTIC[stated.statistic]}"
+        symbol = SYMBOL_BY_STATISTIC[stated.statistic]
     if name:
         title += f" ({name})"
     digits = facts.entry(observed.statistic).digits
-    shown = fmt.with_interval(observed, digits, beside=[stated.get("min"), stated.get("max")])
-    met = facts.value("hypothesis_met", name, against or stated["statistic"])
+    shown = fmt.with_interval(observed, digits, beside=[stated.min, stated.max])
+    met = facts.value("hypothesis_met", name, stated.about)
     return Row([title, expectation(stated, symbol), fmt.count(observed.n), shown, fmt.VERDICT[fmt.flag(met)]])
 
 
-def _sign_note(view: View) -> str:
-    if "intervals" not in view.results.study:  # release 0.1.0 went by the estimate
-        return ""
-    for stated in view.options["hypotheses"]:
-        if stated.get("sign") and not stated.get("min") and stated.get("max") is None:
-            return "A hypothesis that states only a sign is met if the robust 95% interval excludes 0."
-    return ""
-
-
-def _hypotheses(view: View) -> Table:
+def _hypotheses(view: View[ChangeSpec]) -> Table:
     rows = {}
     for group in view.groups:
-        rows[group] = [_hypothesis_row(view, group, stated) for stated in view.options["hypotheses"]]
+        rows[group] = [_hypothesis_row(view, group, stated) for stated in view.spec.hypotheses]
     heads = [Column("Hypothesis", "left"), *columns("Expected", text("*n*"), "Observed"), Column("Result", "left")]
-    return Table(view.id("hypotheses"), "Hypotheses about change", heads, view.under_groups(rows), _sign_note(view))
+    note = ""
+    if judges_a_sign_by_its_interval(view, view.spec.hypotheses):
+        note = "A hypothesis that states only a sign is met if the robust 95% interval excludes 0."
+    return Table(view.id("hypotheses"), "Hypotheses about change", heads, view.under_groups(rows), note)
 
 
-def _important_clause(view: View, facts: Facts) -> str:
+def _mic_range(facts: Facts, side: str) -> str:
+    """Empty if there is none."""
+    lowest, highest = facts.get("mic_lowest", side), facts.get("mic_highest", side)
+    if lowest.value is None or highest.value is None:
+        return ""
+    return f"{fmt.shown(lowest)} to {fmt.shown(highest)}"
+
+
+def _important_clause(view: View[ChangeSpec], facts: Facts) -> str:
     estimates = []
     for side in facts.terms("mic"):
-        if ends := mic_range(facts, side):
+        if ends := _mic_range(facts, side):
             estimates.append(f"{ends} ({side}; {fmt.shown(facts.get('mic_anchors', side))} anchors)")
             continue
         for mic in facts.all("mic"):
             if mic.term == side and mic.value is not None:
-                estimates.append(f"{fmt.shown(mic)} ({side}{by_anchor(view, mic.versus)})")
+                estimates.append(f"{fmt.shown(mic)} ({side}{_by_anchor(view, mic.versus)})")
     if not estimates:
         return ""
     clause = f"; its minimal important change was {words(estimates)}"
@@ -264,7 +329,7 @@ def _important_clause(view: View, facts: Facts) -> str:
     return clause
 
 
-def _finding(view: View, facts: Facts) -> Text:
+def _finding(view: View[ChangeSpec], facts: Facts) -> Text:
     """Empty if neither a change nor a rate was estimated."""
     change, rate = facts.get("mean_change"), facts.get("rate")
     clauses: list[Text] = []
@@ -273,39 +338,40 @@ def _finding(view: View, facts: Facts) -> Text:
         clauses.append(
             text("changed by {} {} (SRM {}; *n* = {})", fmt.shown(change), _period(view), srm, fmt.count(change.n))
         )
-    if rate.value is not None:
+    if view.spec.rate and rate.value is not None:
+        unit = _unit(view, view.spec.rate)
         ends = fmt.span(rate.lower, rate.upper, facts.entry("rate").digits)
-        clauses.append(f"had a rate of {fmt.shown(rate)} per {_unit(view)} ({_interval(view, 'rate')} {ends})")
+        clauses.append(f"had a rate of {fmt.shown(rate)} per {unit} ({_interval(view, 'rate')} {ends})")
     if not clauses:
         return ""
     return [view.label(facts), " ", joined(clauses, " and "), _important_clause(view, facts), "."]
 
 
-def _anchor_methods(view: View, anchor: dict[str, Any]) -> str:
-    sides = [f"{side} ({words(anchor[side], last='or')})" for side in ("improved", "worsened") if anchor[side]]
+def _anchor_methods(view: View[ChangeSpec], anchor: Anchor) -> str:
+    sides = [f"{side} ({words(answers, last='or')})" for side, answers in anchor.sides.items()]
     minimum = fmt.fixed(view.facts.entry("anchor_r").usual.value)
     adjustment = ""
-    if anchor.get("reliability"):
-        reliability = fmt.short(anchor["reliability"])
+    if anchor.reliability:
+        reliability = fmt.short(anchor.reliability)
         adjustment = f" It was adjusted for an anchor with a reliability of {reliability} {view.cite('terluin2022')}."
     return (
-        f"The minimal important change was anchored on {view.name(anchor['variable'])}, "
+        f"The minimal important change was anchored on {view.name(anchor.variable)}, "
         f"setting those who {words(sides)} against all others, "
         f"if the anchor correlated with change at {minimum} or more. "
         "It was estimated by mean change, by ROC analysis and by predictive modelling "
-        f"{view.cite('terluin2015', 'terluin2017')}, with {view.options['bootstrap']:,} bootstrap samples.{adjustment}"
+        f"{view.cite('terluin2015', 'terluin2017')}, with {view.spec.bootstrap:,} bootstrap samples.{adjustment}"
     )
 
 
-def _methods(view: View) -> Text:
-    options = view.options
+def _methods(view: View[ChangeSpec]) -> Text:
+    spec = view.spec
     sentences = []
-    if "time" in options or options["columns"]:
+    if spec.compares_occasions:
         sentences.append(
             "Change was described by its mean, a paired t test, the effect size and the standardized response mean."
         )
-    if "rate" in options:
-        random = "intercepts and slopes" if options["rate"]["random"] == "slope" else "intercepts"
+    if spec.rate:
+        random = "intercepts and slopes" if spec.rate.random == "slope" else "intercepts"
         sentences.append(
             f"Its rate came from a linear mixed model with random {random}, fitted by REML {view.cite('laird1982')}."
         )
@@ -313,48 +379,56 @@ def _methods(view: View) -> Text:
         sentences.append("Time was counted from each person's first visit, with the time of that visit as a covariate.")
     if view.robust:
         sentences.append("Intervals and p values of change came from a jackknife over people.")
-    sentences += [_anchor_methods(view, anchor) for anchor in anchors(view).values()]
-    sentences += optional_methods(view)
+    sentences += [_anchor_methods(view, anchor) for anchor in _anchors(view).values()]
+    if len(_anchors(view)) > 1:
+        sentences.append("The estimates of the usable anchors were summarized by their range.")
+    if spec.percentiles:
+        sentences.append("The distribution of change was described at each level of the anchor.")
+    if spec.baseline_dependence:
+        sentences.append(
+            "Dependence of the important change on the earlier score was estimated by regressing the anchor on that "
+            "score and on change. Covariances were taken between the odd and the even items, since shared error gives "
+            f"a spurious dependence {view.cite('terluin2021')}, and the interval came from a jackknife over people."
+        )
     return joined(sentences)
 
 
-def part(view: View) -> Part:
+def part(view: View[ChangeSpec]) -> Part:
     per_measure = [_finding(view, facts) for facts in view.cells()]
     estimated = first_few([finding for finding in per_measure if finding])
     findings = joined([estimated or "Change could not be estimated.", share_met(view, "about change")])
     tables = [_responsiveness(view)]
-    if "rate" in view.options:
-        tables.append(_rates(view))
-    tables += [_hypotheses(view), _detectable(view), _important(view), range_table(view), percentile_table(view)]
+    if view.spec.rate:
+        tables.append(_rates(view, view.spec.rate))
+    tables += [_hypotheses(view), _detectable(view), _important(view), _range_table(view), _percentile_table(view)]
     tables = [table for table in tables if table.rows]
     pointer = text("{} gives the estimates.", Ref(tables[0].id)) if tables else ""
-    figures = cumulative_figures(view) + _mean_figures(view)
+    figures = _cumulative_figures(view) + _mean_figures(view)
     blocks: list[Block] = [Paragraph(joined([findings, pointer])), *tables, *figures[:FIGURES_IN_TEXT]]
     return Part(findings, _methods(view), blocks, figures[FIGURES_IN_TEXT:])
 
 
-def design(view: View) -> Iterator[str]:
-    options = view.options
-    if options["columns"]:
-        yield f"Change ran between {columns_per_measure(view, options['columns'])}."
-    elif "from" in options and "to" in options:
-        start, end = (view.occasion(options[key]) for key in ("from", "to"))
-        yield f"Change ran from {start} to {end}."
-    if rate := options.get("rate"):
-        units = "unit" if rate["per"] == 1 else f"{short(rate['per'])} units"
-        year = ", that is, per year" if 365 <= rate["per"] <= 365.25 else ""
-        yield f"Time was measured by “{view.name(rate['time'])}”, and rates are per {units} of it{year}."
-    if mdc := options.get("mdc"):
+def design(view: View[ChangeSpec]) -> Iterator[str]:
+    spec = view.spec
+    if spec.columns:
+        yield f"Change ran between {columns_per_measure(view, spec.columns)}."
+    elif spec.time:
+        yield f"Change ran {_period(view)}."
+    if rate := spec.rate:
+        units = "unit" if rate.per == 1 else f"{short(rate.per)} units"
+        year = ", that is, per year" if _is_per_year(rate) else ""
+        yield f"Time was measured by “{view.name(rate.time)}”, and rates are per {units} of it{year}."
+    if mdc := spec.mdc:
         values = (
             every(f"{short(size)} for {view.name(name)}" for name, size in mdc.items())
             if isinstance(mdc, dict)
             else short(mdc)
         )
         yield f"The minimal detectable change was set at {values}."
-    if retest := options.get("retest"):
-        title = next((each.options.get("title") for each in view.results.analyses if each.name == retest), None)
+    if retest := spec.retest:
+        title = next((each.spec.title for each in view.results.analyses if each.name == retest), None)
         source = title or retest.replace("_", " ")
         yield f"{'Otherwise the' if mdc else 'The'} minimal detectable change came from “{source}”."
-    if options.get("population"):
-        yield f"Published minimal detectable changes were those for the {options['population']} population."
+    if spec.population:
+        yield f"Published minimal detectable changes were those for the {spec.population} population."
     yield from grouping_visit(view)

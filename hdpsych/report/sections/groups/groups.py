@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from string import ascii_lowercase
 
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.groups import Box, Boxes, box_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Span, Table, Text
-from hdpsych.report.phrases import named, named_levels
+from hdpsych.report.phrases import every, named, named_levels
 from hdpsych.report.sections.boxes import box
-from hdpsych.report.sections.groups.adjusted import adjusted_findings, adjusted_means, adjusted_methods, covariates
-from hdpsych.report.sections.groups.letters import compact_letters
 from hdpsych.report.sections.hypotheses import share_met
 from hdpsych.report.sections.phrases import (
     MOST_IN_PROSE,
@@ -22,6 +21,7 @@ from hdpsych.report.sections.phrases import (
 )
 from hdpsych.report.text import capital, joined, series, text, words
 from hdpsych.report.view import Part, View, chunks, columns
+from hdpsych.results.catalogue.groups.groups import GroupsSpec
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 
@@ -32,11 +32,16 @@ MOST_BOXES = 20
 PANELS_PER_FIGURE = 9
 
 
-def _level(view: View, level: str) -> str:
-    return view.level(level, view.options["between"])
+def _level(view: View[GroupsSpec], level: str) -> str:
+    return view.level(level, view.spec.between)
 
 
-def level_names(cells: list[Facts], statistic: str) -> list[str]:
+def _covariates(view: View[GroupsSpec]) -> str:
+    """Their names in words; empty if there are none."""
+    return every(map(view.name, view.spec.controlling))
+
+
+def _level_names(cells: list[Facts], statistic: str) -> list[str]:
     """In declared order, which the measure with the most levels knows best."""
     ordered = sorted((facts.terms(statistic) for facts in cells), key=len, reverse=True)
     return list(dict.fromkeys(level for levels in ordered for level in levels))
@@ -59,12 +64,28 @@ def _pooled_test(facts: Facts) -> list[Text]:
     return [_f_test(facts, "f", "df_within"), fmt.shown(facts.get("p"))]
 
 
-def _leading_p(view: View, facts: Facts) -> Fact:
+def _leading_p(view: View[GroupsSpec], facts: Facts) -> Fact:
     """Welch's for scores under robust intervals; else that of F or of χ²."""
     return facts.get("welch_p") if view.robust and facts.all("f") else facts.get("p")
 
 
-def _letters(view: View, facts: Facts) -> dict[str, str]:
+def compact_letters(levels: Sequence[str], differing: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """Each level's letters. Two levels share a letter exactly if they are not a ``differing`` pair.
+    Empty if the alphabet is too short."""
+    alike = {frozenset(levels)}
+    for first, second in differing:
+        split = set()
+        for members in alike:
+            split |= {members - {first}, members - {second}} if {first, second} <= members else {members}
+        alike = {members for members in split if not any(members < other for other in split)}
+    if len(alike) > len(ascii_lowercase):
+        return {}
+    ordered = sorted(alike, key=lambda members: sorted(map(levels.index, members)))
+    lettered = list(zip(ascii_lowercase, ordered, strict=False))
+    return {level: "".join(letter for letter, members in lettered if level in members) for level in levels}
+
+
+def _letters(view: View[GroupsSpec], facts: Facts) -> dict[str, str]:
     """None for two groups, whose test says it all, or if a pair is untested: a shared letter would call it alike."""
     levels = facts.terms("mean")
     tests = facts.all("games_howell_p" if view.robust else "tukey_p")
@@ -75,8 +96,8 @@ def _letters(view: View, facts: Facts) -> dict[str, str]:
     return compact_letters(levels, [(p.term, p.versus) for p in known if limit.met_by(p.value or 0)])
 
 
-def _means(view: View, cells: list[Facts], title: str) -> Table:
-    levels = level_names(cells, "mean")
+def _means(view: View[GroupsSpec], cells: list[Facts], title: str) -> Table:
+    levels = _level_names(cells, "mean")
 
     def row(facts: Facts) -> list[Text]:
         line: list[Text] = [view.name(facts.measure)]
@@ -107,7 +128,36 @@ def _means(view: View, cells: list[Facts], title: str) -> Table:
     return Table(view.id("means"), title, heads, view.rows([(facts, row(facts)) for facts in cells]), note)
 
 
-def _contrasts(view: View, cells: list[Facts], *, adjusted: bool = False) -> Table:
+def _adjusted_f_test(view: View[GroupsSpec], facts: Facts) -> str:
+    if facts.value("adjusted_f") is None:
+        return fmt.EMPTY
+    df_within = fmt.fixed(facts.value("adjusted_df_within"), 1 if view.robust else 0)
+    return f"{fmt.shown(facts.get('adjusted_f'))} ({fmt.shown(facts.get('adjusted_df_between'))}, {df_within})"
+
+
+def _adjusted_means(view: View[GroupsSpec], cells: list[Facts]) -> Table:
+    rows = []
+    for facts in cells:
+        if not facts.all("adjusted_f"):
+            continue
+        test = [
+            _adjusted_f_test(view, facts),
+            fmt.shown(facts.get("adjusted_p")),
+            fmt.shown(facts.get("partial_eta_squared")),
+        ]
+        rows.append(Row([text("**{}**", view.label(facts)), fmt.count(facts.get("adjusted_f").n), "", *test]))
+        for mean in facts.all("adjusted_mean"):
+            level = _level(view, mean.term)
+            rows.append(Row([level, fmt.count(mean.n), fmt.shown_with_interval(mean), "", "", ""], indent=True))
+    heads = columns("Measure", text("*n*"), "Adjusted mean (95% CI)", text("*F* (df)"), text("*p*"), "Partial η²")
+    note = (
+        "Analysis of covariance, among those with every covariate. Means are at the average of the covariates. "
+        "Partial η² is the groups' share of the variance that the covariates leave."
+    )
+    return Table(view.id("adjusted"), f"Scores adjusted for {_covariates(view)}", heads, rows, note)
+
+
+def _contrasts(view: View[GroupsSpec], cells: list[Facts], *, adjusted: bool = False) -> Table:
     statistic = "difference"
     p_statistic = "games_howell_p" if view.robust else "tukey_p"
     if adjusted:
@@ -120,7 +170,7 @@ def _contrasts(view: View, cells: list[Facts], *, adjusted: bool = False) -> Tab
         for difference in differences:
             later, earlier = difference.term, difference.versus
             line = [
-                f"{_level(view, later)} vs {view.mention(earlier, view.options['between'])}",
+                f"{_level(view, later)} vs {view.mention(earlier, view.spec.between)}",
                 fmt.count(difference.n),
                 fmt.shown_with_interval(difference),
                 fmt.shown(facts.get(p_statistic, later, earlier)),
@@ -136,7 +186,7 @@ def _contrasts(view: View, cells: list[Facts], *, adjusted: bool = False) -> Tab
         "The first group minus the second. Intervals and *p* values are {}, adjusted within each measure.", method
     )
     if adjusted:
-        return Table(view.id("adjusted-pairs"), f"Differences adjusted for {covariates(view)}", heads, rows, note)
+        return Table(view.id("adjusted-pairs"), f"Differences adjusted for {_covariates(view)}", heads, rows, note)
     heads.append(Column(text("Hedges' *g*")))
     return Table(view.id("pairs"), "Differences between pairs of groups", heads, rows, note)
 
@@ -146,16 +196,16 @@ def _quoted_if_ambiguous(level: str) -> str:
     return f"“{level}”" if any(sign in level for sign in "<>≤≥") else level
 
 
-def _order(view: View, cells: list[Facts]) -> Table:
+def _order(view: View[GroupsSpec], cells: list[Facts]) -> Table:
     trend, means, test = "trend_p", "means", "Jonckheere–Terpstra"
-    if covariates(view):
-        trend, means, test = "adjusted_trend_p", f"means, adjusted for {covariates(view)},", "linear trend"
+    if _covariates(view):
+        trend, means, test = "adjusted_trend_p", f"means, adjusted for {_covariates(view)},", "linear trend"
 
     def row(facts: Facts) -> list[Text]:
         met = facts.get("hypothesis_met")
         return [
             view.name(facts.measure),
-            " < ".join(map(_quoted_if_ambiguous, view.options["order"][facts.measure])),
+            " < ".join(map(_quoted_if_ambiguous, view.spec.orders[facts.measure])),
             fmt.count(met.n),
             fmt.shown(facts.get(trend)),
             fmt.VERDICT[fmt.flag(met.value)],
@@ -176,7 +226,7 @@ def _order(view: View, cells: list[Facts]) -> Table:
     return Table(view.id("order"), "Hypotheses about the order of the groups", heads, rows, note)
 
 
-def _other_tests(view: View, cells: list[Facts]) -> Table:
+def _other_tests(view: View[GroupsSpec], cells: list[Facts]) -> Table:
     """Those that the table of means does not show."""
 
     def row(facts: Facts) -> list[Text]:
@@ -195,8 +245,8 @@ def _other_tests(view: View, cells: list[Facts]) -> Table:
     return Table(view.id("robust"), caption, heads, rows)
 
 
-def _categories(view: View, cells: list[Facts], between: str) -> Table:
-    levels = level_names(cells, "count")
+def _categories(view: View[GroupsSpec], cells: list[Facts], between: str) -> Table:
+    levels = _level_names(cells, "count")
     rows = []
     for facts in cells:
         blanks = ["" for _ in levels]
@@ -211,7 +261,7 @@ def _categories(view: View, cells: list[Facts], between: str) -> Table:
     return Table(view.id("categories"), f"Categories by {between}", heads, rows, note)
 
 
-def _box(view: View, facts: Facts, level: str) -> Box:
+def _box(view: View[GroupsSpec], facts: Facts, level: str) -> Box:
     """Its label has ordinary spaces, so that it can wrap."""
     return box(_level(view, level).replace("\u00a0", " "), partial(facts.get, term=level))
 
@@ -221,7 +271,7 @@ def _means_in_words(panel: Boxes) -> str:
     return f"{panel.title}: {means}."
 
 
-def _plots(view: View, cells: list[Facts], between: str) -> list[Figure]:
+def _plots(view: View[GroupsSpec], cells: list[Facts], between: str) -> list[Figure]:
     panels = []
     for facts in cells:
         levels = [level for level in facts.terms("mean") if facts.value("median", level) is not None]
@@ -242,24 +292,26 @@ def _plots(view: View, cells: list[Facts], between: str) -> list[Figure]:
     return figures
 
 
-def _differed(view: View, facts: Facts) -> bool:
-    p = _leading_p(view, facts)
+def _differed(facts: Facts, p: Fact) -> bool:
     return p.value is not None and facts.entry(p.statistic).usual.met_by(p.value)
 
 
-def _one_result(view: View, facts: Facts) -> Text:
+def _outcome(view: View[GroupsSpec], facts: Facts, p: Fact, effect: Text) -> Text:
     """``Motor differed (η² = 0.31; p < .001; n = 120)``."""
-    outcome = "differed" if _differed(view, facts) else "did not clearly differ"
-    effect = "" if facts.all("chisq") else text("η² = {}; ", fmt.shown(facts.get("eta_squared")))
-    p = _leading_p(view, facts)
+    outcome = "differed" if _differed(facts, p) else "did not clearly differ"
     return text("{} {} ({}{}; *n* = {})", view.label(facts), outcome, effect, fmt.p_in_prose(p.value), fmt.count(p.n))
 
 
-def _many_results(view: View, tested: list[Facts]) -> Text:
+def _one_result(view: View[GroupsSpec], facts: Facts) -> Text:
+    effect = "" if facts.all("chisq") else text("η² = {}; ", fmt.shown(facts.get("eta_squared")))
+    return _outcome(view, facts, _leading_p(view, facts), effect)
+
+
+def _many_results(view: View[GroupsSpec], tested: list[Facts]) -> Text:
     """``3 of 4 measures differed (p < .05; η² = 0.12 to 0.31); Anxiety did not clearly differ``.
     The effects are those of the measures that differed, if any did."""
-    different = [facts for facts in tested if _differed(view, facts)]
-    others = [view.label(facts) for facts in tested if not _differed(view, facts)]
+    different = [facts for facts in tested if _differed(facts, _leading_p(view, facts))]
+    others = [view.label(facts) for facts in tested if not _differed(facts, _leading_p(view, facts))]
     differing = len(different)
     if differing == len(tested):
         amount = f"all {len(tested)}"
@@ -273,9 +325,29 @@ def _many_results(view: View, tested: list[Facts]) -> Text:
     return text("{} measures differed (*p* < {}{}){}", amount, significance_level(view.facts, "p"), effect, rest)
 
 
-def _findings(view: View, between: str) -> Text:
+def _one_adjusted_result(view: View[GroupsSpec], facts: Facts) -> Text:
+    effect = text("partial η² = {}; ", fmt.shown(facts.get("partial_eta_squared")))
+    return _outcome(view, facts, facts.get("adjusted_p"), effect)
+
+
+def _adjusted_findings(view: View[GroupsSpec]) -> Text:
+    if not _covariates(view):
+        return ""
+    tested = view.with_values("adjusted_p")
+    if not tested:
+        return f"There is no test adjusted for {_covariates(view)}."
+    if len(tested) <= MOST_IN_PROSE:
+        results = series(_one_adjusted_result(view, facts) for facts in tested)
+    else:
+        level = significance_level(view.facts, "adjusted_p")
+        differing = sum(_differed(facts, facts.get("adjusted_p")) for facts in tested)
+        results = text("{} of {} measures differed (*p* < {})", str(differing), str(len(tested)), level)
+    return text("Adjusted for {}, {}.", _covariates(view), results)
+
+
+def _findings(view: View[GroupsSpec], between: str) -> Text:
     tested = [facts for facts in view.cells() if _leading_p(view, facts).value is not None]
-    subject = "about the order of the adjusted means" if covariates(view) else "about their order"
+    subject = "about the order of the adjusted means" if _covariates(view) else "about their order"
     hypotheses = share_met(view, subject, lambda fact: view.label(view.at(fact.group, fact.measure)))
     if not tested and any(facts.value("p") is not None for facts in view.cells()):
         return joined([f"Welch's test between the {between} groups could not be computed.", hypotheses])
@@ -285,10 +357,21 @@ def _findings(view: View, between: str) -> Text:
         results = series(_one_result(view, facts) for facts in tested)
     else:
         results = _many_results(view, tested)
-    return joined([text("Between the {} groups, {}.", between, results), adjusted_findings(view), hypotheses])
+    return joined([text("Between the {} groups, {}.", between, results), _adjusted_findings(view), hypotheses])
 
 
-def _methods(view: View, between: str, numeric: list[Facts], categorical: list[Facts]) -> Text:
+def _adjusted_methods(view: View[GroupsSpec]) -> list[Text]:
+    sentences: list[Text] = [
+        f"Means were adjusted for {_covariates(view)} by analysis of covariance with common slopes, on complete cases."
+    ]
+    if view.robust:
+        sentences.append("Its tests and intervals used the covariance from a jackknife over people.")
+    if view.spec.order:
+        sentences.append("The expected order was tested on the adjusted means, by a one-sided linear contrast.")
+    return sentences
+
+
+def _methods(view: View[GroupsSpec], between: str, numeric: list[Facts], categorical: list[Facts]) -> Text:
     sentences = []
     if numeric and view.robust:
         template = (
@@ -303,9 +386,9 @@ def _methods(view: View, between: str, numeric: list[Facts], categorical: list[F
             "and pairs of groups by Tukey's method and Hedges' *g* {}."
         )
         sentences.append(text(template, between, view.cite("hedges1981")))
-    if covariates(view):
-        sentences += adjusted_methods(view)
-    elif view.options["order"]:
+    if _covariates(view):
+        sentences += _adjusted_methods(view)
+    elif view.spec.order:
         source = view.cite("jonckheere1954")
         variance = ", with its variance from a jackknife over people" if view.robust else ""
         sentences.append(f"The expected order was tested by the Jonckheere–Terpstra test {source}{variance}.")
@@ -314,13 +397,13 @@ def _methods(view: View, between: str, numeric: list[Facts], categorical: list[F
     return joined(sentences)
 
 
-def part(view: View) -> Part:
-    between = view.name(view.options["between"])
+def part(view: View[GroupsSpec]) -> Part:
+    between = view.name(view.spec.between)
     numeric = view.cells_with("f")
     categorical = view.cells_with("chisq")
     tables = [
         _means(view, numeric, f"Scores by {between}"),
-        adjusted_means(view, numeric),
+        _adjusted_means(view, numeric),
         _order(view, numeric),
         _categories(view, categorical, between),
     ]
@@ -334,11 +417,11 @@ def part(view: View) -> Part:
     return Part(findings, _methods(view, between, numeric, categorical), blocks, details)
 
 
-def design(view: View) -> Iterator[str]:
-    options = view.options
+def design(view: View[GroupsSpec]) -> Iterator[str]:
+    spec = view.spec
     measures_by_order: dict[str, list[str]] = {}
-    for measure, levels in (options["order"] or {}).items():
-        measures_by_order.setdefault(named_levels(view, options["between"], levels, "and then"), []).append(measure)
+    for measure, levels in spec.orders.items():
+        measures_by_order.setdefault(named_levels(view, spec.between, levels, "and then"), []).append(measure)
     for order, measures in measures_by_order.items():
         verb = "was" if len(measures) == 1 else "were"
         yield f"{named(view.results, measures)} {verb} expected to rise in the order {order}."

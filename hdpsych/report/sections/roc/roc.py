@@ -15,6 +15,7 @@ from hdpsych.report.sections.models import first_few, heading_with_interval
 from hdpsych.report.text import capital, joined, text, words
 from hdpsych.report.view import Part, View, chunks, columns
 from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.roc.roc import BEST, RocSpec
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 
@@ -22,7 +23,6 @@ TITLE = "Screening accuracy"
 OPTIMISTIC = "A cut-off chosen on the same data looks better than it will in new patients."
 PANELS_PER_FIGURE = 9  # as many square ones as fit a page
 AXIS_LIMITS = (-0.02, 1.02)  # so that a curve along an edge is not hidden by the frame
-BEST = ""  # the term of the cut-off that is best in these data
 SIGNS = {"higher": ("≥", ">"), "lower": ("≤", "<")}
 _NUMBER = re.compile(r"-?[\d.]+(e[+-]?\d+)?")
 
@@ -36,32 +36,29 @@ def _percent_with_interval(share: Fact) -> str:
     return fmt.with_interval(share._replace(value=value, lower=lower, upper=upper), 0)
 
 
-def _direction(view: View, facts: Facts) -> str:
-    direction: str = view.options["direction"]
-    if facts.measure in view.options.get("opposite", []):
-        return "lower" if direction == "higher" else "higher"
-    return direction
-
-
-def _rule(view: View, facts: Facts, term: str, score: float) -> str:
+def _rule(view: View[RocSpec], facts: Facts, term: str, score: float) -> str:
     """``≥ 12``."""
-    inclusive_sign, strict_sign = SIGNS[_direction(view, facts)]
+    inclusive_sign, strict_sign = SIGNS[view.spec.for_measure(facts.measure).direction]
     sign = strict_sign if facts.value("inclusive", term) == 0 else inclusive_sign
     return f"{sign}\u00a0{fmt.short(score)}"
 
 
-def _best_rule(view: View, facts: Facts) -> str:
+def _best_rule(view: View[RocSpec], facts: Facts) -> str:
     """Empty if the cut-off is hidden, as one person's score may be."""
     score = facts.value("round_cutoff" if view.results.suppress_below else "cutoff", BEST)
     if score is None:
         return ""
     # To three decimals, and towards the controls, so that the score itself still counts as positive.
     thousandths = round(1000 * score, 6)
-    rounded = math.floor(thousandths) if _direction(view, facts) == "higher" else math.ceil(thousandths)
+    rounded = (
+        math.floor(thousandths)
+        if view.spec.for_measure(facts.measure).direction == "higher"
+        else math.ceil(thousandths)
+    )
     return _rule(view, facts, BEST, rounded / 1000)
 
 
-def _cutoff_title(view: View, facts: Facts, term: str) -> str:
+def _cutoff_title(view: View[RocSpec], facts: Facts, term: str) -> str:
     """The term of a cut-off that the study states is its score, and that of a scale's cut-off is its name."""
     if term == BEST:
         rule = _best_rule(view, facts)
@@ -73,12 +70,12 @@ def _cutoff_title(view: View, facts: Facts, term: str) -> str:
     return capital(name) if score is None else f"{_rule(view, facts, term, score)} ({name})"
 
 
-def _outcome(view: View) -> str:
-    cases = words((f"“{name}”" for name in view.options["positive"] or ["yes"]), last="or")
-    return f"{cases} for “{view.name(view.options['outcome'])}”"
+def _outcome(view: View[RocSpec]) -> str:
+    cases = words((f"“{name}”" for name in view.spec.positive or ["yes"]), last="or")
+    return f"{cases} for “{view.name(view.spec.outcome)}”"
 
 
-def _areas(view: View) -> Table:
+def _areas(view: View[RocSpec]) -> Table:
     def row(facts: Facts) -> list[Text]:
         counts = [fmt.shown(facts.get("cases")), fmt.shown(facts.get("controls"))]
         return [view.name(facts.measure), *counts, fmt.shown_with_interval(facts.get("auc"))]
@@ -87,13 +84,13 @@ def _areas(view: View) -> Table:
     heads = columns("Measure", entry("cases").heading, entry("controls").heading, heading_with_interval(entry("auc")))
     rows = view.rows([(facts, row(facts)) for facts in view.cells()])
     interval = "DeLong's interval on the logit scale, clustered by person" if view.robust else "DeLong's interval"
-    note = f"AUC is the chance that a case scores {view.options['direction']} than a control, with {interval}."
-    if view.options.get("opposite"):
-        note += f" The direction is reversed for {words(map(view.name, view.options['opposite']))}."
-    return Table(view.id("auc"), f"Area under the ROC curve: {view.name(view.options['outcome'])}", heads, rows, note)
+    note = f"AUC is the chance that a case scores {view.spec.direction} than a control, with {interval}."
+    if view.spec.opposite:
+        note += f" The direction is reversed for {words(map(view.name, view.spec.opposite))}."
+    return Table(view.id("auc"), f"Area under the ROC curve: {view.name(view.spec.outcome)}", heads, rows, note)
 
 
-def _cutoffs(view: View, measures: list[Facts]) -> Table:
+def _cutoffs(view: View[RocSpec], measures: list[Facts]) -> Table:
     statistics = declared("sensitivity", "specificity", "ppv", "npv")
     rows = []
     for facts in measures:
@@ -115,7 +112,7 @@ def _cutoffs(view: View, measures: list[Facts]) -> Table:
     return Table(view.id("cutoffs"), "Accuracy at each cut-off", heads, rows, note)
 
 
-def _likelihood_ratios(view: View, measures: list[Facts]) -> Table:
+def _likelihood_ratios(view: View[RocSpec], measures: list[Facts]) -> Table:
     statistics = declared("lr_positive", "lr_negative")
     rows = []
     for facts in measures:
@@ -128,7 +125,7 @@ def _likelihood_ratios(view: View, measures: list[Facts]) -> Table:
     return Table(view.id("likelihood"), "Likelihood ratios at each cut-off", heads, rows, note)
 
 
-def _comparisons(view: View) -> Table:
+def _comparisons(view: View[RocSpec]) -> Table:
     cells: list[tuple[Facts, list[Text]]] = []
     for facts in view.cells():
         for difference in facts.all("auc_difference"):
@@ -143,7 +140,7 @@ def _comparisons(view: View) -> Table:
     return Table(view.id("comparisons"), "Differences between areas", heads, view.rows(cells), note)
 
 
-def _corrected_accuracy(view: View, measures: list[Facts]) -> Table:
+def _corrected_accuracy(view: View[RocSpec], measures: list[Facts]) -> Table:
     statistics = declared("sensitivity", "specificity", "corrected_sensitivity", "corrected_specificity")
     cells = []
     for facts in measures:
@@ -155,18 +152,18 @@ def _corrected_accuracy(view: View, measures: list[Facts]) -> Table:
     return Table(view.id("corrected"), "Corrected accuracy of the best cut-off", heads, view.rows(cells), note)
 
 
-def _optional_tables(view: View, measures: list[Facts]) -> list[Table]:
+def _optional_tables(view: View[RocSpec], measures: list[Facts]) -> list[Table]:
     tables = []
-    if view.options.get("likelihood_ratios"):
+    if view.spec.likelihood_ratios:
         tables.append(_likelihood_ratios(view, measures))
-    if view.options.get("cross_validate"):
+    if view.spec.cross_validate:
         tables.append(_corrected_accuracy(view, measures))
-    if view.options.get("compare"):
+    if view.spec.compare:
         tables.append(_comparisons(view))
     return tables
 
 
-def _panel(view: View, facts: Facts) -> Panel:
+def _panel(view: View[RocSpec], facts: Facts) -> Panel:
     curve = facts.series("curve")
     lines = [Line("ROC curve", curve["false_positive"], curve["sensitivity"]), Line("Chance", [0, 1], [0, 1])]
     sensitivity, specificity = facts.value("sensitivity"), facts.value("specificity")
@@ -175,19 +172,19 @@ def _panel(view: View, facts: Facts) -> Panel:
     return Panel(f"{view.label(facts)}, AUC {fmt.shown(facts.get('auc'))}", lines, y_limits=AXIS_LIMITS)
 
 
-def _curves(view: View, measures: list[Facts]) -> list[Figure]:
+def _curves(view: View[RocSpec], measures: list[Facts]) -> list[Figure]:
     all_panels = [_panel(view, facts) for facts in measures if facts.series("curve")]
     figures = []
     for number, panels in chunks(all_panels, PANELS_PER_FIGURE):
         noun = "ROC curves" if len(panels) > 1 else "ROC curve"
-        caption = f"{noun}: {view.name(view.options['outcome'])}."
+        caption = f"{noun}: {view.name(view.spec.outcome)}."
         alt = f"Sensitivity against one minus specificity: {'; '.join(panel.title for panel in panels)}."
         chart = line_plots(panels, "1 − specificity", "Sensitivity", x_limits=AXIS_LIMITS, aspect=1)
         figures.append(Figure(view.id("curves", number), caption, alt, chart))
     return figures
 
 
-def _best_clause(view: View, facts: Facts) -> str:
+def _best_clause(view: View[RocSpec], facts: Facts) -> str:
     """What can be said of the best cut-off, whose score or accuracy may be hidden."""
     rule = _best_rule(view, facts)
     shares = []
@@ -205,12 +202,12 @@ def _best_clause(view: View, facts: Facts) -> str:
     return clause
 
 
-def _finding(view: View, facts: Facts) -> Text:
+def _finding(view: View[RocSpec], facts: Facts) -> Text:
     area = fmt.in_prose(facts.get("auc"))
     return text("{} had an AUC of {}{}.", capital(view.label(facts)), area, _best_clause(view, facts))
 
 
-def _methods(view: View) -> str:
+def _methods(view: View[RocSpec]) -> str:
     sentences = [
         f"Screening accuracy was estimated by the area under the ROC curve {view.cite('delong1988')}, "
         f"and at the cut-off with the highest Youden index {view.cite('youden1950')}.",
@@ -221,10 +218,10 @@ def _methods(view: View) -> str:
             "The area's interval was formed on the logit scale, "
             f"and all intervals allow for several records per person {view.cite('obuchowski1997')}."
         )
-    if view.options.get("compare"):
+    if view.spec.compare:
         clustered = ", clustered by person" if view.robust else ""
         sentences.append(f"Areas were compared by DeLong's paired test in those with both scores{clustered}.")
-    if view.options.get("likelihood_ratios"):
+    if view.spec.likelihood_ratios:
         from_shares = f"intervals made from those of the two proportions {view.cite('donner2012')}"
         if view.robust:
             sentences.append(f"Likelihood ratios have {from_shares}.")
@@ -232,17 +229,17 @@ def _methods(view: View) -> str:
             sentences.append(
                 f"Likelihood ratios have log intervals {view.cite('simel1991')} or, where those fail, {from_shares}."
             )
-    if view.options.get("cross_validate"):
+    if view.spec.cross_validate:
         sentences.append(
             "The best cut-off's accuracy was corrected for its choice by ten-fold cross-validation over people, "
             "stratified by outcome and repeated 20 times."
         )
-    if view.options.get("gold_standard"):
+    if view.spec.gold_standard:
         sentences.append("The outcome was taken as a gold standard.")
     return " ".join(sentences)
 
 
-def part(view: View) -> Part:
+def part(view: View[RocSpec]) -> Part:
     measures = view.with_values("auc")
     who = f"Cases were those with {_outcome(view)}."
     if not measures:
@@ -254,14 +251,14 @@ def part(view: View) -> Part:
     return Part(findings, _methods(view), [*blocks, *_optional_tables(view, measures), *_curves(view, measures)])
 
 
-def design(view: View) -> Iterator[str]:
-    options = view.options
-    outcome = options["outcome"]
-    cases = named_levels(view, outcome, options["positive"], "or") or "1, yes or true"
-    exception = f", except on {named(view.results, options['opposite'])}" if options.get("opposite") else ""
+def design(view: View[RocSpec]) -> Iterator[str]:
+    spec = view.spec
+    outcome = spec.outcome
+    cases = named_levels(view, outcome, spec.positive, "or") or "1, yes or true"
+    exception = f", except on {named(view.results, spec.opposite)}" if spec.opposite else ""
     yield f"Cases were those for whom “{view.name(outcome)}” was {cases}."
-    yield f"{options['direction'].capitalize()} scores pointed to a case{exception}."
-    cutoffs = options["cutoffs"]
+    yield f"{spec.direction.capitalize()} scores pointed to a case{exception}."
+    cutoffs = spec.cutoffs
     for measure, limits in (cutoffs if isinstance(cutoffs, dict) else {"": cutoffs}).items():
         if limits:
             of_measure = f" for {view.name(measure)}" if measure else ""

@@ -1,4 +1,10 @@
-"""The statistics of `change`."""
+"""The options and statistics of `change`."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, SerializerFunctionWrapHandler, field_serializer, model_validator
 
 from hdpsych.results.catalogue.entry import (
     Limit,
@@ -12,6 +18,135 @@ from hdpsych.results.catalogue.entry import (
     percent_of_people,
 )
 from hdpsych.results.catalogue.shared import CIRCULAR, HYPOTHESES, MODEL_FLAGS
+from hdpsych.spec import Count, Many, Name, Number, SomeWords, Spec, Word, Words
+from hdpsych.spec.analysis import Expectation, ScoreSpec
+from hdpsych.spec.saved import restored
+from hdpsych.spec.scoring import Mdc
+
+PERCENTILES = {"change_p10": 10, "change_p25": 25, "change_p50": 50, "change_p75": 75, "change_p90": 90}
+
+
+class Rate(Spec):
+    """The slope of a mixed model on all visits."""
+
+    time: Word
+    """A number, such as a day or an age, or a date."""
+    per: Annotated[Number, Field(gt=0)] = 1
+    """How many units of `time` make one unit of the rate: 365.25 turns a rate per day into one per year."""
+    random: Literal["slope", "intercept"] = "slope"
+    """slope lets people differ in their rate and their level. intercept lets them differ only in their level."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _time_alone(cls, value: Any) -> Any:
+        return {"time": value} if isinstance(value, str) else value
+
+
+class Anchor(Spec):
+    """A question on whether the person changed, read at the later occasion. Unlisted levels count as unchanged."""
+
+    variable: Word
+    """The question on whether the person changed. It is read at the later occasion."""
+    improved: Words = []
+    """The answers that mean an important improvement, the slightest first."""
+    worsened: Words = []
+    """The answers that mean an important worsening, the slightest first. Answers in neither list count as unchanged."""
+    reliability: Annotated[Number, Field(gt=0, le=1)] | None = None
+    """The anchor's reliability, if known. The important change is then adjusted for it."""
+
+    @property
+    def sides(self) -> dict[str, list[str]]:
+        """The answers of each side that has any."""
+        sides = {"improved": self.improved, "worsened": self.worsened}
+        return {side: answers for side, answers in sides.items() if answers}
+
+    @model_validator(mode="after")
+    def _has_a_side(self) -> Self:
+        if not self.sides or set(self.improved) & set(self.worsened):
+            raise ValueError("list levels under `improved`, `worsened` or both, and none under both")
+        return self
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Anchors = Annotated[list[Anchor], BeforeValidator(_listed, json_schema_input_type=list[Anchor] | Anchor)]
+
+
+class Hypothesis(Expectation):
+    statistic: Literal["srm", "effect_size", "mean_change", "rate"] = "srm"
+    """What `sign`, `min` and `max` apply to."""
+    against: Word | None = None
+    """Another measure. The hypothesis is then about the correlation between the changes in the two."""
+
+    @model_validator(mode="after")
+    def _testable(self) -> Self:
+        if not self.states_something:
+            raise ValueError("state what is expected: `sign`, `min` or `max`")
+        if self.against and self.statistic != "srm":
+            raise ValueError("with `against` the hypothesis is about a correlation, so leave `statistic` out")
+        return self
+
+    @property
+    def about(self) -> str:
+        return self.against or self.statistic
+
+
+class ChangeSpec(ScoreSpec):
+    subject: Words = []
+    """The column, or columns, naming the person. The default is `person` under `data`."""
+    time: Word | None = None
+    """The column naming the occasion."""
+    start: Word | None = Field(default=None, alias="from")
+    """The earlier occasion. If `time` has only two numbered or declared levels, the default is the first."""
+    to: Word | None = None
+    """The later occasion."""
+    columns: dict[Name, SomeWords] = {}
+    """For a wide file: each measure's earlier and later column, as in {tfc: [tfc_0, tfc_12]}."""
+    rate: Rate | None = None
+    """The rate of change over all visits, as in {time: visdy, per: 365.25, random: slope}."""
+    anchor: Anchors | None = None
+    """The question against which the minimal important change is estimated, as in {variable: felt, worsened: [a little
+    worse, much worse]}. With a list of several, you also get the range of their estimates."""
+    percentiles: bool | None = None
+    """Add the percentiles and cumulative curves of change at each level of the anchor."""
+    baseline_dependence: bool | None = None
+    """Estimate how the minimal important change depends on the earlier score. It needs the scale's items."""
+    reliable_change: bool | None = None
+    """In `hdpsych score`, add each person's change, and whether it exceeds the minimal detectable change."""
+    bootstrap: Annotated[Count, Field(ge=100, le=100_000)] = 1000
+    """The number of bootstrap samples for the interval of the minimal important change."""
+    hypotheses: Many[Hypothesis] = []
+    """The changes that you expect, each as in {measure: tfc, statistic: srm, sign: negative, min: 0.2}."""
+    mdc: Mdc | None = None
+    """The minimal detectable change, as a number or as one per measure. By default it comes from `retest`, or else it
+    is the scale's published one."""
+    retest: Word | None = None
+    """The name of the earlier icc whose minimal detectable change is used. The default is the last test-retest icc."""
+    population: Word | None = None
+    """Use the scale's published minimal detectable change for this population, such as manifest."""
+    by_first: bool | None = None
+    """With `by`, keep each person in the group of their first visit. This is the default, because grouping each visit
+    by itself biases the change."""
+
+    @field_serializer("anchor", mode="wrap")
+    def _lone_anchor_as_mapping(self, anchors: list[Anchor] | None, serialize: SerializerFunctionWrapHandler) -> Any:
+        saved = serialize(anchors)
+        return saved[0] if saved and len(saved) == 1 else saved
+
+    @property
+    def anchors(self) -> list[Anchor]:
+        """As a list, although results keep a lone anchor as a mapping."""
+        saved: Any = self.anchor or []
+        return [restored(Anchor, saved)] if isinstance(saved, dict) else list(saved)
+
+    @property
+    def compares_occasions(self) -> bool:
+        return bool(self.time or self.columns)
+
+
+SPEC = ChangeSpec
 
 STATISTICS = [
     count_of_people("subjects_left_out", "subjects left out", "Subjects without both scores."),

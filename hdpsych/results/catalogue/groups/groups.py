@@ -1,7 +1,30 @@
-"""The statistics of `groups`."""
+"""The options and statistics of `groups`."""
+
+from __future__ import annotations
 
 from hdpsych.results.catalogue.entry import Limit, count_of_people, count_of_things, estimate, p_value
 from hdpsych.results.catalogue.shared import CIRCULAR, HYPOTHESES, chi_square_test, quartiles_and_range
+from hdpsych.spec import Word, Words
+from hdpsych.spec.analysis import ScoreSpec
+from hdpsych.spec.data import WordsByName
+
+
+class GroupsSpec(ScoreSpec):
+    between: Word
+    """The variable whose levels are compared."""
+    order: WordsByName = []
+    """The expected order, tested as a hypothesis: increasing, decreasing, or the levels from the lowest mean to the
+    highest. A mapping gives one per measure."""
+    controlling: Words = []
+    """Covariates to adjust the means for, such as age and CAG length. `order` is then judged on the adjusted means."""
+
+    @property
+    def orders(self) -> dict[str, list[str]]:
+        """Once the options are resolved: per measure, its levels from the lowest expected mean to the highest."""
+        return self.order if isinstance(self.order, dict) else {}
+
+
+SPEC = GroupsSpec
 
 STATISTICS = [
     estimate("mean", "mean score", "The mean of one level (term).", interval=95, term_is_group=True),

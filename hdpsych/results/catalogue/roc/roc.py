@@ -1,4 +1,10 @@
-"""The statistics of `roc`. The term is a stated cut-off, or is empty for the best one."""
+"""The options and statistics of `roc`. The term is a stated cut-off, or is empty for the best one."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Discriminator, Tag
 
 from hdpsych.results.catalogue.entry import (
     Limit,
@@ -11,6 +17,67 @@ from hdpsych.results.catalogue.entry import (
     share_of_people,
 )
 from hdpsych.results.catalogue.shared import CIRCULAR
+from hdpsych.spec import Many, Number, Word, Words
+from hdpsych.spec.analysis import ScoreSpec
+from hdpsych.spec.data import shape
+from hdpsych.spec.scoring import Cutoff
+
+BEST = ""  # the term of the cut-off that is best in these data
+OTHER_DIRECTION = {"higher": "lower", "lower": "higher"}
+
+
+def _as_pairs(given: object) -> object:
+    """A flag gives true or false as a list of one word, and a single pair needs no outer list."""
+    if not isinstance(given, list) or not given or any(isinstance(entry, list) for entry in given):
+        return given
+    if given in (["true"], ["false"]):
+        return given == ["true"]
+    return [given]
+
+
+Pairs = Annotated[bool | list[Words], BeforeValidator(_as_pairs, json_schema_input_type=bool | list[Words])]
+
+
+class RocSpec(ScoreSpec):
+    outcome: Word
+    """The variable that says who is a case."""
+    positive: Words = []
+    """The values of `outcome` that mean a case. All others are controls. The default is 1, yes or true."""
+    direction: Literal["higher", "lower"] = "higher"
+    """Whether higher or lower scores point to a case."""
+    cutoffs: Annotated[
+        Annotated[dict[Word, Many[Number]], Tag("<mapping>")] | Annotated[Many[Number], Tag("<values>")],
+        Discriminator(shape),
+    ] = []
+    """Cut-offs to evaluate: a list, or a list per measure. A score equal to the cut-off counts as positive. A scale's
+    own cut-offs are evaluated too."""
+    gold_standard: bool | None = None
+    """Whether the outcome is a gold standard for the scale. Only then does the area under the curve count as criterion
+    validity. By default it is one if an earlier `validity` says so."""
+    opposite: Words = []
+    """Measures that point the other way from `direction`."""
+    compare: Pairs = False
+    """Test the difference between areas: `true` for every pair of measures, or pairs such as [[a, b], [a, c]]."""
+    likelihood_ratios: bool = False
+    """Add the positive and negative likelihood ratio of each cut-off."""
+    cross_validate: bool = False
+    """Add the best cut-off's sensitivity and specificity, corrected for its having been chosen on the same data."""
+
+    def for_measure(self, name: str) -> Self:
+        """The options with that measure's own direction."""
+        if name in self.opposite:
+            return self.model_copy(update={"direction": OTHER_DIRECTION[self.direction]})
+        return self
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.direction == "higher" else -1
+
+    def cutoff_at(self, score: float) -> Cutoff:
+        return Cutoff(min=score) if self.direction == "higher" else Cutoff(max=score)
+
+
+SPEC = RocSpec
 
 STATISTICS = [
     count_of_people("cases", "cases", "Rows with the outcome."),
