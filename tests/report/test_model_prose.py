@@ -7,7 +7,7 @@ import pytest
 import hdpsych
 from hdpsych.report.build import build_document
 from hdpsych.report.document import Paragraph, Row, Table, plain, walk
-from hdpsych.report.sections.long_tables import MOST_ROWS, to_supplement
+from hdpsych.report.sections.models import MOST_ROWS, to_supplement
 from hdpsych.report.view import Part
 from hdpsych.results.notices import report_text
 

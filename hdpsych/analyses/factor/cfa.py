@@ -1,29 +1,32 @@
-"""Confirmatory factor analysis: which model is fitted to which items."""
+"""Confirmatory factor analysis: which model is fitted to which items, and what is added to it on request."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
+from itertools import combinations
 from typing import Self
 
+import numpy as np
+
 from hdpsych.analyses.base import Analysis, Options
+from hdpsych.analyses.factor.cfa_estimates import FIT_STATISTICS
 from hdpsych.analyses.factor.cfa_fit import confirm
-from hdpsych.analyses.factor.cfa_record import FIT_STATISTICS
-from hdpsych.analyses.factor.cfa_scores import score_factors
-from hdpsych.analyses.factor.discriminant import record_htmt
 from hdpsych.analyses.factor.efa import EfaOptions
+from hdpsych.analyses.factor.factor_scores import score_factors
 from hdpsych.analyses.factor.model_text import GENERAL, NamedModel, parse_model
-from hdpsych.analyses.factor.pools import Pool, PoolOptions, factors_from_scales, item_names, pooled
-from hdpsych.analyses.factor.preparation import prepare_for_cfa
-from hdpsych.analyses.factor.rival_models import check_rival, rival_model
-from hdpsych.analyses.factor.rivals import compare_rivals
+from hdpsych.analyses.factor.pools import ITEMS_NOT_IN_MODEL, Pool, PoolOptions, factors_from_scales, item_names, pooled
+from hdpsych.analyses.factor.preparation import Prepared, prepare_for_cfa
+from hdpsych.analyses.factor.rivals import check_rival, compare_rivals, rival_model
 from hdpsych.analyses.job import Job, isolated
 from hdpsych.errors import InputError, under
 from hdpsych.results.catalogue.factor.cfa import CfaSpec
 from hdpsych.results.model import Fact
 from hdpsych.results.notices import AnalysisError, failure, note, warning
+from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
 from hdpsych.scoring.sample import Sample
+from hdpsych.stats.cfa.htmt import htmt
 from hdpsych.stats.cfa.solution import Solution
 
 _OTHER_HALF = {"first": "second", "second": "first", None: None}
@@ -41,7 +44,14 @@ SAME_ROWS = warning(
     option="half",
     statistics=FIT_STATISTICS,
 )
-ITEMS_NOT_IN_MODEL = note("items_not_in_model", "The model leaves out {items:list 20}.")
+
+NO_HTMT = note("no_htmt", "There is no HTMT, which needs two factors with different items.", statistics=["htmt"])
+NO_HTMT_OF_PAIR = warning(
+    "no_htmt",
+    "informs",
+    "There is no HTMT of {term:title} and {versus:title}: each needs two or more related items, and none in common.",
+    statistics=["htmt"],
+)
 
 
 class CfaOptions(CfaSpec, PoolOptions):
@@ -160,6 +170,26 @@ def _scales_within(pool: Pool) -> dict[str, list[str]]:
     return {name: items for name, items in items_of.items() if items and pooled_items.issuperset(items)}
 
 
+def _record_htmt(indicators: Mapping[str, Collection[str]], prepared: Prepared, out: Recorder) -> None:
+    """``indicators`` has what loads on each factor. Higher factors, which have no items, are passed over, and so is a
+    general factor beside the specific ones that it contains."""
+    names = prepared.items.names
+    items_of = {factor: set(loading) & set(names) for factor, loading in indicators.items()}
+    pairs = [
+        (first, second)
+        for first, second in combinations(items_of, 2)
+        if not (items_of[first] <= items_of[second] or items_of[second] <= items_of[first])
+    ]
+    if not pairs:
+        out.notify(NO_HTMT)
+    places = {factor: np.flatnonzero(np.isin(names, list(items))) for factor, items in items_of.items()}
+    for first, second in pairs:
+        ratio = htmt(prepared.correlation, places[first], places[second])
+        prepared.size.record(out, term=first, versus=second, htmt=ratio)
+        if np.isnan(ratio):
+            out.notify(NO_HTMT_OF_PAIR, term=first, versus=second)
+
+
 def _add_what_was_asked(options: CfaOptions, model: NamedModel, solution: Solution, items: Items, pool: Pool) -> None:
     """Factor scores if the run is for the table of scores, and otherwise HTMT and the rivals."""
     if not (options.scores or options.htmt or options.rivals):
@@ -170,7 +200,7 @@ def _add_what_was_asked(options: CfaOptions, model: NamedModel, solution: Soluti
         job.context.factor_scores.extend(score_factors(solution, model, items, prepared, estimator, job))
         return
     if options.htmt:
-        record_htmt(model.loadings, prepared, job.out)
+        _record_htmt(model.loadings, prepared, job.out)
     if options.rivals:
         build = partial(rival_model, factors=_factors(options, pool), items=items.names, pool=pool.items.names)
         compare_rivals(solution, options.rivals, build, prepared, estimator, job.out)

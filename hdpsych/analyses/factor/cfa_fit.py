@@ -1,32 +1,52 @@
-"""One confirmatory model in three steps: prepare the items and their matrix, fit, record."""
+"""Fitting one confirmatory model, and what a verdict needs of it: its fit, how sure that is, and for which scales."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from math import isnan
 
-from hdpsych.analyses.factor.cfa_evidence import (
-    CLEARLY_SIGNIFICANT,
-    UNRELATED_ITEMS,
-    items_are_related,
-    record_scales,
-    warn_of_lenient_fit,
+import numpy as np
+
+from hdpsych.analyses.factor.cfa_estimates import (
+    FIT_STATISTICS,
+    record_modifications,
+    record_parameters,
+    record_reliability,
+    warn_if_inadmissible,
 )
-from hdpsych.analyses.factor.cfa_record import record_solution
-from hdpsych.analyses.factor.directions import warn_of_opposed_items
+from hdpsych.analyses.factor.item_checks import warn_of_opposed_items
 from hdpsych.analyses.factor.model_text import NamedModel
-from hdpsych.analyses.factor.preparation import Prepared, prepare_for_cfa
+from hdpsych.analyses.factor.preparation import Prepared, pair_names, prepare_for_cfa
+from hdpsych.analyses.intervals import chosen_interval
 from hdpsych.analyses.job import Job
+from hdpsych.results.catalogue import declared, statistic
+from hdpsych.results.catalogue.entry import Limit
 from hdpsych.results.catalogue.factor import Estimator
 from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.results.recorder import Recorder
+from hdpsych.results.support import Support, adequate_for_factors
 from hdpsych.scoring.items import Items
+from hdpsych.stats.cfa import ranges
+from hdpsych.stats.cfa.dimensions import SALIENT, is_one_dimensional
+from hdpsych.stats.cfa.indices import RMSEA_TAIL
 from hdpsych.stats.cfa.ml import fit_ml
 from hdpsych.stats.cfa.mlr import fit_mlr
 from hdpsych.stats.cfa.model import degrees_of_freedom, is_item_variance
 from hdpsych.stats.cfa.solution import Solution
 from hdpsych.stats.cfa.wlsmv import fit_wlsmv
+from hdpsych.stats.factor.factorability import bartlett
+from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.pairwise import pairwise_moments
 from hdpsych.stats.sem.table import Entry, ParameterTable
+
+CLEARLY_SIGNIFICANT = 0.01
+"""Stricter than 0.05, because these χ² tests reject too often in small samples with a floor."""
+
+NEGLIGIBLE_RESIDUAL = 0.05
+"""A sound scale leaves true residuals of this size."""
+
+FIT_INDICES = declared("cfi", "tli", "rmsea", "srmr")
 
 _HOW_TO_IDENTIFY = "A factor needs three items, or two and a correlation with another."
 TOO_MANY_PARAMETERS = failure(
@@ -44,6 +64,12 @@ ORDINAL_VARIANCE = failure(
     "A factor with one item does so too.",
     remedy="Remove the constraint, or use `estimator: ml`.",
 )
+JUST_IDENTIFIED = warning(
+    "just_identified",
+    "invalidates",
+    "The model is just identified (0 df): it fits any data, so it has no fit indices.",
+    statistics=FIT_STATISTICS,
+)
 NO_SCALED_TEST = warning(
     "no_scaled_test",
     "invalidates",
@@ -57,6 +83,34 @@ FIXED_FACTOR_VARIANCES = note(
     option="model",
 )
 
+UNRELATED_ITEMS = warning(
+    "unrelated_items",
+    "invalidates",
+    "The items do not clearly correlate more than chance would have them (the model of unrelated items is not "
+    "rejected at p < {level:number}), so a good fit is no evidence of a factor.",
+)
+ONLY_SRMR = warning(
+    "only_srmr",
+    "weakens",
+    "Only SRMR meets its usual cut-off; CFI, TLI and RMSEA do not. "
+    "SRMR is an average, and can pass a model that is wrong for some items.",
+    statistics=declared("srmr", "one_dimensional"),
+)
+# These two also cast doubt on each index that meets its cut-off. One that misses it, they only bear out.
+LARGE_RESIDUALS = warning(
+    "large_residuals",
+    "weakens",
+    "The model leaves a residual correlation of {limit:number .2f} or more, beyond chance, between {pairs:list 4}. "
+    "Such items share something else.",
+    statistics=declared("omega", "omega_ordinal", "omega_total"),
+)
+WEAK_LOADINGS = warning(
+    "weak_loadings",
+    "weakens",
+    "No loading of {items:list} reaches {limit:number}, so such an item has little in common with the others.",
+    statistics=declared("ave"),
+)
+
 
 def confirm(
     named: NamedModel,
@@ -67,19 +121,30 @@ def confirm(
     scales: Mapping[str, list[str]] | None = None,
 ) -> Solution:
     """``scales`` has the items of each scale that the model speaks for. By default that is ``items``, unnamed."""
+    out, factors = job.out, list(named.loadings)
     prepared = prepare_for_cfa(items, estimator, job)
-    solution = fit_model(named, prepared, estimator, job.out)
+    solution = fit_model(named, prepared, estimator, out)
     model = named.table(items.names)
-    record_solution(solution, model, prepared, list(named.loadings), bifactor, job)
+    out.fact("converged", True)
+    out.fact("admissible", solution.proper_factors and solution.proper_residuals)
+    _record_fit(solution, prepared, job)
+    record_parameters(solution, model, prepared, factors, job)
+    _record_residuals(solution, prepared, out)
+    record_modifications(solution, items.names, factors, out)
+    record_reliability(solution, model, prepared, factors, bifactor, out)
+    are_related = _items_are_related(solution, prepared)
+    _record_scales(solution, prepared, scales or {"": items.names}, are_related, out)
+
+    warn_if_inadmissible(solution, items.names, factors, out)
+    if solution.fit.df == 0:
+        out.notify(JUST_IDENTIFIED)
     if estimator == "mlr" and isnan(solution.fit.chisq):
-        job.out.notify(NO_SCALED_TEST)
-    are_related = items_are_related(solution, prepared)
-    record_scales(solution, prepared, scales or {"": items.names}, are_related, job.out)
+        out.notify(NO_SCALED_TEST)
     if are_related:
-        warn_of_lenient_fit(solution, items.names, job.out)
-        warn_of_opposed_items(solution.estimates.loadings, prepared, job)
+        _warn_of_lenient_fit(solution, items.names, out)
+        warn_of_opposed_items(solution.estimates.loadings, items.names, prepared.correlation, job)
     else:
-        job.out.notify(UNRELATED_ITEMS, level=CLEARLY_SIGNIFICANT)
+        out.notify(UNRELATED_ITEMS, level=CLEARLY_SIGNIFICANT)
     return solution
 
 
@@ -112,11 +177,11 @@ def _check_constraints(
 def _fit(model: ParameterTable, prepared: Prepared, estimator: Estimator, out: Recorder) -> Solution:
     """If there is no solution, records that and raises AnalysisError."""
     if estimator == "mlr":
-        result = fit_mlr(model, prepared.items.answers, prepared.people, prepared.size.mean_rows)
+        result = fit_mlr(model, prepared.items.answers, prepared.design.units, prepared.size.mean_rows)
     elif prepared.polychorics is None:
-        result = fit_ml(model, prepared.items.answers, prepared.people)
+        result = fit_ml(model, prepared.items.answers, prepared.design.units)
     else:
-        result = fit_wlsmv(model, prepared.polychorics, prepared.people, prepared.size.mean_rows)
+        result = fit_wlsmv(model, prepared.polychorics, prepared.design.units, prepared.size.mean_rows)
     if isinstance(result, Solution):
         return result
     out.fact("converged", False)
@@ -128,3 +193,85 @@ def _fit(model: ParameterTable, prepared: Prepared, estimator: Estimator, out: R
     if degrees_of_freedom(model) < 0:
         raise AnalysisError(TOO_MANY_PARAMETERS)
     raise AnalysisError(NOT_IDENTIFIED)
+
+
+def _usual(name: str) -> Limit:
+    return statistic("cfa", name).usual
+
+
+def _indices_met(solution: Solution) -> list[str]:
+    fit = solution.fit
+    values = {"cfi": fit.cfi, "tli": fit.tli, "rmsea": fit.rmsea.value, "srmr": fit.srmr}
+    return [name for name in FIT_INDICES if _usual(name).met_by(values[name])]
+
+
+def _clearly_misfits(solution: Solution) -> bool:
+    return solution.robust.misfit.p < CLEARLY_SIGNIFICANT
+
+
+def _items_are_related(solution: Solution, prepared: Prepared) -> bool:
+    """Polychoric correlations of sparse tables can be large by chance, so Bartlett's test, if any, must agree."""
+    pearson = pairwise_moments(prepared.items.answers).correlation
+    if bartlett(pearson, prepared.size.people).p >= CLEARLY_SIGNIFICANT:
+        return False
+    return solution.robust.baseline.p < CLEARLY_SIGNIFICANT
+
+
+def _support(prepared: Prepared, span: Estimate, within_chance: bool = False) -> Support:
+    adequate = adequate_for_factors(len(prepared.items.names))
+    return Support(prepared.size.people, span.lower, span.upper, adequate=adequate, within_chance=within_chance)
+
+
+def _record_fit(solution: Solution, prepared: Prepared, job: Job) -> None:
+    out, fit, n = job.out, solution.fit, prepared.size.rows
+    prepared.size.record(out, chisq=fit.chisq, df=fit.df, p=fit.p)
+    if fit.df == 0:
+        prepared.size.record(out, cfi=fit.cfi, tli=fit.tli, rmsea=fit.rmsea, srmr=fit.srmr)
+        return
+    by_chance = not _clearly_misfits(solution)
+    out.fact("cfi", fit.cfi, n=n, support=_support(prepared, ranges.cfi_range(solution), by_chance))
+    out.fact("tli", fit.tli, n=n, support=_support(prepared, ranges.tli_range(solution), by_chance))
+    rmsea = chosen_interval(fit.rmsea, ranges.rmsea_range(solution, RMSEA_TAIL), job)
+    out.fact("rmsea", rmsea, n=n, support=_support(prepared, ranges.rmsea_range(solution), by_chance))
+    passes_without_noise = _usual("srmr").met_by(ranges.srmr_without_noise(solution))
+    srmr_support = _support(prepared, ranges.srmr_range(solution), by_chance or passes_without_noise)
+    out.fact("srmr", fit.srmr, n=n, support=srmr_support)
+
+
+def _record_residuals(solution: Solution, prepared: Prepared, out: Recorder) -> None:
+    out.pairs("residual", prepared.items.names, solution.residuals)
+    largest = ranges.residual_max_range(solution)
+    by_chance = not _clearly_misfits(solution) or largest.lower < NEGLIGIBLE_RESIDUAL
+    out.fact("residual_max", largest.value, n=prepared.size.rows, support=_support(prepared, largest, by_chance))
+
+
+def _record_scales(
+    solution: Solution, prepared: Prepared, scales: Mapping[str, list[str]], are_related: bool, out: Recorder
+) -> None:
+    """``scales`` gives the items of each. A model that plainly fails shows no scale to be one-dimensional."""
+    names = prepared.items.names
+    fails = _clearly_misfits(solution) and not _indices_met(solution)
+    is_evidence = are_related and not fails
+    for scale, items in scales.items():
+        is_covered = set(items) <= set(names)
+        out.fact("covers_scale", is_covered, term=scale)
+        positions = np.flatnonzero(np.isin(names, items))
+        is_one = is_covered and is_evidence and is_one_dimensional(solution.estimates, positions)
+        support = _support(prepared, Estimate(is_one, float(is_one), float(is_one)))
+        out.fact("one_dimensional", is_one, term=scale, support=support)
+
+
+def _warn_of_lenient_fit(solution: Solution, items: list[str], out: Recorder) -> None:
+    """Of what the fit indices can hide."""
+    met = _indices_met(solution)
+    if met == ["srmr"]:
+        out.notify(ONLY_SRMR)
+    limit = _usual("residual_max").value
+    is_large = (np.abs(solution.residuals) >= limit) & ranges.beyond_chance(solution)
+    if _clearly_misfits(solution) and is_large.any():
+        kind = replace(LARGE_RESIDUALS, statistics=(*LARGE_RESIDUALS.statistics, *met))
+        out.notify(kind, limit=limit, pairs=pair_names(items, is_large))
+    is_weak = np.abs(solution.estimates.loadings).max(axis=1) < SALIENT
+    if is_weak.any():
+        kind = replace(WEAK_LOADINGS, statistics=(*WEAK_LOADINGS.statistics, *met))
+        out.notify(kind, limit=SALIENT, items=[items[index] for index in np.flatnonzero(is_weak)])

@@ -1,12 +1,11 @@
-"""Exploratory factor analysis."""
+"""Exploratory factor analysis: whether the items suit it, how many factors they hold, and the rotated solution."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from hdpsych.analyses.base import Analysis
-from hdpsych.analyses.factor.directions import warn_of_opposed_items
-from hdpsych.analyses.factor.efa_fit import record_compared, record_fit
+from hdpsych.analyses.factor.item_checks import warn_of_opposed_items
 from hdpsych.analyses.factor.pools import PoolOptions, pooled
 from hdpsych.analyses.factor.preparation import ZERO_EIGENVALUE, Prepared, is_positive_definite, prepare_for_efa
 from hdpsych.analyses.job import Job, isolated
@@ -15,7 +14,8 @@ from hdpsych.results.catalogue.factor.efa import EfaRule, EfaSpec
 from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
-from hdpsych.stats.factor.efa import Exploratory, Extraction, explore, most_factors, rotated_solution
+from hdpsych.stats.cfa.indices import Fit
+from hdpsych.stats.factor.efa import Exploratory, Extraction, explore, heywood_items, most_factors, rotated_solution
 from hdpsych.stats.factor.efa_wlsmv import WeightedCorrelations
 from hdpsych.stats.factor.factorability import bartlett, eigenvalues, kmo, smoothed
 from hdpsych.stats.factor.parallel import parallel_analysis
@@ -23,6 +23,8 @@ from hdpsych.stats.pairwise import pairwise_moments
 
 VARIANCE_SHARE = 0.05  # one retention rule keeps the factors that explain more than this share
 SALIENT_ITEMS = 3  # a factor with fewer is poorly defined
+
+FIT_STATISTICS = declared("chisq", "df", "p", "cfi", "tli", "rmsea", "srmr")
 
 _SOLUTION = declared("loading", "communality", "variance_pct", "residual_rms", "factor_correlation")
 
@@ -99,24 +101,55 @@ THIN_FACTOR = warning(
     statistics=declared("factors", "loading", "variance_pct", "factor_correlation"),
 )
 
+COMPARED_TOO_MANY = warning(
+    "compared_not_identified",
+    "informs",
+    "There is no fit for {factors:count factor}: {items:count item} identify at most {most:count}.",
+    remedy="Take that number out of `compare`.",
+    option="compare",
+    statistics=FIT_STATISTICS,
+)
+COMPARED_NOT_IDENTIFIED = warning(
+    "compared_not_identified",
+    "informs",
+    "There is no fit for {factors:count factor}: the data do not fix the loadings, "
+    "as when a factor has fewer than three items.",
+    statistics=FIT_STATISTICS,
+)
+COMPARED_NOT_CONVERGED = warning(
+    "compared_not_converged",
+    "informs",
+    "There is no fit for {factors:count factor}: the model did not converge. Too many factors often cause this.",
+    statistics=FIT_STATISTICS,
+)
+COMPARED_HEYWOOD = warning(
+    "compared_heywood",
+    "invalidates",
+    "With {factors:count factor} the communality of {items:list} reaches 1 (a Heywood case), "
+    "so that model is inadmissible however well it fits.",
+    statistics=FIT_STATISTICS,
+)
+COMPARED_JUST_IDENTIFIED = note(
+    "compared_just_identified",
+    "With {factors:count factor} there are no degrees of freedom, and so no fit indices.",
+    statistics=FIT_STATISTICS,
+)
+
 
 class EfaOptions(EfaSpec, PoolOptions):
     pass
 
 
 def _record_factorability(prepared: Prepared, job: Job) -> None:
-    out, items = job.out, prepared.items
-    n_rows = prepared.size.rows
+    out, items, size = job.out, prepared.items, prepared.size
     out.pairs("correlation", items.names, prepared.correlation)
     adequacy = kmo(prepared.correlation)
-    out.fact("kmo", adequacy.overall, n=n_rows)
+    size.record(out, kmo=adequacy.overall)
     out.each("kmo", items.names, adequacy.items)
     # On polychoric correlations, Bartlett's test rejects far too often.
     pearson = job.context.once(pairwise_moments, items.answers).correlation
-    sphericity = bartlett(pearson, n_rows)
-    out.fact("bartlett_chisq", sphericity.chisq, n=n_rows)
-    out.fact("bartlett_df", sphericity.df, n=n_rows)
-    out.fact("bartlett_p", sphericity.p, n=n_rows)
+    sphericity = bartlett(pearson, size.rows)
+    size.record(out, bartlett_chisq=sphericity.chisq, bartlett_df=sphericity.df, bartlett_p=sphericity.p)
     if np.isnan(adequacy.overall) or np.isnan(sphericity.chisq):
         out.notify(SINGULAR_MATRIX)
     usual_minimum = statistic("efa", "kmo").usual.value
@@ -155,15 +188,50 @@ def _require_identified(n_factors: int, extraction: Extraction, n_items: int) ->
         raise AnalysisError(TOO_MANY_FACTORS, items=n_items, most=most, factors=n_factors)
 
 
+def _record_fit(fit: Fit | None, prepared: Prepared, out: Recorder, term: object = "") -> None:
+    """Without a fit, the facts are empty."""
+    for name in FIT_STATISTICS:
+        value = None if fit is None else getattr(fit, name)
+        out.fact(name, value, term=term, n=prepared.size.rows, people=prepared.size.people)
+
+
+def _record_compared(factors: int, weighted: WeightedCorrelations, prepared: Prepared, out: Recorder) -> None:
+    """One row of the comparison, with the number of factors as its term."""
+    names = prepared.items.names
+    most = most_factors(len(names))
+    if factors > most:
+        _record_fit(None, prepared, out, term=factors)
+        out.fact("identified", False, term=factors)
+        out.notify(COMPARED_TOO_MANY, term=factors, factors=factors, items=len(names), most=most)
+        return
+
+    extracted = weighted.extract(factors)
+    _record_fit(extracted.fit, prepared, out, term=factors)
+    if extracted.outcome == "not converged":
+        out.notify(COMPARED_NOT_CONVERGED, term=factors, factors=factors)
+        return
+    out.fact("identified", extracted.outcome != "not identified", term=factors)
+    if extracted.fit is None:
+        out.notify(COMPARED_NOT_IDENTIFIED, term=factors, factors=factors)
+        return
+
+    heywood = [names[index] for index in np.flatnonzero(heywood_items(extracted.loadings, "wlsmv"))]
+    out.fact("admissible", not heywood, term=factors)
+    if heywood:
+        out.notify(COMPARED_HEYWOOD, term=factors, factors=factors, items=heywood)
+    if extracted.fit.df == 0:
+        out.notify(COMPARED_JUST_IDENTIFIED, term=factors, factors=factors)
+
+
 def _fit_by_wlsmv(options: EfaRule, prepared: Prepared, n_factors: int, out: Recorder) -> Exploratory:
     """The comparison comes first, so that it stands even if ``n_factors`` are too many."""
     assert prepared.polychorics is not None  # the options allow no other correlations
     weighted = WeightedCorrelations(prepared.polychorics, prepared.size.mean_rows)
     for compared in sorted(set(options.compare)):
-        record_compared(compared, weighted, prepared, out)
+        _record_compared(compared, weighted, prepared, out)
     _require_identified(n_factors, "wlsmv", len(prepared.items.names))
     extracted = weighted.extract(n_factors)
-    record_fit(extracted.fit, prepared, out)
+    _record_fit(extracted.fit, prepared, out)
     if extracted.outcome == "not identified":
         out.fact("identified", False)
         out.notify(NOT_IDENTIFIED)
@@ -190,7 +258,7 @@ def _factor_names(solution: Exploratory) -> list[str]:
 def _record_solution(solution: Exploratory, prepared: Prepared, out: Recorder) -> None:
     items = prepared.items
     factors = _factor_names(solution)
-    out.fact("factors", len(factors), n=prepared.size.rows)
+    prepared.size.record(out, factors=len(factors))
     for factor, loadings in zip(factors, solution.loadings.T, strict=True):
         out.each("loading", items.names, loadings, versus=factor)
     out.each("communality", items.names, solution.communality)
@@ -225,7 +293,7 @@ def explore_pool(options: EfaRule, items: Items, job: Job) -> Exploratory:
     solution = _fit(options, prepared, n_factors, job.out)
     _record_solution(solution, prepared, job.out)
     _warn_if_unsound(solution, options, prepared.items, job.out)
-    warn_of_opposed_items(solution.loadings, prepared, job)
+    warn_of_opposed_items(solution.loadings, prepared.items.names, prepared.correlation, job)
     return solution
 
 

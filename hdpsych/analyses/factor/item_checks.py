@@ -1,15 +1,17 @@
-"""Checks on the items of a factor model or an IRT model: that they are not too many, and that they are ordinal."""
+"""Checks on the items of a factor or IRT model: their number, their categories, and which way they run."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from hdpsych.analyses.job import Job
 from hdpsych.data.limits import MAX_MODEL_ITEMS
 from hdpsych.results.notices import AnalysisError, NoticeKind, failure, note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.codes import MAX_CATEGORIES, MOST_IMPUTED, given
 from hdpsych.scoring.items import Items
 from hdpsych.spec import number_text
+from hdpsych.stats.cfa.dimensions import SALIENT
 from hdpsych.stats.types import Floats
 
 WIDE_RANGE = 100  # in a range this wide, such as 0 to 100, most values are not meant to be chosen
@@ -17,6 +19,9 @@ FEWEST_CATEGORIES_FOR_ML = 5  # with fewer, an item is not as good as continuous
 MOST_SKEW_FOR_ML = 1  # the usual limit of moderate skew
 MOST_AT_ONE_END_FOR_ML = 0.4  # a larger share at an item's floor or ceiling is far from normal, whatever its skew
 SHOWN_CATEGORIES = 4  # per item, to keep a notice short
+
+OPPOSED_CORRELATION = -(SALIENT**2)
+"""What salient loadings of opposite signs imply. Items that a factor merely contrasts do not correlate so."""
 
 TOO_MANY_ITEMS = failure("A model takes at most {most:count item}, and this has {items:count}.")
 NOT_ORDINAL = failure(
@@ -39,6 +44,15 @@ NOT_NORMAL = warning(
     option="estimator",
 )
 UNUSED_CATEGORY = note("unused_category", "Categories that nobody chose were closed up: {categories:list}.")
+
+OPPOSED_ITEMS = warning(
+    "opposed_items",
+    "weakens",
+    "The loadings of {items:list 12} run against those of {others:list 4}. "
+    "Either these or the others may need reversing; until then their sum and its reliability mean little.",
+    remedy="Check the scale's `reverse`.",
+    option="reverse",
+)
 
 
 def observed_answers(items: Items) -> list[Floats]:
@@ -103,3 +117,24 @@ def check_ordinal(items: Items, out: Recorder) -> None:
     check_model_size(items)
     require_ordinal(items, NOT_ORDINAL)
     note_unused_categories(items, out)
+
+
+def warn_of_opposed_items(loadings: Floats, items: list[str], correlation: Floats, job: Job) -> None:
+    """Of items that load against the rest of their scale, as those do that should have been reversed.
+
+    ``loadings`` are (items × factors). Two scales may well run opposite ways, so each is looked at alone.
+    """
+    names = np.array(items)
+    named: set[str] = set()
+    scales = [scale for scale in job.sample.scales.values() if not scale.is_composite]
+    for scale in scales:
+        in_scale = np.isin(names, scale.items.names)
+        for on_factor in loadings.T:
+            positive = np.flatnonzero(in_scale & (on_factor > SALIENT))
+            negative = np.flatnonzero(in_scale & (on_factor < -SALIENT))
+            fewer, more = sorted([negative, positive], key=len)
+            if named.issuperset(names[fewer]):
+                continue
+            if correlation[np.ix_(fewer, more)].mean() < OPPOSED_CORRELATION:
+                job.out.notify(OPPOSED_ITEMS, items=names[fewer], others=names[more])
+                named.update(names[fewer])

@@ -1,19 +1,33 @@
-"""Which scales are analysed together, as one pool of items."""
+"""What a factor analysis is of: which scales form one pool of items, and which half of the sample is used."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple, Self
 
+import numpy as np
+
 from hdpsych.analyses.base import ItemOptions
-from hdpsych.analyses.factor.halves import in_half
 from hdpsych.analyses.factor.preparation import MIN_ITEMS
 from hdpsych.analyses.job import Job
 from hdpsych.errors import InputError, listing
-from hdpsych.results.catalogue.factor import PoolSpec
+from hdpsych.results.catalogue.factor import Half, PoolSpec
+from hdpsych.results.notices import note
 from hdpsych.scoring.items import Items
 from hdpsych.scoring.sample import Sample
+
+HALF_OF_PEOPLE = note("half", "This uses the {half} half of a random split: {rows:people} of {all_rows:people [row]}.")
+HALF_OF_ROWS = note(
+    "half",
+    "This uses the {half} half of a random split: {rows:people} of {all_rows:people [record]}. "
+    "Each [record] was taken as one person.",
+    remedy="If that is not so, set `person` under `data`.",
+    option="person",
+)
+
+ITEMS_NOT_IN_MODEL = note("items_not_in_model", "The model leaves out {items:list 20}.")
 
 
 class PoolOptions(PoolSpec, ItemOptions):
@@ -68,6 +82,21 @@ def _require_no_shared_items(scales: list[str], sample: Sample) -> None:
             "List only one of them in `scales`, or analyse them one by one with `each: true`.",
             key=("scales",),
         )
+
+
+def in_half(job: Job, half: Half | None) -> Job:
+    """The job on that half of its rows, or on all of them if ``half`` is None.
+
+    A model that was found in one half can then be tested in the other.
+    """
+    if half is None:
+        return job
+    in_first = job.sample.first_half()
+    chosen = in_first if half == "first" else ~in_first
+    sample = job.sample.take(np.flatnonzero(chosen))
+    kind = HALF_OF_PEOPLE if job.sample.person else HALF_OF_ROWS
+    job.out.notify(kind, half=half, rows=len(sample), all_rows=len(job.sample))
+    return replace(job, sample=sample)
 
 
 class Pool(NamedTuple):

@@ -16,15 +16,18 @@ from hdpsych.analyses.factor.item_checks import (
 from hdpsych.analyses.job import Job, answering
 from hdpsych.results.catalogue.factor import Estimator
 from hdpsych.results.catalogue.factor.efa import Correlation
-from hdpsych.results.notices import AnalysisError, failure, warning
+from hdpsych.results.notices import AnalysisError, NoticeKind, failure, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
 from hdpsych.stats.cfa.mlr import full_information_correlation
-from hdpsych.stats.cfa.sampling import count_people, pairs_of
+from hdpsych.stats.cfa.sampling import pairs_of
 from hdpsych.stats.factor.factorability import eigenvalues
 from hdpsych.stats.factor.polychoric import Polychorics, polychorics
+from hdpsych.stats.inference.design import Design
+from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.pairwise import pairwise_moments
 from hdpsych.stats.sem.normal import MOST_ITEMS_FOR_MLR
+from hdpsych.stats.summary import is_complete
 from hdpsych.stats.types import Bools, Floats, Ints
 
 MIN_ITEMS = 3  # fewer do not identify even one factor
@@ -109,6 +112,11 @@ class Size:
     people: int
     mean_rows: float  # per correlation, which is what the χ² grows with
 
+    def record(self, out: Recorder, *, term: str = "", versus: str = "", **values: float | Estimate | None) -> None:
+        """A fact of this size for each statistic that is named."""
+        for statistic, value in values.items():
+            out.fact(statistic, value, term=term, versus=versus, n=self.rows, people=self.people)
+
 
 @dataclass(frozen=True)
 class Prepared:
@@ -120,36 +128,35 @@ class Prepared:
     items: Items
     correlation: Floats
     polychorics: Polychorics | None
-    people: Ints  # a code for the person of each row
+    design: Design  # of those rows
     size: Size
 
 
 def prepare_for_efa(items: Items, correlation: Correlation, job: Job) -> Prepared:
     """``items`` has the rows of the job's sample."""
-    people = job.sample.people()[items.answered() > 0]
+    design = job.sample.design()[items.answered() > 0]
     items = _usable_rows(items, job.out)
     if correlation == "pearson":
-        return _with_pearson(items, people, job)
+        return _with_pearson(items, design, job)
     require_ordinal(items, NOT_ORDINAL_FOR_EFA)
-    return _with_polychorics(items, people, job)
+    return _with_polychorics(items, design, job)
 
 
 def prepare_for_cfa(items: Items, estimator: Estimator, job: Job) -> Prepared:
     """``items`` has the rows of the job's sample."""
     if estimator == "ml":
-        people = job.sample.people()[items.answered() == len(items.names)]
-        complete_rows = _usable_rows(items.complete(job.out), job.out)
-        prepared = _with_pearson(complete_rows, people, job)
+        design = job.sample.design()[is_complete(items.answers)]
+        prepared = _with_pearson(_usable_rows(items.complete(job.out), job.out), design, job)
         if not is_positive_definite(prepared.correlation):
             raise AnalysisError(SINGULAR_FOR_ML)
-        warn_if_far_from_normal(complete_rows, job.out)
+        warn_if_far_from_normal(prepared.items, job.out)
         return prepared
-    people = job.sample.people()[items.answered() > 0]
+    design = job.sample.design()[items.answered() > 0]
     items = _usable_rows(items, job.out)
     if estimator == "mlr":
-        return _with_full_information(items, people, job)
+        return _with_full_information(items, design, job)
     require_ordinal(items, NOT_ORDINAL_FOR_CFA)
-    return _with_polychorics(items, people, job)
+    return _with_polychorics(items, design, job)
 
 
 def is_positive_definite(correlation: Floats) -> bool:
@@ -169,22 +176,22 @@ def _usable_rows(items: Items, out: Recorder) -> Items:
     return items
 
 
-def _with_polychorics(items: Items, people: Ints, job: Job) -> Prepared:
+def _with_polychorics(items: Items, design: Design, job: Job) -> Prepared:
     note_unused_categories(items, job.out)
     estimates = job.context.once(polychorics, items.answers)
     _check_matrix(items.names, estimates.correlation, estimates.pair_n, job.out)
-    size = _checked_size(items, people, estimates.pair_n, job.out)
-    return Prepared(items, estimates.correlation, estimates, people, size)
+    size = _checked_size(items, design, estimates.pair_n, job.out)
+    return Prepared(items, estimates.correlation, estimates, design, size)
 
 
-def _with_pearson(items: Items, people: Ints, job: Job) -> Prepared:
+def _with_pearson(items: Items, design: Design, job: Job) -> Prepared:
     moments = job.context.once(pairwise_moments, items.answers)
     _check_matrix(items.names, moments.correlation, moments.n, job.out)
-    size = _checked_size(items, people, moments.n, job.out)
-    return Prepared(items, moments.correlation, None, people, size)
+    size = _checked_size(items, design, moments.n, job.out)
+    return Prepared(items, moments.correlation, None, design, size)
 
 
-def _with_full_information(items: Items, people: Ints, job: Job) -> Prepared:
+def _with_full_information(items: Items, design: Design, job: Job) -> Prepared:
     if len(items.names) > MOST_ITEMS_FOR_MLR:
         raise AnalysisError(TOO_MANY_FOR_MLR, most=MOST_ITEMS_FOR_MLR, items=len(items.names))
     pairwise = job.context.once(pairwise_moments, items.answers)
@@ -193,18 +200,18 @@ def _with_full_information(items: Items, people: Ints, job: Job) -> Prepared:
         _check_matrix(items.names, pairwise.correlation, pairwise.n, job.out)  # names the items to blame, if it can
         raise AnalysisError(SINGULAR_FOR_MLR)
     _check_matrix(items.names, correlation, pairwise.n, job.out)
-    return Prepared(items, correlation, None, people, _checked_size(items, people, pairwise.n, job.out))
+    return Prepared(items, correlation, None, design, _checked_size(items, design, pairwise.n, job.out))
 
 
-def _checked_size(items: Items, people: Ints, shared_rows: Ints, out: Recorder) -> Size:
+def _checked_size(items: Items, design: Design, shared_rows: Ints, out: Recorder) -> Size:
     n_rows, n_items = items.answers.shape
-    size = Size(n_rows, count_people(people), n_rows)
+    size = Size(n_rows, design.people, n_rows)
     per_pair = pairs_of(shared_rows.astype(float))
     if per_pair.min() < ORDINARY_OVERLAP * n_rows:
         firsts, seconds = np.triu_indices(n_items, 1)
         first, second = firsts[per_pair.argmin()], seconds[per_pair.argmin()]
-        answered_both = ~np.isnan(items.answers[:, [first, second]]).any(axis=1)
-        size = Size(int(answered_both.sum()), count_people(people[answered_both]), float(per_pair.mean()))
+        answered_both = is_complete(items.answers[:, [first, second]])
+        size = Size(int(answered_both.sum()), design[answered_both].people, float(per_pair.mean()))
         out.notify(THIN_OVERLAP, rows=n_rows, shared=size.rows, first=items.names[first], second=items.names[second])
     if size.people <= n_items:
         out.notify(MORE_ITEMS_THAN_PEOPLE, items=n_items, people=size.people)
@@ -217,7 +224,9 @@ def pair_names(names: list[str], marked: Bools) -> list[str]:
     return [f"{names[i]} and {names[j]}" for i, j in np.argwhere(np.triu(marked, 1))]
 
 
-def _check_matrix(names: list[str], correlation: Floats, shared_rows: Ints, out: Recorder) -> None:
+def check_pairs(
+    names: list[str], correlation: Floats, shared_rows: Ints, if_perfect: NoticeKind, out: Recorder
+) -> None:
     """``shared_rows`` (items × items) counts the rows that answered both items of a pair."""
     if pairs := pair_names(names, shared_rows == 0):
         raise AnalysisError(NEVER_ANSWERED_TOGETHER, pairs=pairs)
@@ -228,6 +237,10 @@ def _check_matrix(names: list[str], correlation: Floats, shared_rows: Ints, out:
     if pairs := pair_names(names, shared_rows < few_rows):
         out.notify(FEW_SHARED_ANSWERS, limit=FEW_SHARED_ROWS, pairs=pairs)
     if pairs := pair_names(names, np.abs(correlation) >= PERFECT_CORRELATION):
-        out.notify(PERFECTLY_CORRELATED, pairs=pairs)
+        out.notify(if_perfect, pairs=pairs)
+
+
+def _check_matrix(names: list[str], correlation: Floats, shared_rows: Ints, out: Recorder) -> None:
+    check_pairs(names, correlation, shared_rows, PERFECTLY_CORRELATED, out)
     if not is_positive_definite(correlation):
         out.notify(NOT_POSITIVE_DEFINITE, smallest=eigenvalues(correlation).min())

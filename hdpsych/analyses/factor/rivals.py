@@ -1,20 +1,20 @@
-"""Fitting the rivals of a confirmatory model to its rows and items, and comparing each two models.
+"""The rivals of a confirmatory model: building them, fitting them to its rows and items, and comparing each two.
 
 Nothing here bears on the main model: the facts have names of their own, and every notice is narrowed to them.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 from math import isnan
 from typing import NamedTuple
 
 from hdpsych.analyses.factor.cfa_fit import fit_model
-from hdpsych.analyses.factor.model_text import NamedModel
-from hdpsych.analyses.factor.preparation import Prepared
-from hdpsych.errors import InputError
+from hdpsych.analyses.factor.model_text import GENERAL, NamedModel, parse_model
+from hdpsych.analyses.factor.preparation import Prepared, Size
+from hdpsych.errors import InputError, listing, nearest
 from hdpsych.results.catalogue.factor import Estimator
 from hdpsych.results.catalogue.factor.cfa import MAIN, RIVAL_FIT, RIVAL_TESTS
 from hdpsych.results.notices import AnalysisError, failure, note, warning
@@ -25,6 +25,11 @@ from hdpsych.stats.cfa.solution import Solution
 from hdpsych.stats.cfa.with_means import fit_with_means
 from hdpsych.stats.sem.joint import ChiSquare
 from hdpsych.stats.sem.normal import NormalFit, NormalSample
+
+FORMS = ("one_factor", "correlated", "second_order", "bifactor")
+
+_FEWEST_FACTORS = {"correlated": 2, "second_order": 3, "bifactor": 2}
+"""A higher factor needs three below it to be identified."""
 
 _OF_FIT = [entry.name for entry in RIVAL_FIT]
 _OF_TESTS = [entry.name for entry in RIVAL_TESTS]
@@ -53,6 +58,48 @@ NO_TEST = warning(
 )
 
 
+def _is_syntax(form: str) -> bool:
+    return "~" in form
+
+
+def check_rival(name: str, form: str, pool: Sequence[str]) -> None:
+    """What can be checked without knowing the main model."""
+    if name.casefold() == MAIN:
+        raise InputError(f"`{MAIN}` stands for the analysis's own model.", "Give the rival another name.")
+    if _is_syntax(form):
+        parse_model(form, pool)
+    elif form not in FORMS:
+        raise InputError(f"`{form}` is no model.", f"{nearest(form, FORMS, 'forms')} Or write it in lavaan syntax.")
+
+
+def rival_model(
+    form: str, factors: Mapping[str, Sequence[str]], items: Sequence[str], pool: Sequence[str]
+) -> NamedModel:
+    """``items`` are those of the ``pool`` that the main model uses, and ``factors`` has the items of each scale."""
+    if _is_syntax(form):
+        model = parse_model(form, pool)
+        if different := [item for item in pool if (item in items) != (item in model.used(pool))]:
+            raise InputError(
+                f"the rival and the main model differ in using {listing(different)}.",
+                "Models can be compared only on the same items. `factor =~ 0*item` keeps an item without a loading.",
+            )
+        return model
+    if form == "one_factor":
+        return NamedModel.of({GENERAL: items})
+    used = {factor: [item for item in its_items if item in items] for factor, its_items in factors.items()}
+    model = NamedModel.of({factor: its_items for factor, its_items in used.items() if its_items})
+    if len(model.loadings) < _FEWEST_FACTORS[form]:
+        raise InputError(
+            f"`{form}` makes a factor of each scale, and needs {_FEWEST_FACTORS[form]} or more in one pool.",
+            "Declare a scale for each factor, or write the rival in lavaan syntax.",
+        )
+    if form == "correlated":
+        return model
+    if GENERAL in model.loadings:
+        raise InputError(f"`{form}` adds a factor `{GENERAL}`, and a scale has that name.", "Rename the scale.")
+    return model.bifactor(items) if form == "bifactor" else model.second_order()
+
+
 class _Fitted(NamedTuple):
     name: str
     structure: Structure
@@ -75,7 +122,7 @@ def compare_rivals(
     def add(name: str, solution: Solution) -> None:
         structure = Structure(solution.table, solution.row_values, is_ordinal)
         likelihood = None if sample is None else fit_with_means(structure, sample)
-        _record_fit(name, solution, likelihood, prepared.size.rows, out)
+        _record_fit(name, solution, likelihood, prepared.size, out)
         fitted.append(_Fitted(name, structure, likelihood))
 
     add(MAIN, main)
@@ -103,28 +150,29 @@ def _record_failure(name: str, error: AnalysisError, out: Recorder) -> None:
     out.notify(kind, term=name, **error.fields)
 
 
-def _record_fit(name: str, solution: Solution, likelihood: NormalFit | None, n: int, out: Recorder) -> None:
+def _record_fit(name: str, solution: Solution, likelihood: NormalFit | None, size: Size, out: Recorder) -> None:
     fit = solution.fit
     is_admissible = solution.proper_factors and solution.proper_residuals
     out.fact("rival_admissible", is_admissible, term=name)
     if not is_admissible and name != MAIN:
         out.notify(INADMISSIBLE, term=name)
-    out.fact("rival_chisq", fit.chisq, term=name, n=n)
-    out.fact("rival_df", fit.df, term=name, n=n)
+    size.record(out, term=name, rival_chisq=fit.chisq, rival_df=fit.df)
     if fit.df > 0:
-        out.fact("rival_p", fit.p, term=name, n=n)
-        out.fact("rival_cfi", fit.cfi, term=name, n=n)
-        out.fact("rival_tli", fit.tli, term=name, n=n)
-        out.fact("rival_rmsea", fit.rmsea, term=name, n=n)
-        out.fact("rival_srmr", fit.srmr, term=name, n=n)
+        size.record(
+            out,
+            term=name,
+            rival_p=fit.p,
+            rival_cfi=fit.cfi,
+            rival_tli=fit.tli,
+            rival_rmsea=fit.rmsea,
+            rival_srmr=fit.srmr,
+        )
     if likelihood is None:
         return
-    sample = likelihood.sample
+    sample, loglik = likelihood.sample, likelihood.loglik
     # As in lavaan, the items' means count as parameters only under full information.
     parameters = likelihood.table.parameters if sample.robust else solution.table.parameters
-    out.fact("loglik", likelihood.loglik, term=name, n=n)
-    out.fact("aic", aic(likelihood.loglik, parameters), term=name, n=n)
-    out.fact("bic", bic(likelihood.loglik, parameters, sample.n), term=name, n=n)
+    size.record(out, term=name, loglik=loglik, aic=aic(loglik, parameters), bic=bic(loglik, parameters, sample.n))
 
 
 def _difference_test(restricted: _Fitted, freer: _Fitted, prepared: Prepared) -> ChiSquare | None:
@@ -137,7 +185,7 @@ def _difference_test(restricted: _Fitted, freer: _Fitted, prepared: Prepared) ->
 
 def _record_comparison(restricted: _Fitted, freer: _Fitted, prepared: Prepared, out: Recorder) -> None:
     """``restricted`` has at least as many df as ``freer``."""
-    term, versus, n = restricted.name, freer.name, prepared.size.rows
+    term, versus = restricted.name, freer.name
     how_related = relation(restricted.structure, freer.structure)
     is_nested = how_related in ("nested", "on a boundary")
     out.fact("nested", is_nested, term=term, versus=versus)
@@ -149,8 +197,6 @@ def _record_comparison(restricted: _Fitted, freer: _Fitted, prepared: Prepared, 
     if test is None or isnan(test.chisq):
         out.notify(NO_TEST, term=term, versus=versus)
         return
-    out.fact("chisq_diff", test.chisq, term=term, versus=versus, n=n)
-    out.fact("df_diff", test.df, term=term, versus=versus, n=n)
-    out.fact("p_diff", test.p, term=term, versus=versus, n=n)
+    prepared.size.record(out, term=term, versus=versus, chisq_diff=test.chisq, df_diff=test.df, p_diff=test.p)
     if how_related == "on a boundary":
         out.notify(ON_BOUNDARY, term=term, versus=versus)

@@ -1,17 +1,21 @@
-"""Wording shared by the sections that report fitted models."""
+"""Shared by the sections on fitted models: findings, long item tables, and items that groups answer differently."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from hdpsych.report.document import Text
+from hdpsych.report.document import Block, Paragraph, Ref, Table, Text
 from hdpsych.report.numbers import count, interval_name
-from hdpsych.report.text import joined
+from hdpsych.report.text import joined, series, text, words
+from hdpsych.report.view import Part, View
 from hdpsych.results.catalogue.entry import Statistic
 from hdpsych.results.catalogue.factor import Half, PoolSpec
 from hdpsych.results.query import Facts
 
 SHOWN_FINDINGS = 4  # as many as a summary has room for
+MOST_ROWS = 30  # of a table in the main part: about two thirds of a page
+MOST_EXPLAINED = 3  # items that groups answer differently; further ones are left to the tables
 
 
 def heading_with_interval(entry: Statistic) -> str:
@@ -50,3 +54,29 @@ def pool_design(options: PoolSpec, model: str | None = None) -> Iterator[str]:
     if model:
         lines = [line.partition("#")[0].strip() for line in model.splitlines()]
         yield f"In lavaan's notation, the model was: {'; '.join(filter(None, lines))}."
+
+
+def to_supplement(part: Part, tables: list[Table], subject: str) -> Part:
+    """Moves the long ``tables``, so that the main part reads like an article, and says where ``subject`` is."""
+    long = [table for table in tables if len(table.rows) > MOST_ROWS]
+    if not long:
+        return part
+    places = series(Ref(table.id) for table in long)
+    blocks: list[Block] = [block for block in part.blocks if block not in long]
+    blocks.append(Paragraph(text("The supplement gives {} ({}).", subject, places)))
+    return replace(part, blocks=blocks, details=[*long, *part.details])
+
+
+def group_name(view: View, level: str, variable: str) -> str:
+    return f"the {view.mention(level, variable)} group"
+
+
+def item_name(view: View, item: str) -> str:
+    """A higher score on a reversed item is a lower answer, so the reader is told."""
+    is_reversed = any(item in scale.reversed for scale in view.results.scales)
+    return f"{view.name(item)} (after reversal)" if is_reversed else view.name(item)
+
+
+def advice(view: View, items: Sequence[str]) -> str:
+    names = words(map(view.name, items), 5)
+    return f"A comparison of these groups should leave out {names}, or allow for the difference."

@@ -7,9 +7,9 @@ import pytest
 import hdpsych
 from hdpsych import InputError
 from hdpsych.analyses.factor import preparation
-from hdpsych.analyses.factor.model_text import parse_model
 from hdpsych.report.build import build_document
-from hdpsych.stats.sem.moments import Moments
+from hdpsych.scoring.sample import Sample
+from hdpsych.stats.inference.design import Design
 from hdpsych.study.load import Draft, load
 from hdpsych.study.outputs import output_files
 from hdpsych.study.plan import plan
@@ -138,36 +138,6 @@ def test_a_failed_model_exits_3_and_the_rest_is_written(cli, tmp_path):
     assert "at most 1 factor" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
 
 
-def test_model_text_takes_comments_continuations_and_fixed_values():
-    model = parse_model("# note\nf =~ NA*x + 0.5*y +\n  z; g =~ u\n  + v\nf ~~ 0*g\nx ~~ u + v", list("xyzuv"))
-    table = model.table(list("xyzuv"))
-    matrices = Moments.of(table, table.row_values(np.full(table.parameters, np.nan)))
-    np.testing.assert_equal(matrices.loadings.T, [[np.nan, 0.5, np.nan, 0, 0], [0, 0, 0, np.nan, np.nan]])
-    np.testing.assert_equal(matrices.factor_residuals, [[np.nan, 0], [0, 1]])
-    np.testing.assert_equal(matrices.residual_covariance[0], [np.nan, 0, 0, np.nan, np.nan])
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("f =~ item1 + itm2", "Did you mean `item2`"),
-        ("f = item1 + item2", "exactly one"),
-        ("f =~ item1 + item2\nitem1 ~ item2", "regressions and intercepts"),
-        ("f =~ item1 + + item2", "name is missing"),
-        ("f =~ item1 item2", "not an item"),
-        ("f =~ exp(1)*item1 + item2", "not supported"),
-        ("f =~ item1 + item1", "twice"),
-        ("f =~ item1 + g\ng =~ f", "loads on itself"),
-        ("f =~ item1\nf ~~ item1", "a factor and an item"),
-        ("item1 =~ item2", "name of an item"),
-        ("# nothing", "no factor"),
-    ],
-)
-def test_a_typo_in_the_model_is_explained(text, words):
-    with pytest.raises(InputError, match=words):
-        parse_model(text, ["item1", "item2"])
-
-
 def test_an_inadmissible_solution_invalidates_its_estimates_but_not_the_flag_that_says_so(analyse):
     outcome = analyse(simulated(), "cfa", {"model": "f =~ a1 + b1\ng =~ a2 + b2"}, scales=SCALES)
     (notice,) = [notice for notice in outcome.results.notices if notice.code == "improper_factors"]
@@ -175,3 +145,19 @@ def test_an_inadmissible_solution_invalidates_its_estimates_but_not_the_flag_tha
     untouched = {fact.statistic for fact in facts if not notice.applies_to(fact)}
     assert notice.weight == "invalidates"
     assert untouched == {"converged", "admissible", "df", "covers_scale"}
+
+
+@pytest.mark.parametrize("estimator", ["wlsmv", "ml", "mlr"])
+def test_robust_ranges_follow_the_units_and_head_counts_the_persons(analyse, monkeypatch, estimator):
+    """Each two rows have the same answers, so as one unit they are worth one row, and a range is √2 times as wide."""
+    twins = simulated().loc[np.repeat(np.arange(400), 2)]
+
+    def loading():
+        return analyse(twins, "cfa", {"estimator": estimator}, scales=SCALES)("a+b").get("loading", "a1", "a")
+
+    apart = loading()
+    monkeypatch.setattr(Sample, "design", lambda sample: Design(sample.people(), units=sample.people() // 2))
+    paired = loading()
+    assert (paired.value, paired.n, paired.people) == (apart.value, 800, 800)
+    widening = (paired.robust_upper - paired.robust_lower) / (apart.robust_upper - apart.robust_lower)
+    assert widening == pytest.approx(np.sqrt(2), rel=0.05)

@@ -33,6 +33,7 @@ def test_fit_loadings_and_modification_indices_are_lavaans(analyse):
     assert facts.get("chisq").n == len(FRAME)
     for statistic in ("loading", "loading_se"):
         assert [fact.value for fact in facts.all(statistic)] == pytest.approx(LAVAAN[statistic], abs=1e-5)
+    assert [fact.se for fact in facts.all("loading")] == pytest.approx(LAVAAN["loading_se"], abs=1e-5)
     indices = facts.all("modification_index")[:5]
     assert [f"{fact.term} {fact.versus}" for fact in indices] == LAVAAN["index_of"]
     assert [fact.value for fact in indices] == pytest.approx(LAVAAN["index"], abs=1e-3)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hdpsych.analyses.factor import preparation
 from hdpsych.analyses.factor.invariance import levels as level_checks
-from hdpsych.analyses.factor.invariance.options import InvarianceOptions
-from hdpsych.analyses.factor.invariance.result import Compared
 from hdpsych.analyses.factor.item_checks import (
     TOO_MANY_ITEMS,
     note_unused_categories,
@@ -18,6 +16,7 @@ from hdpsych.analyses.factor.item_checks import (
 )
 from hdpsych.analyses.job import Job
 from hdpsych.data.limits import MAX_MODEL_ITEMS
+from hdpsych.results.catalogue.factor.invariance import InvarianceSpec
 from hdpsych.results.notices import AnalysisError, failure, warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
@@ -29,6 +28,7 @@ from hdpsych.stats.pairwise import pairwise_moments
 from hdpsych.stats.sem.joint import JointSample
 from hdpsych.stats.sem.normal import MOST_ITEMS_FOR_MLR, NormalSample
 from hdpsych.stats.sem.ordinal import OrdinalSample
+from hdpsych.stats.summary import is_complete
 from hdpsych.stats.types import Floats, Ints
 
 NOT_ORDINAL = replace(preparation.NOT_ORDINAL_FOR_CFA, remedy="Use `estimator: mlr`.")
@@ -66,6 +66,22 @@ MORE_ITEMS_THAN_PEOPLE = replace(
     wording="With {items:count item} in the model and only {people:people person/people} in a level, "
     "the solution cannot be trusted.",
 )
+
+
+@dataclass(frozen=True)
+class Compared:
+    """The answers that are compared. Linked levels have the same rows, one per subject, all NaN where one is absent."""
+
+    variable: str
+    levels: list[str]
+    linked: bool
+    items: list[str]
+    answers: list[Floats]
+    """Per level, keyed and in score points (rows × items)."""
+    points: list[Floats] | None
+    """Per item, the mean answer in each of its categories after merging. None if the items are taken as continuous."""
+    people: list[int]
+    """Per level, the different people with an answer."""
 
 
 def _answers(items: Items, rows_by_level: list[Ints]) -> list[Floats]:
@@ -124,18 +140,10 @@ def _check_pairs(compared: Compared, out: Recorder) -> None:
         groups = [([name for level in names for name in level], np.hstack(compared.answers))]
     for columns, answers in groups:
         moments = pairwise_moments(answers)
-        if pairs := preparation.pair_names(columns, moments.n == 0):
-            raise AnalysisError(preparation.NEVER_ANSWERED_TOGETHER, pairs=pairs)
-        if pairs := preparation.pair_names(columns, np.isnan(moments.correlation)):
-            raise AnalysisError(preparation.NO_CORRELATION, pairs=pairs)
-        few_rows = min(preparation.FEW_SHARED_ROWS, moments.n.max() / 2)
-        if pairs := preparation.pair_names(columns, moments.n < few_rows):
-            out.notify(preparation.FEW_SHARED_ANSWERS, limit=preparation.FEW_SHARED_ROWS, pairs=pairs)
-        if pairs := preparation.pair_names(columns, np.abs(moments.correlation) >= preparation.PERFECT_CORRELATION):
-            out.notify(PERFECTLY_CORRELATED, pairs=pairs)
+        preparation.check_pairs(columns, moments.correlation, moments.n, PERFECTLY_CORRELATED, out)
 
 
-def _check_size(compared: Compared, options: InvarianceOptions, out: Recorder) -> None:
+def _check_size(compared: Compared, options: InvarianceSpec, out: Recorder) -> None:
     columns = len(compared.items) * (len(compared.levels) if compared.linked else 1)
     most = MOST_ITEMS_FOR_MLR if options.estimator == "mlr" else MAX_MODEL_ITEMS
     if columns > most:
@@ -150,16 +158,15 @@ def _check_size(compared: Compared, options: InvarianceOptions, out: Recorder) -
         out.notify(RARELY_ANSWERED, variable=compared.variable, fewest=FEWEST_PEOPLE, items=rare)
 
 
-def prepare(options: InvarianceOptions, items: Items, job: Job) -> Compared:
+def prepare(options: InvarianceSpec, levels: list[str], items: Items, job: Job) -> Compared:
     """``items`` has the rows of the job's sample."""
     variable, out = options.variable, job.out
     linked, ordinal = bool(options.across), options.estimator == "wlsmv"
-    levels = options.levels_in(job.sample)
     rows_by_level = level_checks.level_rows(options, levels, items, job)
     level_checks.require_people(variable, level_checks.people_per_level(levels, rows_by_level, job.sample))
     items = _asked_everywhere(variable, levels, items, rows_by_level, out)
     if options.estimator == "ml":
-        rows_by_level = level_checks.complete_rows(rows_by_level, items.answered() == len(items.names), linked, out)
+        rows_by_level = level_checks.listwise(rows_by_level, is_complete(items.answers), linked, out)
         level_checks.require_people(variable, level_checks.people_per_level(levels, rows_by_level, job.sample))
     compared_rows = np.concatenate([rows[rows >= 0] for rows in rows_by_level])
     if ordinal:

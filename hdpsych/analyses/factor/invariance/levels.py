@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from hdpsych.analyses.factor.invariance.options import InvarianceOptions
 from hdpsych.analyses.factor.preparation import MIN_ROWS
 from hdpsych.analyses.independence import mark_if_circular, warn_of_repeated_people
 from hdpsych.analyses.job import ROWS_WITHOUT_ANSWERS, Job
 from hdpsych.analyses.pairing import OTHER_LEVELS, Pairing, in_several_groups, pair_rows
+from hdpsych.results.catalogue.factor.invariance import InvarianceSpec
 from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
@@ -113,7 +113,7 @@ def _warn_of_shared_people(variable: str, rows_by_level: list[Ints], job: Job) -
             return
 
 
-def _group_rows(options: InvarianceOptions, levels: list[str], items: Items, job: Job) -> list[Ints]:
+def _group_rows(options: InvarianceSpec, levels: list[str], items: Items, job: Job) -> list[Ints]:
     variable, out = options.variable, job.out
     groups = job.sample.levels(variable, out)
     has_answers = items.answered() > 0
@@ -130,7 +130,7 @@ def _group_rows(options: InvarianceOptions, levels: list[str], items: Items, job
     return rows_by_level
 
 
-def _linked_rows(options: InvarianceOptions, levels: list[str], items: Items, job: Job) -> list[Ints]:
+def _linked_rows(options: InvarianceSpec, levels: list[str], items: Items, job: Job) -> list[Ints]:
     pairing = pair_rows(job.sample, options.subject, options.variable, levels, job.out)
     has_answers = pairing.spread(items.answered().astype(float)) > 0
     if blank := np.count_nonzero((pairing.rows >= 0) & ~has_answers):
@@ -139,7 +139,7 @@ def _linked_rows(options: InvarianceOptions, levels: list[str], items: Items, jo
     return list(answering.only(np.asarray(has_answers.any(axis=1))).rows.T)
 
 
-def level_rows(options: InvarianceOptions, levels: list[str], items: Items, job: Job) -> list[Ints]:
+def level_rows(options: InvarianceSpec, levels: list[str], items: Items, job: Job) -> list[Ints]:
     """Per level, the rows with an answer. Linked levels have a place for each subject, with −1 if there is none."""
     if len(levels) < 2:
         raise AnalysisError(ONE_LEVEL, variable=options.variable)
@@ -148,7 +148,7 @@ def level_rows(options: InvarianceOptions, levels: list[str], items: Items, job:
     return _group_rows(options, levels, items, job)
 
 
-def complete_rows(rows_by_level: list[Ints], is_complete: Bools, linked: bool, out: Recorder) -> list[Ints]:
+def listwise(rows_by_level: list[Ints], is_complete: Bools, linked: bool, out: Recorder) -> list[Ints]:
     """``is_complete`` marks the sample's rows that have no gap."""
     kept = [(rows >= 0) & is_complete[rows] for rows in rows_by_level]
     if linked:
@@ -172,8 +172,8 @@ def still_answering(rows_by_level: list[Ints], has_answers: Bools, linked: bool,
 
 
 def people_per_level(levels: list[str], rows_by_level: list[Ints], sample: Sample) -> dict[str, int]:
-    people = sample.people()
-    return {level: len(np.unique(people[rows[rows >= 0]])) for level, rows in zip(levels, rows_by_level, strict=True)}
+    design = sample.design()
+    return {level: design[rows[rows >= 0]].people for level, rows in zip(levels, rows_by_level, strict=True)}
 
 
 def _under(fewest: int, sizes: dict[str, int]) -> dict[str, int]:
@@ -188,7 +188,7 @@ def require_people(variable: str, sizes: dict[str, int]) -> None:
 def record_people(variable: str, sizes: dict[str, int], rows_by_level: list[Ints], job: Job) -> None:
     out = job.out
     for level, size in sizes.items():
-        out.fact("people", size, term=level, versus=variable, n=size)
+        out.fact("people", size, term=level, versus=variable, n=size, people=size)
     if tiny := _under(FEWEST_PEOPLE, sizes):
         out.notify(TINY_LEVEL, variable=variable, fewest=FEWEST_PEOPLE, levels=tiny)
     elif small := _under(ADEQUATE_PER_DIF_GROUP, sizes):

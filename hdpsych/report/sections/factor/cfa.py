@@ -10,10 +10,16 @@ from hdpsych.report.charts.paths import Path, path_diagram
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
 from hdpsych.report.numbers import short
 from hdpsych.report.phrases import every
-from hdpsych.report.sections.factor.discriminant import htmt_tables
 from hdpsych.report.sections.factor.rivals import rival_blocks, rival_methods
-from hdpsych.report.sections.long_tables import MOST_ROWS, to_supplement
-from hdpsych.report.sections.models import first_few, half_sentence, heading_with_interval, pool_design, soundness
+from hdpsych.report.sections.models import (
+    MOST_ROWS,
+    first_few,
+    half_sentence,
+    heading_with_interval,
+    pool_design,
+    soundness,
+    to_supplement,
+)
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View, columns
 from hdpsych.results.catalogue import declared
@@ -81,6 +87,38 @@ def _fit(view: View[CfaSpec], models: list[Facts]) -> Table:
     if view.robust:
         note += " The interval of RMSEA is robust."
     return Table(view.id("fit"), "Model fit", heads, rows, note)
+
+
+def _htmt_cells(view: View[CfaSpec], facts: Facts, ratio: Fact) -> list[Text]:
+    mark = "" if ratio.value is None else fmt.MET[facts.entry("htmt").usual.met_by(ratio.value)]
+    return [
+        f"{view.name(ratio.term)} and {view.name(ratio.versus)}",
+        fmt.shown(facts.get("ave", ratio.term)),
+        fmt.shown(facts.get("ave", ratio.versus)),
+        fmt.shown(ratio),
+        mark,
+    ]
+
+
+def _htmt_tables(view: View[CfaSpec], models: list[Facts]) -> list[Table]:
+    """One table, or none if HTMT was not asked for."""
+    several_models = len(models) > 1
+    rows = []
+    for facts in models:
+        ratios = facts.all("htmt")
+        if ratios and several_models:
+            rows.append(Row([view.label(facts)], heading=True))
+        rows += [Row(_htmt_cells(view, facts, ratio), indent=several_models) for ratio in ratios]
+    if not rows:
+        return []
+    limit = view.facts.entry("htmt").usual
+    heads = [*columns("Factors", "AVE of the first", "AVE of the second", "HTMT"), Column("", "left", attached=True)]
+    note = (
+        f"AVE is the average variance extracted. HTMT is the heterotrait–monotrait ratio {view.cite('henseler2015')}: "
+        "how strongly the items of two factors correlate with each other, relative to among themselves. "
+        f"✓ meets the usual limit for distinct factors ({limit.sign} {fmt.fixed(limit.value)}), ✗ does not."
+    )
+    return [Table(view.id("htmt"), "Whether the factors are distinct", heads, rows, note)]
 
 
 def _factor_title(view: View[CfaSpec], name: str) -> str:
@@ -352,7 +390,7 @@ def part(view: View[CfaSpec]) -> Part:
     blocks: list[Block] = [
         Paragraph([findings, text(" {} gives the fit in full.", Ref(view.id("fit")))]),
         _fit(view, models),
-        *htmt_tables(view, models),
+        *_htmt_tables(view, models),
     ]
     modifications = _modifications(view, models)
     details: list[Block] = [modifications] if modifications.rows else []

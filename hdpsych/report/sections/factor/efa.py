@@ -10,11 +10,17 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.lines import Line, Panel, Rule, line_plots
 from hdpsych.report.document import Block, Figure, Paragraph, Ref, Row, Table, Text
 from hdpsych.report.phrases import every
-from hdpsych.report.sections.factor.efa_fit import fit_sentence, fit_table
-from hdpsych.report.sections.long_tables import to_supplement
-from hdpsych.report.sections.models import first_few, half_sentence, pool_design, soundness
+from hdpsych.report.sections.models import (
+    first_few,
+    half_sentence,
+    heading_with_interval,
+    pool_design,
+    soundness,
+    to_supplement,
+)
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View, chunks, columns
+from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.factor.efa import EfaRule, EfaSpec
 from hdpsych.results.query import Facts
 from hdpsych.spec.saved import restored
@@ -24,6 +30,7 @@ SHOWN_EIGENVALUES = 15  # the rest of a scree plot is flat
 EIGENVALUES_PAST_LAST_FACTOR = 3  # enough to show the elbow
 PANELS_PER_FIGURE = 12  # as many as fit a page
 TIE_DIGITS = 9  # loadings that differ only by rounding error keep the items' order
+INDICES = declared("cfi", "tli", "rmsea", "srmr")
 ON_SEVERAL = "†"
 ON_NONE = "‡"
 EXTRACTIONS = {
@@ -100,6 +107,56 @@ def _scree(view: View[EfaSpec], pools: list[Facts]) -> list[Figure]:
         chart = line_plots(panels, "Factor", "Eigenvalue", whole_x=True)
         figures.append(Figure(view.id("scree", number), caption, f"Eigenvalues by rank, starting at {largest}.", chart))
     return figures
+
+
+def _fit_sentence(facts: Facts) -> str:
+    """A sentence on the extracted model, if it has fit indices."""
+    indices = [facts.get(statistic) for statistic in INDICES]
+    shown = [f"{facts.entry(fact.statistic).heading} {fmt.shown(fact)}" for fact in indices if fact.value is not None]
+    return f" Its fit was {', '.join(shown)}." if shown else ""
+
+
+def _remark(facts: Facts, term: str) -> str:
+    if facts.value("identified", term) == 0:
+        return "Not identified"
+    if facts.value("chisq", term) is None:
+        return "Did not converge"
+    if facts.value("admissible", term) == 0:
+        return "Inadmissible"
+    return "Fits any data" if facts.value("df", term) == 0 else ""
+
+
+def _terms_by_factors(facts: Facts) -> dict[int, str]:
+    """The term of each model's facts. The extracted model has none, unless it is among those compared."""
+    terms = {int(term): term for term in facts.terms("chisq")}
+    if extracted := facts.value("factors"):
+        terms.setdefault(int(extracted), "")
+    return dict(sorted(terms.items()))
+
+
+def _fit_table(view: View[EfaSpec], number: int, facts: Facts) -> Table:
+    terms = _terms_by_factors(facts)
+    has_remarks = any(_remark(facts, term) for term in terms.values())
+    rows = []
+    for factors, term in terms.items():
+        cells: list[Text] = [f"{factors} (extracted)" if factors == facts.value("factors") else str(factors)]
+        cells += [fmt.shown(facts.get(statistic, term)) for statistic in ("chisq", "df", "p")]
+        cells += [fmt.shown_with_interval(facts.get(statistic, term)) for statistic in INDICES]
+        if has_remarks:
+            cells.append(_remark(facts, term))
+        rows.append(Row(cells))
+
+    headings: list[Text] = ["Factors", "χ²", "df", text("*p*")]
+    headings += [heading_with_interval(facts.entry(statistic)) for statistic in INDICES]
+    if has_remarks:
+        headings.append("Remark")
+    note = text(
+        "χ² is scaled and shifted, and CFI, TLI and RMSEA rest on it; two such χ² cannot be subtracted. "
+        "More factors nearly always fit better, so fit alone does not settle their number. *n* = {}.",
+        fmt.count(facts.all("chisq")[0].n),
+    )
+    caption = f"Fit by number of factors: {view.label(facts)}"
+    return Table(view.id("fit", number), caption, columns(*headings), rows, note)
 
 
 def _pattern(facts: Facts) -> dict[str, list[float]]:
@@ -224,7 +281,7 @@ def _finding(view: View[EfaSpec], facts: Facts) -> Text:
         fmt.percent(explained),
         fmt.count(facts.get("factors").n),
         _how_items_loaded(facts, view.spec.salient),
-        fit_sentence(facts),
+        _fit_sentence(facts),
         soundness(facts),
     )
 
@@ -264,7 +321,7 @@ def part(view: View[EfaSpec]) -> Part:
     if not pools:
         return Part(findings, "", [Paragraph(findings)])
     pointer = text(" {} shows what each rule for the number of factors gives.", Ref(view.id("retention")))
-    tables = [fit_table(view, number, facts) for number, facts in enumerate(pools, 1) if facts.all("chisq")]
+    tables = [_fit_table(view, number, facts) for number, facts in enumerate(pools, 1) if facts.all("chisq")]
     loadings = [_loadings(view, number, facts) for number, facts in enumerate(solved, 1)]
     tables += loadings
     blocks: list[Block] = [Paragraph([findings, pointer]), _retention(view, pools), *_scree(view, pools), *tables]

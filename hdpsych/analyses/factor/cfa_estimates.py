@@ -1,12 +1,13 @@
-"""The facts and notices of a fitted confirmatory model."""
+"""The estimates of a confirmatory model: its parameters, residuals and reliabilities, and if they are admissible."""
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
-from hdpsych.analyses.factor.cfa_evidence import record_fit, record_largest_residual
 from hdpsych.analyses.factor.item_checks import observed_answers
-from hdpsych.analyses.factor.preparation import Prepared, Size
+from hdpsych.analyses.factor.preparation import Prepared
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job
 from hdpsych.results.catalogue import declared
@@ -15,12 +16,11 @@ from hdpsych.results.recorder import Recorder
 from hdpsych.stats.cfa.omega import omega, ordinal_omega
 from hdpsych.stats.cfa.ranges import standardized_interval
 from hdpsych.stats.cfa.solution import Solution
-from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.inference.intervals import Estimate, interval
 from hdpsych.stats.sem.table import Entry, Kind, ParameterTable
 from hdpsych.stats.types import Floats
 
 KEPT_MODIFICATIONS = 50  # the largest only, since there is one for nearly every pair of items
-NORMAL_95 = 1.959964  # 95% of a normal distribution lies within this many SDs of its mean
 
 FIT_STATISTICS = declared("chisq", "p", "cfi", "tli", "rmsea", "srmr", "residual", "residual_max")
 _PARAMETERS = declared("loading", "loading_se", "factor_correlation", "residual_variance", "error_correlation")
@@ -58,31 +58,6 @@ IMPROPER_RESIDUALS = warning(
     "The solution is inadmissible: its residual covariances are not positive definite.",
     statistics=_ESTIMATES,
 )
-JUST_IDENTIFIED = warning(
-    "just_identified",
-    "invalidates",
-    "The model is just identified (0 df): it fits any data, so it has no fit indices.",
-    statistics=FIT_STATISTICS,
-)
-
-
-def record_solution(
-    solution: Solution, model: ParameterTable, prepared: Prepared, factors: list[str], bifactor: bool, job: Job
-) -> None:
-    out, items = job.out, prepared.items.names
-    out.fact("converged", True)
-    out.fact("admissible", solution.proper_factors and solution.proper_residuals)
-    record_fit(solution, prepared, job)
-    _record_loadings(solution, model, prepared, factors, job)
-    _record_factor_correlations(solution, model, prepared.size, factors, job)
-    _record_errors(solution, model, items, factors, out)
-    out.pairs("residual", items, solution.residuals)
-    record_largest_residual(solution, prepared, out)
-    _record_modifications(solution, items, factors, out)
-    _record_reliability(solution, model, prepared, factors, bifactor, out)
-    _warn_if_inadmissible(solution, items, factors, out)
-    if solution.fit.df == 0:
-        out.notify(JUST_IDENTIFIED)
 
 
 def _estimated(model: ParameterTable, kind: Kind) -> list[Entry]:
@@ -97,45 +72,12 @@ def _factor_pairs(model: ParameterTable, of_residuals: bool) -> list[tuple[int, 
     return [pair for pair in pairs if bool(lower_factors.intersection(pair)) == of_residuals]
 
 
-def _record_parameter(
-    statistic: str, names: tuple[str, str], intervals: tuple[Estimate, Estimate], size: Size, warn: bool, job: Job
-) -> None:
-    term, versus = names
-    classical, robust = intervals
-    record_estimate(
-        statistic, classical, robust, job, n=size.rows, people=size.people, term=term, versus=versus, warn=warn
-    )
-
-
 def _intervals(solution: Solution, kind: Kind, row: int, column: int) -> tuple[Estimate, Estimate]:
     """The classical and the robust one."""
     value = solution.estimates.matrix(kind)[row, column]
-    margin = NORMAL_95 * solution.errors.matrix(kind)[row, column]
     robust_se = solution.robust.errors.matrix(kind)[row, column]
     robust = standardized_interval(value, robust_se, solution.robust.informative_people)
-    return Estimate(value, value - margin, value + margin), robust
-
-
-def _record_loadings(
-    solution: Solution, model: ParameterTable, prepared: Prepared, factors: list[str], job: Job
-) -> None:
-    """Only the first loading warns of a narrow interval, since the cause is common to all."""
-    items = prepared.items.names
-    errors = solution.robust.errors if job.context.intervals == "robust" else solution.errors
-    entries = sorted(_estimated(model, "loading") + _estimated(model, "higher"), key=lambda entry: entry.second)
-    for position, (kind, indicator, factor, _) in enumerate(entries):
-        term = items[indicator] if kind == "loading" else factors[indicator]
-        intervals = _intervals(solution, kind, indicator, factor)
-        _record_parameter("loading", (term, factors[factor]), intervals, prepared.size, position == 0, job)
-        job.out.fact("loading_se", errors.matrix(kind)[indicator, factor], term=term, versus=factors[factor])
-
-
-def _record_factor_correlations(
-    solution: Solution, model: ParameterTable, size: Size, factors: list[str], job: Job
-) -> None:
-    for position, (i, j) in enumerate(_factor_pairs(model, of_residuals=False)):
-        intervals = _intervals(solution, "factor", i, j)
-        _record_parameter("factor_correlation", (factors[i], factors[j]), intervals, size, position == 0, job)
+    return interval(value, solution.errors.matrix(kind)[row, column]), robust
 
 
 def _record_error_correlations(
@@ -159,7 +101,26 @@ def _record_errors(
     _record_error_correlations(estimates.factor_residuals, _factor_pairs(model, of_residuals=True), factors, out)
 
 
-def _record_modifications(solution: Solution, items: list[str], factors: list[str], out: Recorder) -> None:
+def record_parameters(
+    solution: Solution, model: ParameterTable, prepared: Prepared, factors: list[str], job: Job
+) -> None:
+    """Only the first loading and the first correlation warn of a narrow interval, since the cause is common to all."""
+    items, size = prepared.items.names, prepared.size
+    record = partial(record_estimate, job=job, n=size.rows, people=size.people)
+    errors = solution.robust.errors if job.context.intervals == "robust" else solution.errors
+    entries = sorted(_estimated(model, "loading") + _estimated(model, "higher"), key=lambda entry: entry.second)
+    for position, (kind, indicator, factor, _) in enumerate(entries):
+        term = items[indicator] if kind == "loading" else factors[indicator]
+        classical, robust = _intervals(solution, kind, indicator, factor)
+        record("loading", classical, robust, term=term, versus=factors[factor], warn=position == 0)
+        job.out.fact("loading_se", errors.matrix(kind)[indicator, factor], term=term, versus=factors[factor])
+    for position, (i, j) in enumerate(_factor_pairs(model, of_residuals=False)):
+        classical, robust = _intervals(solution, "factor", i, j)
+        record("factor_correlation", classical, robust, term=factors[i], versus=factors[j], warn=position == 0)
+    _record_errors(solution, model, items, factors, job.out)
+
+
+def record_modifications(solution: Solution, items: list[str], factors: list[str], out: Recorder) -> None:
     for modification in solution.modifications[:KEPT_MODIFICATIONS]:
         matrix, row, column, _ = modification.parameter
         if matrix == "loading":
@@ -169,12 +130,10 @@ def _record_modifications(solution: Solution, items: list[str], factors: list[st
         else:
             term, versus = factors[row], factors[column]
         out.fact("modification_index", modification.statistic, term=term, versus=versus)
-        # A residual with no variance has no correlation.
-        change = None if np.isnan(modification.change) else modification.change
-        out.fact("expected_change", change, term=term, versus=versus)
+        out.fact("expected_change", modification.change, term=term, versus=versus)
 
 
-def _record_reliability(
+def record_reliability(
     solution: Solution, model: ParameterTable, prepared: Prepared, factors: list[str], bifactor: bool, out: Recorder
 ) -> None:
     reliability = omega(solution.estimates)
@@ -186,12 +145,12 @@ def _record_reliability(
     if solution.thresholds is not None:
         codes = observed_answers(prepared.items)
         out.each("omega_ordinal", factors, ordinal_omega(solution.estimates, solution.thresholds, codes))
-    out.fact("omega_total", reliability.omega_total, n=prepared.size.rows)
+    prepared.size.record(out, omega_total=reliability.omega_total)
     if bifactor:
-        out.fields(reliability, "ecv omega_hierarchical", n=prepared.size.rows)
+        prepared.size.record(out, ecv=reliability.ecv, omega_hierarchical=reliability.omega_hierarchical)
 
 
-def _warn_if_inadmissible(solution: Solution, items: list[str], factors: list[str], out: Recorder) -> None:
+def warn_if_inadmissible(solution: Solution, items: list[str], factors: list[str], out: Recorder) -> None:
     if solution.heywood.any():
         out.notify(HEYWOOD, items=[items[index] for index in np.flatnonzero(solution.heywood)])
     elif not solution.proper_residuals:

@@ -6,6 +6,7 @@ import pytest
 
 from hdpsych import InputError
 from hdpsych.analyses.factor.model_text import Setting, parse_model
+from hdpsych.stats.sem.moments import Moments
 from hdpsych.study.outputs import output_files
 
 ITEMS = ["x1", "x2", "x3", "x4"]
@@ -20,6 +21,36 @@ def three_factors(ab, ac, bc, rows=800):
     latent = 0.8 * np.repeat(traits, 4, axis=1) + 0.6 * rng.normal(size=(rows, 12))
     names = [f"{factor}{item}" for factor in "abc" for item in range(1, 5)]
     return pd.DataFrame(np.digitize(latent, [-0.8, 0, 0.8]), columns=names)
+
+
+def test_model_text_takes_comments_continuations_and_fixed_values():
+    model = parse_model("# note\nf =~ NA*x + 0.5*y +\n  z; g =~ u\n  + v\nf ~~ 0*g\nx ~~ u + v", list("xyzuv"))
+    table = model.table(list("xyzuv"))
+    matrices = Moments.of(table, table.row_values(np.full(table.parameters, np.nan)))
+    np.testing.assert_equal(matrices.loadings.T, [[np.nan, 0.5, np.nan, 0, 0], [0, 0, 0, np.nan, np.nan]])
+    np.testing.assert_equal(matrices.factor_residuals, [[np.nan, 0], [0, 1]])
+    np.testing.assert_equal(matrices.residual_covariance[0], [np.nan, 0, 0, np.nan, np.nan])
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("f =~ item1 + itm2", "Did you mean `item2`"),
+        ("f = item1 + item2", "exactly one"),
+        ("f =~ item1 + item2\nitem1 ~ item2", "regressions and intercepts"),
+        ("f =~ item1 + + item2", "name is missing"),
+        ("f =~ item1 item2", "not an item"),
+        ("f =~ exp(1)*item1 + item2", "not supported"),
+        ("f =~ item1 + item1", "twice"),
+        ("f =~ item1 + g\ng =~ f", "loads on itself"),
+        ("f =~ item1\nf ~~ item1", "a factor and an item"),
+        ("item1 =~ item2", "name of an item"),
+        ("# nothing", "no factor"),
+    ],
+)
+def test_a_typo_in_the_model_is_explained(text, words):
+    with pytest.raises(InputError, match=words):
+        parse_model(text, ["item1", "item2"])
 
 
 def test_a_marker_loading_leaves_the_fit_as_it_is(fault):
