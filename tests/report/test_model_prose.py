@@ -106,6 +106,6 @@ def test_rasch_gives_one_warning_per_fault_and_a_recode_in_words():
     codes = [notice.code for notice in notices]
     assert (codes.count("local_dependence"), codes.count("misfit")) == (1, 1)
     recode = notices[codes.index("mending_recode")]
-    assert "merged: q6 (" in report_text(recode, str)
-    assert "{" not in report_text(recode, str)
+    assert "merged: q6 (" in report_text(recode, str, "record")
+    assert "{" not in report_text(recode, str, "record")
     assert "{q6: {" in recode.message
