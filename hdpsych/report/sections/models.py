@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from hdpsych.report.document import Block, Paragraph, Ref, Table, Text
-from hdpsych.report.numbers import count, interval_name
+from hdpsych.report.document import Block, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.numbers import count, interval_name, shown
 from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import Part, View
 from hdpsych.results.catalogue.entry import Statistic
@@ -35,10 +35,10 @@ def half_sentence(half: Half | None) -> str:
 
 
 def first_few(findings: Sequence[Text]) -> Text:
-    shown = list(findings[:SHOWN_FINDINGS])
+    first = list(findings[:SHOWN_FINDINGS])
     if len(findings) > SHOWN_FINDINGS:
-        shown.append(f"Another {len(findings) - SHOWN_FINDINGS} stand in the tables.")
-    return joined(shown)
+        first.append(f"Another {len(findings) - SHOWN_FINDINGS} stand in the tables.")
+    return joined(first)
 
 
 def respondents(facts: Facts, statistic: str) -> str:
@@ -54,6 +54,19 @@ def pool_design(options: PoolSpec, model: str | None = None) -> Iterator[str]:
     if model:
         lines = [line.partition("#")[0].strip() for line in model.splitlines()]
         yield f"In lavaan's notation, the model was: {'; '.join(filter(None, lines))}."
+
+
+def correlation_rows(facts: Facts, factors: list[str], title: Callable[[str], str] = str) -> list[Row]:
+    """The foot of a table of loadings, which has a column for each factor and one more."""
+    pairs = facts.all("factor_correlation")
+    if not pairs:
+        return []
+    rows = [Row(["Factor correlations"], heading=True)]
+    for second in dict.fromkeys(pair.versus for pair in pairs):
+        correlations = [facts.get("factor_correlation", first, second) for first in factors]
+        cells = ["" if fact.value is None else shown(fact) for fact in correlations]
+        rows.append(Row([title(second), *cells, ""], indent=True))
+    return rows
 
 
 def to_supplement(part: Part, tables: list[Table], subject: str) -> Part:

@@ -13,6 +13,7 @@ from hdpsych.report.phrases import every
 from hdpsych.report.sections.factor.rivals import rival_blocks, rival_methods
 from hdpsych.report.sections.models import (
     MOST_ROWS,
+    correlation_rows,
     first_few,
     half_sentence,
     heading_with_interval,
@@ -154,18 +155,6 @@ def _higher_loading_rows(view: View[CfaSpec], facts: Facts, factors: list[str]) 
     return rows
 
 
-def _correlation_rows(view: View[CfaSpec], facts: Facts, factors: list[str]) -> list[Row]:
-    pairs = facts.all("factor_correlation")
-    if not pairs:
-        return []
-    rows = [Row(["Factor correlations"], heading=True)]
-    for second in dict.fromkeys(pair.versus for pair in pairs):
-        correlations = [facts.get("factor_correlation", first, second) for first in factors]
-        cells = ["" if fact.value is None else fmt.shown(fact) for fact in correlations]
-        rows.append(Row([_factor_title(view, second), *cells, ""], indent=True))
-    return rows
-
-
 def _loadings_note(view: View[CfaSpec], facts: Facts) -> Text:
     n = fmt.count(facts.get("chisq").n)
     errors_kind = "robust standard errors" if view.robust else "standard errors"
@@ -200,7 +189,7 @@ def _loadings(view: View[CfaSpec], number: int, facts: Facts) -> Table:
         if shown:
             cells = [shown.get(factor, "") for factor in factors]
             rows.append(Row([facts.entry(statistic).heading, *cells, ""], indent=True))
-    rows += _correlation_rows(view, facts, factors)
+    rows += correlation_rows(facts, factors, lambda factor: _factor_title(view, factor))
     heads = columns("Item", *(_factor_title(view, factor) for factor in factors), variance_entry.heading)
     return Table(
         view.id("loadings", number), f"Loadings: {view.label(facts)}", heads, rows, _loadings_note(view, facts)

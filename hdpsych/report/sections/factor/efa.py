@@ -11,6 +11,7 @@ from hdpsych.report.charts.lines import Line, Panel, Rule, line_plots
 from hdpsych.report.document import Block, Figure, Paragraph, Ref, Row, Table, Text
 from hdpsych.report.phrases import every
 from hdpsych.report.sections.models import (
+    correlation_rows,
     first_few,
     half_sentence,
     heading_with_interval,
@@ -192,17 +193,6 @@ def _loading_cell(loading: float, salient: float, digits: int) -> Text:
     return text("**{}**", shown) if abs(loading) > salient else shown
 
 
-def _correlation_rows(facts: Facts, factors: list[str]) -> list[Row]:
-    if not facts.all("factor_correlation"):
-        return []
-    rows = [Row(["Factor correlations"], heading=True)]
-    for second in factors[1:]:
-        correlations = [facts.get("factor_correlation", first, second) for first in factors]
-        cells = ["" if fact.value is None else fmt.shown(fact) for fact in correlations]
-        rows.append(Row([second, *cells, ""], indent=True))
-    return rows
-
-
 def _loadings_note(facts: Facts, salient: float, marks: set[str]) -> Text:
     sentences = [
         text(
@@ -232,7 +222,7 @@ def _loadings(view: View[EfaSpec], number: int, facts: Facts) -> Table:
         )
     variance_title = text("*{}*", facts.entry("variance_pct").heading)
     rows.append(Row([variance_title, *map(fmt.shown, facts.all("variance_pct")), ""]))
-    rows += _correlation_rows(facts, factors)
+    rows += correlation_rows(facts, factors)
     heads = columns("Item", *factors, facts.entry("communality").heading)
     note = _loadings_note(facts, salient, set(marks.values()))
     return Table(view.id("loadings", number), f"Factor loadings: {view.label(facts)}", heads, rows, note)
