@@ -15,6 +15,7 @@ from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.banks import Bank
 from hdpsych.scoring.items import Items
 from hdpsych.stats.categories import category_codes
+from hdpsych.stats.inference.design import Design
 from hdpsych.stats.irt.bank import GRID
 from hdpsych.stats.irt.calibration import STEEPEST
 from hdpsych.stats.irt.scores import Scores, item_curves
@@ -79,6 +80,10 @@ class SumTable:
     def t_of(self, sums: Floats) -> Floats:
         """Interpolated between the rows, since an equivalent sum need not be whole."""
         return np.asarray(np.interp(sums, self.sums, self.scores.t))
+
+    def slope_at(self, sums: Floats) -> Floats:
+        """T-score points per point of the sum, by central differences."""
+        return np.asarray(np.interp(sums, self.sums, np.gradient(self.scores.t, self.sums)))
 
 
 @dataclass(frozen=True)
@@ -158,10 +163,10 @@ def _check_solution(calibrated: Calibrated, direction: int, out: Recorder) -> No
         out.notify(SLOPE_NEAR_ZERO, items=names[is_flat])
 
 
-def _record(calibrated: Calibrated, items: Items, n_rows: int, out: Recorder) -> None:
+def _record(calibrated: Calibrated, items: Items, design: Design, out: Recorder) -> None:
     bank = calibrated.bank
-    out.fact("latent_mean", calibrated.calibration.mean, n=n_rows)
-    out.fact("latent_sd", calibrated.calibration.sd, n=n_rows)
+    out.fact("latent_mean", calibrated.calibration.mean, n=len(design), people=design.people)
+    out.fact("latent_sd", calibrated.calibration.sd, n=len(design), people=design.people)
     out.each("slope", bank.names, bank.parameters.slopes)
     for name, thresholds, answers in zip(bank.names, bank.parameters.thresholds, bank.answers, strict=True):
         for number in range(1, len(answers)):
@@ -185,5 +190,5 @@ def calibrate_source(pair: Pair, bank: Bank, out: Recorder) -> Calibrated:
     lowest, highest = np.sum([answers[[0, -1]] for answers in observed_answers(items)], axis=0)
     if not np.allclose([lowest, highest], items.ranges.sum(axis=0)):
         out.notify(SUMS_BEYOND_MODEL, lowest=lowest, highest=highest)
-    _record(calibrated, items, int(rows.sum()), out)
+    _record(calibrated, items, pair.design[rows], out)
     return calibrated

@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
+from typing import Self
+
 import numpy as np
 
-from hdpsych.analyses.base import Analysis
+from hdpsych.analyses.base import Analysis, Options
 from hdpsych.analyses.irt.calibration import MIN_ROWS
 from hdpsych.analyses.job import Job, isolated
-from hdpsych.analyses.link.accuracy import Method, by_calibration, by_percentile_rank, record_accuracy
 from hdpsych.analyses.link.assumptions import check_assumptions
 from hdpsych.analyses.link.calibration import calibrate_source, sum_table
-from hdpsych.analyses.link.crosswalk import record_crosswalk
-from hdpsych.analyses.link.options import LinkOptions
+from hdpsych.analyses.link.crosswalk import (
+    Method,
+    by_calibration,
+    by_percentile_rank,
+    record_accuracy,
+    record_crosswalk,
+)
 from hdpsych.analyses.link.pair import Pair, check_linkable, pair_of
-from hdpsych.results.catalogue.link.link import EQUIPERCENTILE, IRT
+from hdpsych.errors import InputError, under
+from hdpsych.results.catalogue.link.link import EQUIPERCENTILE, IRT, LinkSpec
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.banks import Bank
+from hdpsych.scoring.sample import Sample
 from hdpsych.stats.irt.scores import eap
 from hdpsych.stats.link.fixed_calibration import direction_of
 from hdpsych.stats.types import Bools, Floats
@@ -43,6 +51,25 @@ BANK_ANSWERED_IN_PART = warning(
     "Too few people answered all of {other:title} for a link by percentile ranks. "
     "The calibration is compared with T-scores from the items that each person answered.",
 )
+
+
+class LinkOptions(LinkSpec, Options):
+    def resolve(self, sample: Sample) -> Self:
+        with under("from"):
+            sample.scale(self.from_scale)
+        with under("to"):
+            sample.scale(self.to_scale)
+            if self.from_scale == self.to_scale:
+                raise InputError(f"`{self.from_scale}` cannot be linked to itself.", "Name another scale.")
+            if sample.basis(self.from_scale) == sample.basis(self.to_scale):
+                problem = (
+                    f"`{self.from_scale}` and `{self.to_scale}` are made of the same answers, so there is no link."
+                )
+                raise InputError(problem, "Name another scale. For a table from sums to T-scores, use `shortform`.")
+        with under("between"):
+            for name in self.between:
+                sample.groups(name)
+        return self
 
 
 def _usable_bank(pair: Pair, out: Recorder) -> Bank | None:
@@ -82,7 +109,7 @@ def run(options: LinkOptions, job: Job) -> None:
     with isolated(out):
         pair = pair_of(options.from_scale, options.to_scale, job.sample, out)
         bank = _usable_bank(pair, out)
-        by_rank = pair.count_people(pair.complete) >= MIN_ROWS
+        by_rank = pair.design[pair.complete].people >= MIN_ROWS
         rows = _compared_rows(pair, bank, by_rank, out)
         check_assumptions(pair, options.between, job)
         _link(pair, bank, rows, by_rank, job)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 import numpy as np
-from scipy.special import stdtr
 
 from hdpsych.analyses.factor.item_checks import BETWEEN_CATEGORIES
 from hdpsych.analyses.irt.calibration import ADVISED_PEOPLE, MIN_ROWS
@@ -16,9 +15,12 @@ from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
 from hdpsych.scoring.sample import Sample
 from hdpsych.scoring.scales import Scale
+from hdpsych.stats.inference.design import Design
+from hdpsych.stats.inference.intervals import t_p
 from hdpsych.stats.link.agreement import agreement
 from hdpsych.stats.pairwise import pairwise_moments
 from hdpsych.stats.reliability.alpha import opposed
+from hdpsych.stats.summary import is_complete
 from hdpsych.stats.types import Bools, Floats, Ints
 
 MOST_AT_ENDS = 0.5
@@ -115,19 +117,16 @@ class Summed:
 
 @dataclass(frozen=True)
 class Pair:
-    """Both scales in every row of the sample, and the person of each row."""
+    """Both scales in every row of the sample, and who is behind each row."""
 
     source: Summed
     target: Summed
-    people: Ints
+    design: Design
 
     @property
     def complete(self) -> Bools:
         """The rows that have both sums."""
-        return ~np.isnan(self.source.sums + self.target.sums)
-
-    def count_people(self, rows: Bools) -> int:
-        return len(np.unique(self.people[rows]))
+        return is_complete(self.source.sums, self.target.sums)
 
 
 def possible_answers(items: Items) -> list[Floats]:
@@ -176,7 +175,7 @@ def _has_answers(scale: Scale) -> Bools:
 def pair_of(source: str, target: str, sample: Sample, out: Recorder) -> Pair:
     if not np.any(_has_answers(sample.scales[source]) & _has_answers(sample.scales[target])):
         raise AnalysisError(NOBODY_WITH_BOTH, other=target)
-    pair = Pair(_summed(sample.scales[source], out), _summed(sample.scales[target], out), sample.people())
+    pair = Pair(_summed(sample.scales[source], out), _summed(sample.scales[target], out), sample.design())
     shared = sample.basis(source) & sample.basis(target)
     if shared:
         names = [name for name in pair.source.items.names if name.casefold() in shared]
@@ -200,7 +199,7 @@ def _check_spread(summed: Summed, rows: Bools, out: Recorder) -> None:
 def _check_direction(r: float, n_people: int, other: str) -> None:
     """Equal percentile ranks always give a rising table, whatever the data. So the rise must be shown first."""
     t = abs(r) * np.sqrt((n_people - 2) / max(1 - r**2, np.finfo(float).eps))
-    if not 2 * stdtr(n_people - 2, -t) < 0.05:
+    if not t_p(t, n_people - 2) < 0.05:
         raise AnalysisError(UNRELATED, other=other)
     if r < 0:
         raise AnalysisError(OPPOSITE_DIRECTIONS, other=other)
@@ -217,7 +216,7 @@ def _check_keying(pair: Pair, rows: Bools, out: Recorder) -> None:
 def check_linkable(pair: Pair, rows: Bools, target_scores: Floats, out: Recorder) -> None:
     """``rows`` have a sum on the source and one of ``target_scores``, which rise with the target's answers."""
     other = pair.target.scale.name
-    n_people = pair.count_people(rows)
+    n_people = pair.design[rows].people
     if n_people < MIN_ROWS:
         raise AnalysisError(TOO_FEW_WITH_BOTH, fewest=MIN_ROWS, other=other, people=n_people)
     _check_spread(pair.source, rows, out)

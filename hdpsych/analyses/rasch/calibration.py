@@ -1,8 +1,9 @@
-"""A scale's Rasch calibration, with all that can go wrong in one."""
+"""A scale's Rasch calibration, with all that can go wrong in one, and the thresholds that it gives."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,20 +11,34 @@ from hdpsych.analyses.factor.item_checks import check_model_size, check_ordinal,
 from hdpsych.analyses.irt.calibration import ONE_CATEGORY
 from hdpsych.analyses.irt.linkage import check_linked
 from hdpsych.analyses.irt.respondents import Respondents
-from hdpsych.analyses.rasch.options import MIN_ITEMS
+from hdpsych.analyses.job import Job
+from hdpsych.results import catalogue
 from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE_FOR_RASCH
 from hdpsych.scoring.items import Items
 from hdpsych.spec import number_text
+from hdpsych.stats.inference.design import Design
+from hdpsych.stats.inference.intervals import interval
 from hdpsych.stats.irt.linkage import linked_sets
 from hdpsych.stats.pairwise import pairwise_moments
-from hdpsych.stats.rasch.calibration import Model, RaschFit, calibrate, category_counts
-from hdpsych.stats.rasch.categories import codes_of, estimable_categories
-from hdpsych.stats.rasch.conditional import is_informative
+from hdpsych.stats.rasch.calibration import (
+    Model,
+    RaschFit,
+    calibrate,
+    category_counts,
+    clustered_covariance,
+    disorder_p,
+    item_covariances,
+)
+from hdpsych.stats.rasch.categories import codes_of, estimable_categories, is_disordered
+from hdpsych.stats.rasch.comparisons import rating_scale_test
+from hdpsych.stats.rasch.model import category_probabilities, is_informative, moments
 from hdpsych.stats.reliability.alpha import opposed
 from hdpsych.stats.types import Bools, Floats, Ints
 
+MIN_ITEMS = 2
+"""Given the sum, one item alone has nothing left to vary."""
 MIN_ROWS = 10
 """With fewer rows between the extremes, estimates are too unstable to show even with a warning."""
 FEW_PER_CATEGORY = 10
@@ -98,6 +113,30 @@ WRONG_DIRECTION = warning(
     option="reverse",
 )
 
+CURVE_POINTS = 81
+CURVE_MARGIN = 3
+"""How far beyond the thresholds, in logits, the curves are drawn."""
+
+DISORDERED = warning(
+    "disordered_thresholds",
+    "weakens",
+    "The thresholds of {items:list} are out of order by more than chance explains, "
+    "so such an item has a category that is nowhere the likeliest answer.",
+    statistics=["threshold", "disordered"],
+)
+PERHAPS_DISORDERED = note(
+    "disordered_within_chance",
+    "The thresholds of {items:list} are out of order, but by no more than chance could explain in this sample.",
+    statistics=["threshold", "disordered"],
+)
+RATING_SCALE_REJECTED = warning(
+    "rating_scale_rejected",
+    "weakens",
+    "The items do not share one spacing of thresholds: the partial credit model fits clearly better.",
+    remedy="Use `model: partial_credit`.",
+    option="model",
+)
+
 
 @dataclass(frozen=True)
 class Calibrated:
@@ -109,6 +148,7 @@ class Calibrated:
 
     respondents: Respondents
     sample_rows: Ints
+    design: Design
     codes: Ints
     answers: list[Floats]
     fit: RaschFit
@@ -120,6 +160,11 @@ class Calibrated:
     @property
     def n_rows(self) -> int:
         return self.respondents.n_rows
+
+    @cached_property
+    def informative(self) -> Bools:
+        """The rows that bear on the thresholds."""
+        return is_informative(self.codes, self.fit.top)
 
 
 def possible_answers(items: Items, name: str) -> Floats:
@@ -182,12 +227,12 @@ def _check_connected(names: list[str], answered: Bools, out: Recorder) -> None:
     check_linked(names, answered, out)
 
 
-def _warn_if_sparse(calibrated: Calibrated, informative: Bools, out: Recorder) -> None:
-    people = calibrated.respondents.where(informative).n_people
+def _warn_if_sparse(calibrated: Calibrated, out: Recorder) -> None:
+    people = calibrated.design[calibrated.informative].people
     if people < ADEQUATE_FOR_RASCH:
         out.notify(SMALL_SAMPLE, people=people, advised=ADEQUATE_FOR_RASCH)
     top = calibrated.fit.top
-    counts = category_counts(calibrated.codes[informative], int(top.max()) + 1)
+    counts = category_counts(calibrated.codes[calibrated.informative], int(top.max()) + 1)
     if calibrated.fit.model == "rating_scale":
         if not counts.all():
             out.notify(SHARED_CATEGORIES)
@@ -226,15 +271,15 @@ def _check_solution(calibrated: Calibrated, out: Recorder) -> None:
         raise AnalysisError(NOT_CONVERGED)
 
 
-def calibrate_scale(respondents: Respondents, sample_rows: Ints, model: Model, out: Recorder) -> Calibrated:
-    """``sample_rows`` places each of the respondents' rows in the sample. Raises AnalysisError if there is no fit."""
-    modelled = _modelled_answers(respondents.items, model, out)
+def calibrate_scale(items: Items, model: Model, job: Job) -> Calibrated:
+    """Raises AnalysisError if there is no fit."""
+    out, answering = job.out, Respondents.of(items, job)
+    modelled = _modelled_answers(answering.items, model, out)
     names, answers = list(modelled), list(modelled.values())
-    respondents = Respondents(respondents.items.select(names), respondents.people)
-    has_enough = respondents.items.answered() >= MIN_ITEMS
-    if not has_enough.all():
-        out.notify(SINGLE_ANSWERS, rows=np.count_nonzero(~has_enough))
-    respondents = respondents.where(has_enough)
+    respondents = answering.select(names).with_answers(MIN_ITEMS)
+    if respondents.n_rows < answering.n_rows:
+        out.notify(SINGLE_ANSWERS, rows=answering.n_rows - respondents.n_rows)
+    sample_rows = np.flatnonzero(items.select(names).answered() >= MIN_ITEMS)
 
     codes = codes_of(respondents.items.answers, answers)
     top = np.array([len(of_item) - 1 for of_item in answers])
@@ -242,7 +287,77 @@ def calibrate_scale(respondents: Respondents, sample_rows: Ints, model: Model, o
     if informative.sum() < MIN_ROWS:
         raise AnalysisError(TOO_FEW_ROWS, fewest=MIN_ROWS, rows=informative.sum())
     _check_connected(names, codes[informative] >= 0, out)
-    calibrated = Calibrated(respondents, sample_rows[has_enough], codes, answers, calibrate(codes, model, top=top))
+    calibrated = Calibrated(
+        respondents, sample_rows, job.sample.design()[sample_rows], codes, answers, calibrate(codes, model, top=top)
+    )
     _check_solution(calibrated, out)
-    _warn_if_sparse(calibrated, informative, out)
+    _warn_if_sparse(calibrated, out)
     return calibrated
+
+
+def _record_estimates(name: str, thresholds: Floats, covariance: Floats, answering: Design, out: Recorder) -> None:
+    location_se, people = np.sqrt(covariance.mean()), answering.people
+    out.fact("location", interval(thresholds.mean(), location_se), term=name, n=len(answering), people=people)
+    out.fact("location_se", location_se, term=name)
+    for position, (threshold, se) in enumerate(zip(thresholds, np.sqrt(np.diag(covariance)), strict=True), start=1):
+        out.fact("threshold", interval(threshold, se), term=name, versus=position, people=people)
+        out.fact("threshold_se", se, term=name, versus=position)
+
+
+def record_thresholds(calibrated: Calibrated, job: Job) -> None:
+    fit, out = calibrated.fit, job.out
+    covariance = fit.covariance
+    if job.context.intervals == "robust":
+        covariance = clustered_covariance(fit, calibrated.codes, calibrated.design.units)
+    chance = catalogue.statistic("rasch", "disorder_p").usual
+    disordered = is_disordered(fit.thresholds)
+    beyond_chance, within_chance = [], []
+    for item, of_item in enumerate(item_covariances(fit.thresholds, covariance)):
+        name, thresholds = calibrated.names[item], fit.thresholds[item, : len(of_item)]
+        _record_estimates(name, thresholds, of_item, calibrated.design[calibrated.codes[:, item] >= 0], out)
+        out.fact("disordered", disordered[item], term=name)
+        if disordered[item]:
+            p = disorder_p(thresholds, of_item)
+            out.fact("disorder_p", p, term=name)
+            out.fact("disordered_beyond_chance", not chance.met_by(p), term=name)
+            if chance.met_by(p):
+                within_chance.append(name)
+            else:
+                beyond_chance.append(name)
+    out.fact("items_disordered", disordered.sum(), n=calibrated.n_rows)
+    if beyond_chance:
+        out.notify(DISORDERED, items=beyond_chance)
+    if within_chance:
+        out.notify(PERHAPS_DISORDERED, items=within_chance)
+
+
+def record_rating_scale_test(calibrated: Calibrated, out: Recorder) -> None:
+    """The items must have one range. With two categories, the two models are the same."""
+    items = calibrated.respondents.items
+    if np.ptp(np.ptp(items.ranges, axis=1)) > 0:
+        return
+    shared = category_answers(items, "rating_scale")
+    if min(map(len, shared)) < 3:
+        return
+    codes = codes_of(items.answers, shared)
+    has_same_categories = all(map(np.array_equal, shared, calibrated.answers))
+    test = rating_scale_test(codes, calibrated.fit if has_same_categories else None)
+    out.fact("rating_scale_chisq", test.chisq, n=calibrated.n_rows)
+    out.fact("rating_scale_df", test.df)
+    out.fact("rating_scale_p", test.p, n=calibrated.n_rows)
+    if calibrated.fit.model == "rating_scale" and test.p <= catalogue.statistic("rasch", "rating_scale_p").usual.value:
+        out.notify(RATING_SCALE_REJECTED)
+
+
+def record_curves(calibrated: Calibrated, out: Recorder) -> None:
+    """The series `categories` and `information`. In both, `theta` is in logits."""
+    thresholds = calibrated.fit.thresholds
+    low, high = np.floor(np.nanmin(thresholds)) - CURVE_MARGIN, np.ceil(np.nanmax(thresholds)) + CURVE_MARGIN
+    theta = np.linspace(low, high, CURVE_POINTS).round(4)
+    probabilities = category_probabilities(thresholds, theta).round(3).transpose(1, 2, 0)
+    curves_by_item = {}
+    for name, answers, curves in zip(calibrated.names, calibrated.answers, probabilities, strict=True):
+        # An item with fewer categories than the others has curves to spare.
+        curves_by_item[name] = dict(zip(map(number_text, answers), curves, strict=False))
+    out.figure("categories", theta=theta, items=curves_by_item)
+    out.figure("information", theta=theta, information=moments(thresholds, theta).variance.sum(axis=1).round(3))

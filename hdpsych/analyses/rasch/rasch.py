@@ -2,27 +2,53 @@
 
 from __future__ import annotations
 
+from typing import Self
+
 import numpy as np
 
-from hdpsych.analyses.base import Analysis
-from hdpsych.analyses.irt.respondents import Respondents
+from hdpsych.analyses.base import Analysis, ItemOptions, check_between
 from hdpsych.analyses.job import Job, isolated
-from hdpsych.analyses.rasch.calibration import calibrate_scale
+from hdpsych.analyses.rasch.calibration import (
+    calibrate_scale,
+    record_curves,
+    record_rating_scale_test,
+    record_thresholds,
+)
 from hdpsych.analyses.rasch.checks import record_checks
-from hdpsych.analyses.rasch.comparisons import record_andersen, record_rating_scale_test
-from hdpsych.analyses.rasch.files import record_bank, record_table
-from hdpsych.analyses.rasch.options import RaschOptions
-from hdpsych.analyses.rasch.people import record_mean_squares_and_separation, record_targeting
+from hdpsych.analyses.rasch.invariance import record_andersen
+from hdpsych.analyses.rasch.persons import (
+    record_bank,
+    record_mean_squares_and_separation,
+    record_table,
+    record_targeting,
+)
 from hdpsych.analyses.rasch.recode import suggest_recode
-from hdpsych.analyses.rasch.thresholds import record_curves, record_thresholds
+from hdpsych.errors import InputError
+from hdpsych.results.catalogue.rasch.rasch import RaschSpec
+from hdpsych.scoring.sample import Sample
 from hdpsych.scoring.scales import Scale
+
+
+class RaschOptions(RaschSpec, ItemOptions):
+    def default_scales(self, sample: Sample) -> list[str]:
+        """Scales of at least two items that are not composites."""
+        return [name for name in super().default_scales(sample) if not sample.scales[name].is_composite]
+
+    def resolve(self, sample: Sample) -> Self:
+        resolved = super().resolve(sample)
+        check_between(sample, self.between)
+        for name in resolved.scales or []:
+            widths = np.ptp(sample.scales[name].items.ranges, axis=1)
+            if self.model == "rating_scale" and np.ptp(widths) > 0:
+                problem = f"the rating scale model needs items with the same range, and those of `{name}` differ."
+                raise InputError(problem, "Use partial_credit, or name other `scales`.", key=("model",))
+        return resolved.model_copy(update={"between": list(dict.fromkeys(self.between))})
 
 
 def _examine(scale: Scale, options: RaschOptions, job: Job) -> None:
     out = job.out
-    sample_rows = np.flatnonzero(scale.items.answered())
-    calibrated = calibrate_scale(Respondents.of(scale.items, job), sample_rows, options.model, out)
-    out.fact("items", len(calibrated.names), n=calibrated.n_rows)
+    calibrated = calibrate_scale(scale.items, options.model, job)
+    out.fact("items", len(calibrated.names), n=calibrated.n_rows, people=calibrated.design.people)
     out.fact("covers_scale", calibrated.names == scale.items.names, term=scale.name)
     out.fact("loglik", calibrated.fit.loglik, n=calibrated.n_rows)
     out.fact("parameters", calibrated.fit.parameters)

@@ -16,8 +16,7 @@ from hdpsych.scoring.items import reversed_items
 from hdpsych.scoring.recode import Rule, rules_of
 from hdpsych.scoring.scales import Scale
 from hdpsych.spec import number_text
-from hdpsych.stats.rasch.categories import codes_of
-from hdpsych.stats.rasch.merging import is_disordered, merged_until_ordered
+from hdpsych.stats.rasch.categories import codes_of, is_disordered, merged_until_ordered
 from hdpsych.stats.types import Floats, Ints
 
 _NEEDS_NO_QUOTES = re.compile(r"(?!(null|true|false|yes|no|on|off)$)[a-z]\w*|-?\d+(\.\d+)?", re.IGNORECASE)

@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
-from hdpsych.stats.icc.complete import Z_95
+from hdpsych.stats.inference.intervals import critical_t
 from hdpsych.stats.types import Floats, Ints
 
 
@@ -21,8 +20,8 @@ class Agreement:
     rmsd: float
 
     def limits(self) -> tuple[float, float]:
-        """Between which the error of 95% of single people lies, if it is normal."""
-        return self.bias - Z_95 * self.sd, self.bias + Z_95 * self.sd
+        """Between which the error of 95% of single people lies, if it is normal (Bland and Altman 1986)."""
+        return self.bias - 1.96 * self.sd, self.bias + 1.96 * self.sd
 
     def limits_of_mean(self, size: int, linked_on: int) -> tuple[float, float]:
         """The same for the mean of ``size`` new people like the ``linked_on`` people who gave the link.
@@ -30,7 +29,7 @@ class Agreement:
         It is a prediction interval, bias ± t · SD · √(1 / size + 1 / linked_on). The second term is the link's own
         error, which everyone in a group shares, so that no size of group averages it away.
         """
-        margin = float(stdtrit(linked_on - 1, 0.975) * self.sd * np.sqrt(1 / size + 1 / linked_on))
+        margin = float(critical_t(linked_on - 1) * self.sd * np.sqrt(1 / size + 1 / linked_on))
         return self.bias - margin, self.bias + margin
 
 
@@ -42,15 +41,15 @@ def agreement(linked: Floats, actual: Floats) -> Agreement:
     return Agreement(r, float(errors.mean()), float(errors.std(ddof=1)), float(np.sqrt(np.mean(errors**2))))
 
 
-def deal_folds(keys: Floats, people: Ints, n_folds: int, rng: np.random.Generator) -> Ints:
-    """A random fold for each row, with all of a person's rows in one.
+def deal_folds(keys: Floats, units: Ints, n_folds: int, rng: np.random.Generator) -> Ints:
+    """A random fold for each row, with all of a unit's rows in one.
 
-    People are first sorted by their ``keys`` (rows × keys), so that the folds do not depend on the order of the rows.
+    Units are first sorted by their ``keys`` (rows × keys), so that the folds do not depend on the order of the rows.
     """
     _, row_ranks = np.unique(np.nan_to_num(keys, nan=-np.inf), axis=0, return_inverse=True)
-    _, person_of_row = np.unique(people, return_inverse=True)
-    rank_sums, rank_squares = (np.bincount(person_of_row, row_ranks.ravel() ** power) for power in (1, 2))
+    _, unit_of_row = np.unique(units, return_inverse=True)
+    rank_sums, rank_squares = (np.bincount(unit_of_row, row_ranks.ravel() ** power) for power in (1, 2))
     in_order = np.lexsort((rank_squares, rank_sums))
-    fold_of_person = np.empty(len(in_order), dtype=int)
-    fold_of_person[in_order] = rng.permutation(len(in_order)) % n_folds
-    return fold_of_person[person_of_row]
+    fold_of_unit = np.empty(len(in_order), dtype=int)
+    fold_of_unit[in_order] = rng.permutation(len(in_order)) % n_folds
+    return fold_of_unit[unit_of_row]

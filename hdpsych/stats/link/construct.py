@@ -26,7 +26,7 @@ class Dimension:
     eigenvalue_ratio: float = nan
 
 
-def corrected_correlation(source: Floats, target: Floats, people: Ints) -> Estimate:
+def corrected_correlation(source: Floats, target: Floats, units: Ints) -> Estimate:
     """r / √(α₁α₂) of the sums of two sets of answers (each rows × items, no gaps), with a jackknife interval.
 
     It can pass 1, since α understates reliability. At a floor it falls short of the traits' correlation, because sums
@@ -39,8 +39,8 @@ def corrected_correlation(source: Floats, target: Floats, people: Ints) -> Estim
     answers = np.column_stack([source, target, source.sum(axis=1), target.sum(axis=1)])
     answers = answers - answers.mean(axis=0)
     terms = np.column_stack([np.ones(len(answers)), answers[:, -2] * answers[:, -1], answers, answers**2])
-    # The first row of every array below is the whole sample, and each other row lacks one person.
-    totals = np.vstack([terms.sum(axis=0), sums_without_each(terms, people)])
+    # The first row of every array below is the whole sample, and each other row lacks one unit.
+    totals = np.vstack([terms.sum(axis=0), sums_without_each(terms, units)])
     rows, products = totals[:, :1], totals[:, 1:2]
     sums, squares = np.split(totals[:, 2:], 2, axis=1)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -54,13 +54,15 @@ def corrected_correlation(source: Floats, target: Floats, people: Ints) -> Estim
 
 
 def _with_interval(corrected: float, moves: Floats, attenuation: float) -> Estimate:
-    """From how far each person moves a corrected correlation. Its error shrinks as it rises, yet it may pass 1. So
-    the interval is made for Fisher's z of the attenuated correlation, and corrected again."""
+    """From how far each unit moves a corrected correlation. Its error shrinks as it rises, yet it may pass 1. So
+    the interval is made for Fisher's z of the attenuated correlation, and corrected again. The standard error is that
+    of the corrected correlation itself, since beyond 1 it has no z."""
     r = corrected * attenuation
     if not abs(r) < 1:
         return Estimate(corrected)
     z = jackknife_interval(atanh(r), atanh(r) - moves * attenuation / (1 - r**2))
-    return Estimate(corrected, tanh(z.lower) / attenuation, tanh(z.upper) / attenuation)
+    se = z.se * (1 - r**2) / attenuation
+    return Estimate(corrected, tanh(z.lower) / attenuation, tanh(z.upper) / attenuation, se, z.df)
 
 
 def _true_variance(of_sum: Floats, of_items: Floats) -> Floats:
@@ -78,7 +80,7 @@ def varied_items(answers: Floats) -> Bools:
     return np.array(varied, dtype=bool)
 
 
-def dimension(source: Floats, target: Floats, people: Ints) -> Dimension:
+def dimension(source: Floats, target: Floats, units: Ints) -> Dimension:
     """The correlation φ of the traits behind two sets of ``varied_items`` (each rows × items, NaN for gaps).
 
     If each set has one factor, a polychoric correlation is λᵢλⱼ within a set and φλᵢλⱼ between the sets, so
@@ -86,7 +88,7 @@ def dimension(source: Floats, target: Floats, people: Ints) -> Dimension:
         φ ≈ mean between / √(mean within the source × mean within the target)
 
     This is HTMT with the signs kept, since absolute values would turn noise into correlation. It needs no iteration,
-    so it cannot fail to converge in a small sample. The interval is a one-step jackknife over people.
+    so it cannot fail to converge in a small sample. The interval is a one-step jackknife over units.
     """
     if min(source.shape[1], target.shape[1]) < 2:
         return Dimension(Estimate(nan))
@@ -110,7 +112,7 @@ def dimension(source: Floats, target: Floats, people: Ints) -> Dimension:
     gradient = averaging @ np.array([-latent_r / (2 * within_source), 1 / within, -latent_r / (2 * within_target)])
     on_pairs = influence(matrix)
     weights = gradient * np.sqrt(on_pairs.variances)  # `of_rows` gives each pair's influences over its SE
-    moves = np.concatenate([block @ weights for block in person_blocks(on_pairs.of_rows, people, len(weights))])
+    moves = np.concatenate([block @ weights for block in person_blocks(on_pairs.of_rows, units, len(weights))])
     reliabilities = _spearman_brown(within_source, source.shape[1]) * _spearman_brown(within_target, target.shape[1])
     return Dimension(_with_interval(latent_r, moves, sqrt(reliabilities)), ratio)
 

@@ -16,14 +16,12 @@ from hdpsych.stats.types import Floats, Ints
 
 @dataclass(frozen=True)
 class Equipercentile:
-    """For every possible source sum (each (sums,)): how many people had it, its equivalent, and a 95% interval.
+    """For every possible source sum (each (sums,)): its equivalent, with a standard error and a 95% interval.
 
     The equivalent of a sum that nobody had only says where its neighbours' ranks meet. Beyond the sums that were
     seen it is extrapolated, and has no standard error or interval.
     """
 
-    sums: Ints
-    counts: Ints
     equivalent: Floats
     se: Floats
     lower: Floats
@@ -67,28 +65,22 @@ def equivalents(
     return np.asarray(np.interp(sums, known_sums, known_equivalents))
 
 
-def _rank_variances(source: Floats, target: Floats, sums: Ints, equivalent: Floats, people: Ints) -> Floats:
-    """Per sum, Σ d² over people, where d is a person's rows below the sum less those below its equivalent."""
-    _, person = np.unique(people, return_inverse=True)
-    rows_per_person = len(person) / (person.max() + 1)
+def _rank_variances(source: Floats, target: Floats, sums: Ints, equivalent: Floats, units: Ints) -> Floats:
+    """Per sum, Σ d² over units, where d is a unit's rows below the sum less those below its equivalent."""
+    _, unit = np.unique(units, return_inverse=True)
+    rows_per_unit = len(unit) / (unit.max() + 1)
     variances = np.zeros(len(sums))
     for index, (source_sum, target_sum) in enumerate(zip(sums, equivalent, strict=True)):
         differences = np.clip(source_sum - source + 0.5, 0, 1) - np.clip(target_sum - target + 0.5, 0, 1)
-        by_person = np.bincount(person, differences)
-        variances[index] = by_person @ by_person + rows_per_person**2
+        by_unit = np.bincount(unit, differences)
+        variances[index] = by_unit @ by_unit + rows_per_unit**2
     return variances
 
 
 def equipercentile(
-    source: Floats,
-    target: Floats,
-    source_limits: tuple[int, int],
-    target_limits: tuple[int, int],
-    people: Ints | None = None,
+    source: Floats, target: Floats, source_limits: tuple[int, int], target_limits: tuple[int, int], units: Ints
 ) -> Equipercentile:
     """The link from one or more rows' sums on both scales (each (rows,), with no gaps), with its sampling error.
-
-    ``people`` says whose each row is, if a person may have several.
 
     The same people give both distributions, so the error is that of a paired difference: a person's share below the
     source sum less their share below its equivalent. Its variance has one discordant person added (Agresti and Min
@@ -98,11 +90,8 @@ def equipercentile(
     sums = np.arange(source_limits[0], source_limits[1] + 1)
     ranks = percentile_ranks(source, sums)
     equivalent = equivalents(source, target, source_limits, target_limits)
-    if people is None:
-        people = np.arange(len(source))
-    margin = Z * np.sqrt(_rank_variances(source, target, sums, equivalent, people))
+    margin = Z * np.sqrt(_rank_variances(source, target, sums, equivalent, units))
     beyond_seen = (sums < source.min()) | (sums > source.max())
     lower = np.where(beyond_seen, np.nan, percentiles(target, ranks - margin, target_limits))
     upper = np.where(beyond_seen, np.nan, percentiles(target, ranks + margin, target_limits))
-    counts = np.bincount(np.rint(source - sums[0]).astype(int), minlength=len(sums))
-    return Equipercentile(sums, counts, equivalent, (upper - lower) / (2 * Z), lower, upper)
+    return Equipercentile(equivalent, (upper - lower) / (2 * Z), lower, upper)

@@ -9,9 +9,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
 
-from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.inference.bootstrap import resampled_rows
+from hdpsych.stats.inference.design import count_distinct
+from hdpsych.stats.inference.intervals import Estimate, interval, t_p
 from hdpsych.stats.link.equipercentile import percentile_ranks, percentiles
 from hdpsych.stats.types import Floats, Ints
 
@@ -54,7 +55,7 @@ def remsd(source: Floats, target: Floats, groups: Ints, limits: tuple[int, int])
 def remsd_by_chance(
     source: Floats, target: Floats, groups: Ints, limits: tuple[int, int], rng: np.random.Generator
 ) -> Chance:
-    """Sampling error alone makes REMSD large in a small sample. Each row must be a different person.
+    """Sampling error alone makes REMSD large in a small sample. Each row must be a unit of its own.
 
     Subgroups such as stages differ in severity, which by itself changes how much their links vary. So the labels are
     shuffled only among neighbours in the mean of the two percentile ranks.
@@ -77,30 +78,21 @@ def _mean_errors(source: Floats, target: Floats, groups: Ints, count: int, limit
 
 
 def mean_errors(
-    source: Floats, target: Floats, groups: Ints, people: Ints, limits: tuple[int, int], rng: np.random.Generator
+    source: Floats, target: Floats, groups: Ints, units: Ints, limits: tuple[int, int], rng: np.random.Generator
 ) -> list[MeanError]:
     """Per subgroup, the mean of the linked sum less the actual one, beyond that of the whole sample.
 
-    The link comes from the same people, so the standard error is a bootstrap over people that makes the link anew.
+    The link comes from the same people, so the standard error is a bootstrap over units that makes the link anew.
     """
     count = int(groups.max()) + 1
     spread = target.std(ddof=1)
-    _, person = np.unique(people, return_inverse=True)
-    persons = person.max() + 1
-    resampled = np.empty((DRAWS, count))
-    for draw in range(DRAWS):
-        times_drawn = np.bincount(rng.integers(persons, size=persons), minlength=persons)
-        rows = np.repeat(np.arange(len(person)), times_drawn[person])
-        resampled[draw] = _mean_errors(source[rows], target[rows], groups[rows], count, limits) / spread
-
+    samples = resampled_rows(units, DRAWS, rng)
+    resampled = np.array([_mean_errors(source[rows], target[rows], groups[rows], count, limits) for rows in samples])
     results = []
     for group, error in enumerate(_mean_errors(source, target, groups, count, limits) / spread):
-        standard_error = np.nanstd(resampled[:, group], ddof=1)
-        df = len(np.unique(person[groups == group])) - 1
-        if not standard_error > 1e-12:
+        se, df = np.nanstd(resampled[:, group], ddof=1) / spread, count_distinct(units[groups == group]) - 1
+        if se > 1e-12:
+            results.append(MeanError(interval(error, se, df), float(t_p(error / se, df))))
+        else:
             results.append(MeanError(Estimate(float(error)), np.nan))
-            continue
-        margin = stdtrit(df, 0.975) * standard_error
-        p = 2 * stdtr(df, -abs(error) / standard_error)
-        results.append(MeanError(Estimate(float(error), float(error - margin), float(error + margin)), float(p)))
     return results

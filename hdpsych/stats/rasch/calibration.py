@@ -1,4 +1,5 @@
-"""The partial credit and rating scale models, by conditional maximum likelihood (Andersen 1977; Masters 1982).
+"""The partial credit and rating scale models, by conditional maximum likelihood (Andersen 1977; Masters 1982), and
+the sampling error of their thresholds.
 
 R: ``psychotools::pcmodel`` and ``rsmodel``.
 """
@@ -9,15 +10,16 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
-from hdpsych.stats.rasch.conditional import SumGroups, given_sum, is_informative
-from hdpsych.stats.rasch.model import log_weights, top_codes
+from hdpsych.stats.categories import row_blocks
+from hdpsych.stats.optimize import halvings
+from hdpsych.stats.rasch.model import SumGroups, given_sum, is_informative, log_weights, top_codes
 from hdpsych.stats.types import Bools, Floats, Ints
 
 Model = Literal["partial_credit", "rating_scale"]
 
 MOST_STEPS = 100
-MOST_HALVINGS = 20
 LONGEST_STEP = 3.0
 """In logits. Far from the maximum, Newton's step overshoots."""
 TOLERANCE = 1e-8
@@ -50,11 +52,6 @@ class RaschFit:
         """Each item's highest category."""
         return top_codes(self.thresholds)
 
-    @property
-    def locations(self) -> Floats:
-        locations: Floats = np.nanmean(self.thresholds, axis=1)
-        return locations
-
 
 class _Point(NamedTuple):
     """The log likelihood, with its gradient and information in the thresholds that exist, item by item."""
@@ -70,7 +67,7 @@ def category_counts(codes: Ints, categories: int) -> Ints:
     return counts
 
 
-def at_or_above(by_category: Floats, axis: int = -1) -> Floats:
+def _at_or_above(by_category: Floats, axis: int = -1) -> Floats:
     """Per threshold, the total over the categories above it."""
     totals = np.flip(np.cumsum(np.flip(by_category, axis), axis), axis)
     return np.delete(totals, 0, axis)
@@ -82,8 +79,8 @@ def _evaluate(thresholds: Floats, counts: Ints, groups: SumGroups) -> _Point:
     used = counts > 0
     loglik = counts[used] @ log_weights(thresholds)[used] - groups.sizes @ given.log_gamma
     expected = np.tensordot(groups.sizes, given.probabilities, axes=1)
-    information = at_or_above(at_or_above(given.covariance, 1), 3)
-    return _Point(float(loglik), at_or_above(expected - counts)[exists], information[exists][:, exists])
+    information = _at_or_above(_at_or_above(given.covariance, 1), 3)
+    return _Point(float(loglik), _at_or_above(expected - counts)[exists], information[exists][:, exists])
 
 
 def _location_weights(exists: Bools) -> Floats:
@@ -123,14 +120,13 @@ def _maximize(start: Floats, design: Floats, counts: Ints, groups: SumGroups) ->
         step *= LONGEST_STEP / max(LONGEST_STEP, np.abs(step).max())
         if abs(gradient @ newton) < TOLERANCE:
             return thresholds + step, point, True
-        for _ in range(MOST_HALVINGS):
-            trial = _evaluate(thresholds + step, counts, groups)
+        for shortened in halvings(step):
+            trial = _evaluate(thresholds + shortened, counts, groups)
             if trial.loglik >= point.loglik - 1e-12 * abs(point.loglik):  # allowing for rounding
                 break
-            step /= 2
         else:
             break
-        thresholds, point = thresholds + step, trial
+        thresholds, point = thresholds + shortened, trial
     return thresholds, point, False
 
 
@@ -177,3 +173,36 @@ def calibrate(
         unfixed[exists] = _unfixed(design @ directions[:, is_flat])
     thresholds = thresholds - weights @ thresholds[exists]
     return RaschFit(thresholds, covariance, point.loglik, converged, int((~is_flat).sum()), unfixed, model)
+
+
+def clustered_covariance(fit: RaschFit, codes: Ints, units: Ints) -> Floats:
+    """The sandwich estimate, which holds if a unit has several rows or the model is not quite right.
+
+    It errs low for a rarely chosen category, so no variance is allowed below the model's own.
+    """
+    exists = np.isfinite(fit.thresholds)
+    _, unit = np.unique(units, return_inverse=True)
+    gradients = np.zeros((unit.max() + 1, exists.sum()))
+    for block in row_blocks(len(codes), 2 * exists.size):
+        groups = SumGroups.of(codes[block])
+        expected = given_sum(fit.thresholds, groups).probabilities[groups.of_row]
+        observed = codes[block, :, None] == np.arange(expected.shape[2])
+        np.add.at(gradients, unit[block], _at_or_above(expected - observed)[:, exists])
+    influence = gradients @ fit.covariance
+    sandwich = influence.T @ influence
+    shortfall = np.maximum(np.diag(fit.covariance) - np.diag(sandwich), 0)
+    covariance: Floats = sandwich + np.diag(shortfall)
+    return covariance
+
+
+def item_covariances(thresholds: Floats, covariance: Floats) -> list[Floats]:
+    """Per item, the covariance matrix of its own thresholds."""
+    item_of, _ = np.nonzero(np.isfinite(thresholds))
+    return [covariance[np.ix_(item_of == item, item_of == item)] for item in range(len(thresholds))]
+
+
+def disorder_p(thresholds: Floats, covariance: Floats) -> float:
+    """For one item with two thresholds or more: the one-sided Wald p of its clearest reversal, times its pairs."""
+    differences = np.diff(np.eye(len(thresholds)), axis=0)
+    z = differences @ thresholds / np.sqrt(np.diag(differences @ covariance @ differences.T))
+    return min(1.0, len(z) * float(ndtr(z.min())))

@@ -12,10 +12,11 @@ from math import nan
 
 import numpy as np
 
+from hdpsych.stats.inference.intervals import chi2_p
 from hdpsych.stats.irt.linkage import linked_sets
 from hdpsych.stats.rasch.calibration import Model, RaschFit, calibrate
-from hdpsych.stats.rasch.conditional import is_informative
-from hdpsych.stats.rasch.given_sums import Bootstrap
+from hdpsych.stats.rasch.model import is_informative
+from hdpsych.stats.rasch.replicates import Bootstrap
 from hdpsych.stats.types import Ints
 
 CORRECTION_REPLICATES = 30
@@ -30,12 +31,10 @@ class LikelihoodRatio:
 
     @classmethod
     def of(cls, gain_in_loglik: float, df: int) -> LikelihoodRatio:
-        from scipy.special import chdtrc
-
         if df < 1 or np.isnan(gain_in_loglik):
             return cls(nan, max(df, 0), nan)
         chisq = max(2 * gain_in_loglik, 0)
-        return cls(chisq, df, float(chdtrc(df, chisq)))
+        return cls(chisq, df, float(chi2_p(chisq, df)))
 
 
 def _highest_loglik(fit: RaschFit) -> float:

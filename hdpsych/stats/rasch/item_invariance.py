@@ -11,13 +11,13 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from scipy.special import chdtrc, ndtri
 
-from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.inference.intervals import Estimate, Z, chi2_p, interval
 from hdpsych.stats.irt.item_fit import holm
-from hdpsych.stats.rasch.conditional import is_informative
-from hdpsych.stats.rasch.given_sums import Strata, mean_and_variance
-from hdpsych.stats.rasch.model import top_codes
+from hdpsych.stats.irt.sampling_noise import widening
+from hdpsych.stats.optimize import halvings
+from hdpsych.stats.rasch.model import is_informative, mean_and_variance, top_codes
+from hdpsych.stats.rasch.replicates import Strata
 from hdpsych.stats.types import Bools, Floats, Ints
 
 FEWEST_ROWS = 5
@@ -35,7 +35,8 @@ _CONVERGED = 1e-9
 class ItemShift:
     contrast: Estimate
     """The second group's location less the first's, or with more groups the largest difference between two. Its
-    interval then holds whichever two they are. NaN if it is infinite or the item was not tested."""
+    interval then holds whichever two they are, and its SE is that of their difference. NaN if it is infinite or the
+    item was not tested."""
     size: float = np.nan
     chisq: float = np.nan
     easiest: int = 0
@@ -74,9 +75,13 @@ def _fit(offsets: Floats, counts: Floats, design: Floats, groups: Ints) -> tuple
         step = np.linalg.solve(information, gradient)
         if gradient @ step < _CONVERGED:
             break
-        while (proposed := evaluate(parameters + step))[0] < loglik - _CONVERGED:
-            step /= 2
-        parameters = parameters + step
+        for shortened in halvings(step):
+            proposed = evaluate(parameters + shortened)
+            if proposed[0] >= loglik - _CONVERGED:
+                break
+        else:
+            break
+        parameters = parameters + shortened
         loglik, probabilities = proposed
     return loglik, parameters, np.linalg.inv(information)
 
@@ -102,14 +107,15 @@ def _shift(probabilities: Floats, counts: Floats, groups: Ints, n_groups: int) -
     differences = np.array([shift_of_group[second] - shift_of_group[first] for first, second in pairs])
     values = differences @ parameters[n_categories - 1 :]
     errors = np.sqrt(np.diag(differences @ covariance[n_categories - 1 :, n_categories - 1 :] @ differences.T))
-    margins = ndtri(1 - 0.025 / len(pairs)) * errors
     if errors.max() > _LARGEST_ERROR:
         contrast = Estimate(np.nan)
     elif n_groups == 2:
-        contrast = Estimate(values[0], values[0] - margins[0], values[0] + margins[0])
+        contrast = interval(values[0], errors[0])
     else:
-        sizes = np.abs(values)
-        contrast = Estimate(sizes.max(), max((sizes - margins).max(), 0), (sizes + margins).max())
+        sizes, margins = np.abs(values), Z * widening(len(pairs)) * errors
+        contrast = Estimate(
+            sizes.max(), max((sizes - margins).max(), 0), (sizes + margins).max(), errors[sizes.argmax()]
+        )
     return ItemShift(contrast, float(np.ptp(locations)), max(2 * (loglik - without_shifts), 0), easiest, hardest)
 
 
@@ -143,7 +149,7 @@ def item_invariance(thresholds: Floats, codes: Ints, groups: Ints, important: fl
 
     def judged() -> ItemInvariance:
         in_order = [shifts[item] for item in range(n_items)]
-        p_adjusted = holm(chdtrc(groups.max(), np.array([shift.chisq for shift in in_order])))
+        p_adjusted = holm(chi2_p([shift.chisq for shift in in_order], groups.max()))
         is_large = np.array([shift.size >= important for shift in in_order])
         return ItemInvariance(in_order, p_adjusted, (p_adjusted <= level) & is_large)
 

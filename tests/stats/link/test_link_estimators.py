@@ -68,8 +68,9 @@ def test_equivalents_are_those_of_equate():
 
 
 def test_sums_beyond_those_seen_lie_on_a_line_to_the_end_and_have_no_error():
-    link = equipercentile(np.array([1.0, 1, 2, 4, 4, 5, 7, 7]), np.array([0.0, 2, 2, 6, 7, 7, 7, 9]), (0, 8), (0, 10))
-    seen = link.counts > 0
+    source, target = np.array([[1.0, 1, 2, 4, 4, 5, 7, 7], [0, 2, 2, 6, 7, 7, 7, 9]])
+    link = equipercentile(source, target, (0, 8), (0, 10), np.arange(8))
+    seen = [1, 2, 4, 5, 7]
     assert link.equivalent[seen] == pytest.approx([1.0, 2.25, 6.5, 7, 8])  # by hand
     # At the sum 1, whose rank falls in a gap of the target, equate takes the gap's top and not its middle.
     assert link.equivalent[2:8] == pytest.approx(R["equivalent_of_few"][2:8])
@@ -83,7 +84,7 @@ def test_the_interval_of_an_equivalent_covers_the_populations():
     source, target = (varied_items(k, 2, (0, 0.8, 1.6)).draw(theta, rng).sum(axis=1) * 1.0 for k in (7, 10))
     truth = equivalents(source, target, (0, 21), (0, 30))[1:11]
     samples = zip(np.split(source, 200), np.split(target, 200), strict=True)
-    links = [equipercentile(*sample, (0, 21), (0, 30)) for sample in samples]
+    links = [equipercentile(*sample, (0, 21), (0, 30), np.arange(150)) for sample in samples]
     covered = [(link.lower[1:11] <= truth) & (truth <= link.upper[1:11]) for link in links]
     assert 0.93 < np.mean(covered) < 0.99
     spread = np.std([link.equivalent[1:11] for link in links], axis=0)

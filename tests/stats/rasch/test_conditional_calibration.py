@@ -6,15 +6,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hdpsych.stats.rasch.calibration import calibrate
+from hdpsych.stats.rasch.calibration import calibrate, clustered_covariance, disorder_p
 from hdpsych.stats.rasch.categories import estimable_categories
 from hdpsych.stats.rasch.comparisons import andersen, bartlett_corrected, rating_scale_test
-from hdpsych.stats.rasch.conditional import SumGroups, given_sum
-from hdpsych.stats.rasch.model import log_weights
-from hdpsych.stats.rasch.persons import by_row, by_sum
-from hdpsych.stats.rasch.population import normal_trait
-from hdpsych.stats.rasch.precision import clustered_covariance, disorder_p
-from hdpsych.stats.rasch.separation import mean_squares, separation
+from hdpsych.stats.rasch.model import SumGroups, given_sum, log_weights
+from hdpsych.stats.rasch.persons import by_row, by_sum, mean_squares, normal_trait, separation
 from tests.stats.rasch.planted import MIXED, SHARED, draw, sample
 
 
@@ -133,3 +129,11 @@ def test_the_correction_for_small_groups_keeps_a_real_difference():
     fit, groups = calibrate(codes), np.repeat([0, 1], 60)
     test = andersen(fit, codes, groups)
     assert test.p < bartlett_corrected(test, fit, codes, groups, rng).p < 0.01
+
+
+def test_the_error_of_separation_is_the_spread_of_its_link_between_samples():
+    found = [separation(by_row(SHARED, sample(SHARED, 400, seed), "ml"), np.arange(400)) for seed in range(200)]
+    estimates = [separated.reliability for separated in found]
+    assert estimates[0].link == "alpha"
+    spread = np.std([np.log(1 - estimate.value) for estimate in estimates])
+    assert np.mean([estimate.se for estimate in estimates]) == approx(spread, rel=0.15)

@@ -6,14 +6,19 @@ import numpy as np
 import pytest
 
 from hdpsych.stats.rasch.calibration import calibrate
-from hdpsych.stats.rasch.conditional import is_informative
-from hdpsych.stats.rasch.dependence import local_dependence, observed_residuals, residual_correlations
-from hdpsych.stats.rasch.dimensionality import first_contrast, set_correlation, warm_estimates
-from hdpsych.stats.rasch.given_sums import Bootstrap, Strata, bootstrap_p, limit_by_chance
-from hdpsych.stats.rasch.item_curves import class_means
-from hdpsych.stats.rasch.item_fit import item_fit
+from hdpsych.stats.rasch.item_fit import class_means, item_fit
 from hdpsych.stats.rasch.item_invariance import item_invariance
+from hdpsych.stats.rasch.model import is_informative
 from hdpsych.stats.rasch.persons import by_sum
+from hdpsych.stats.rasch.replicates import Bootstrap, Strata, bootstrap_p, limit_by_chance
+from hdpsych.stats.rasch.residuals import (
+    first_contrast,
+    local_dependence,
+    observed_residuals,
+    residual_correlations,
+    set_correlation,
+    warm_estimates,
+)
 
 MIXED = np.array([[-1.0, 0.5, 0.2], [0.3, np.nan, np.nan], [-0.5, 1.0, np.nan], [0.8, -0.4, np.nan]])
 SIX_ITEMS = np.linspace(-0.8, 0.8, 6)[:, None] + [-0.6, 0.6]
@@ -33,6 +38,10 @@ def skewed_traits(n, rng, items=6):
 def bootstrap_of(codes, rng, replicates=199):
     fit = calibrate(codes)
     return Bootstrap.draw(fit.thresholds, codes[is_informative(codes, fit.top)], replicates, rng)
+
+
+def fit_of(bootstrap):
+    return item_fit(bootstrap, np.arange(len(bootstrap.strata.of_row)))
 
 
 def enumerated(row):
@@ -58,7 +67,7 @@ def test_probabilities_and_replicates_given_the_sum_match_enumeration(row):
 def test_conditional_mean_squares_by_hand():
     """Three equal binary items and sums of 1: E = 1/3 and V = 2/9, so a 1 adds 2 to a mean square and a 0 adds 1/2."""
     codes = np.eye(3, dtype=int)[[0, 0, 0, 0, 1, 2]]
-    fit = item_fit(Bootstrap.draw(np.zeros((3, 1)), codes, 99, np.random.default_rng(1)))
+    fit = fit_of(Bootstrap.draw(np.zeros((3, 1)), codes, 99, np.random.default_rng(1)))
     assert [square.value for square in fit.infit] == pytest.approx([1.5, 0.75, 0.75])
     assert [square.value for square in fit.outfit] == pytest.approx([1.5, 0.75, 0.75])
 
@@ -74,7 +83,7 @@ def test_a_limit_is_passed_just_when_p_is_small():
 def test_misfit_keeps_its_error_rate(n, studies, most):
     """``most`` is the 99th percentile of the binomial at 5%. Each item's z must have mean 0 and SD 1."""
     rng = np.random.default_rng(n)
-    fits = [item_fit(bootstrap_of(answers(skewed_traits(n, rng), rng), rng, 59)) for _ in range(studies)]
+    fits = [fit_of(bootstrap_of(answers(skewed_traits(n, rng), rng), rng, 59)) for _ in range(studies)]
     assert sum(fit.p_adjusted.min() <= 0.05 for fit in fits) <= most
     z = np.array([fit.z for fit in fits])
     assert z.mean() == pytest.approx(0, abs=0.1)
@@ -86,7 +95,7 @@ def test_an_item_with_a_flat_curve_misfits():
     traits = skewed_traits(400, rng)
     traits[:, 2] *= 0.3
     bootstrap = bootstrap_of(answers(traits, rng), rng)
-    fit, means = item_fit(bootstrap), class_means(bootstrap)
+    fit, means = fit_of(bootstrap), class_means(bootstrap)
     assert fit.z.argmax() == 2
     assert fit.p_adjusted[2] <= 0.01
     assert means.observed[2, 0] > means.expected[2, 0]
@@ -114,7 +123,8 @@ def test_the_correlation_between_two_dimensions_is_recovered(r):
     contrast = first_contrast(residual_correlations(bootstrap))
     assert (bootstrap_p(contrast.eigenvalues) <= 0.05) == (r < 1)
     extreme = codes[~is_informative(codes, codes.max(axis=0))]
-    assert set_correlation(bootstrap, extreme, contrast.in_first_set[0]).value == pytest.approx(r, abs=0.08)
+    found = set_correlation(bootstrap, extreme, contrast.in_first_set[0], np.arange(len(codes)))
+    assert found.value == pytest.approx(r, abs=0.08)
 
 
 def test_warm_estimates_from_the_grid_match_the_exact_ones():
@@ -141,3 +151,20 @@ def test_dif_does_not_depend_on_the_order_of_the_groups():
     thresholds = calibrate(codes).thresholds
     first, second = (item_invariance(thresholds, codes, order, 0.5, 0.05).shifts for order in (groups, 2 - groups))
     assert [shift.size for shift in first] == pytest.approx([shift.size for shift in second], abs=1e-8)
+
+
+def test_copies_within_a_unit_do_not_narrow_the_jackknives():
+    rng = np.random.default_rng(7)
+    codes = answers(skewed_traits(200, rng), rng)
+    codes = codes[is_informative(codes, codes.max(axis=0))]
+    once, twice = (Bootstrap.draw(SIX_ITEMS, np.tile(codes, (copies, 1)), 99, rng) for copies in (1, 2))
+    units = np.tile(np.arange(len(codes)), 2)
+    assert item_fit(twice, units).infit[0].se == pytest.approx(fit_of(once).infit[0].se)
+
+
+def test_the_error_of_a_dif_contrast_is_that_of_a_log_odds_ratio():
+    """Of two binary items with a sum of 1, the first is chosen by 30 of 50 and by 15 of 50 (Woolf 1955)."""
+    codes = np.repeat([[1, 0], [0, 1], [1, 0], [0, 1]], [30, 20, 15, 35], axis=0)
+    contrast = item_invariance(np.zeros((2, 1)), codes, np.repeat([0, 1], 50), 0.5, 0.05).shifts[0].contrast
+    assert contrast.value == pytest.approx(np.log(30 * 35 / (20 * 15)), abs=1e-3)
+    assert contrast.se == pytest.approx(np.sqrt(1 / 30 + 1 / 20 + 1 / 15 + 1 / 35), abs=1e-3)

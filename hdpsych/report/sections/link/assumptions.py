@@ -26,7 +26,7 @@ def _variables(facts: Facts) -> list[str]:
 
 
 def _held(facts: Facts, statistic: str, versus: str = "") -> str:
-    return _HELD[fmt.flag(facts.value(statistic, "", versus))]
+    return _HELD[fmt.flag(facts.value(statistic, versus=versus))]
 
 
 def _interval(facts: Facts, fact: Fact) -> str:
@@ -115,14 +115,17 @@ def construct_table(view: View[LinkSpec], cells: list[Facts]) -> Table:
 
 
 def _subgroup_rows(view: View[LinkSpec], facts: Facts, variable: str) -> list[Row]:
-    distance = facts.get("remsd", "", variable)
-    by_chance = fmt.shown(facts.get("remsd_chance", "", variable))
-    p = fmt.shown(facts.get("remsd_p", "", variable))
+    distance = facts.get("remsd", versus=variable)
+    by_chance = fmt.shown(facts.get("remsd_chance", versus=variable))
+    p = fmt.shown(facts.get("remsd_p", versus=variable))
     held = _held(facts, "same_link", variable)
     rows = [Row([capital(view.name(variable)), fmt.count(distance.n), "", fmt.shown(distance), by_chance, p, held])]
     for error in facts.all("subgroup_error"):
         if error.versus == variable:
-            level, p = view.level(error.term, variable), fmt.shown(facts.get("subgroup_p", error.term, variable))
+            level, p = (
+                view.level(error.term, variable),
+                fmt.shown(facts.get("subgroup_p", term=error.term, versus=variable)),
+            )
             rows.append(Row([level, fmt.count(error.n), _cell(facts, error), "", "", p, ""], indent=True))
     return rows
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from hdpsych.report.document import Block, Paragraph, Ref, Text
-from hdpsych.report.sections.link.agreement import advice, agreement_finding, agreement_table, validated_methods
 from hdpsych.report.sections.link.assumptions import (
     assumption_methods,
     construct_finding,
@@ -12,11 +11,15 @@ from hdpsych.report.sections.link.assumptions import (
     subgroup_tables,
 )
 from hdpsych.report.sections.link.crosswalk import (
+    advice,
+    agreement_finding,
+    agreement_table,
     crosswalk_figure,
     crosswalk_table,
     methods_compared,
     parameter_table,
     sums_of,
+    validated_methods,
 )
 from hdpsych.report.sections.models import first_few
 from hdpsych.report.text import joined, text

@@ -1,4 +1,4 @@
-"""What a Rasch analysis found, in sentences: the faults first, then what stayed open."""
+"""What a Rasch analysis found: its flags, and in sentences the faults first, then what stayed open."""
 
 from __future__ import annotations
 
@@ -10,27 +10,57 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Text
 from hdpsych.report.sections.irt.rows import extent_of
 from hdpsych.report.sections.models import soundness
-from hdpsych.report.sections.rasch.flags import (
-    dependent_pairs,
-    is_significant,
-    items_tested,
-    items_with,
-    most_thresholds,
-)
 from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import View
-from hdpsych.results.catalogue.rasch.rasch import MEAN_SQUARE_LIMITS, RaschSpec
+from hdpsych.results.catalogue.rasch.rasch import CHANCE_LEVEL, MEAN_SQUARE_LIMITS, RaschSpec
+from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 from hdpsych.results.support import ADEQUATE_FOR_RASCH
 
+LEVEL = fmt.short(CHANCE_LEVEL).removeprefix("0")
+
 MOST_NAMED = 4
 ONE_DIMENSION, ITEM_FIT, INDEPENDENCE = "one-dimensionality", "item fit", "local independence"
+
+Outcome = Literal["fault", "doubt", "pass"]
+
+
+def items_with(facts: Facts, statistic: str, versus: str = "") -> list[str]:
+    """The items for which a flag is set."""
+    return [fact.term for fact in facts.all(statistic) if fact.value and fact.versus == versus]
+
+
+def items_tested(facts: Facts, statistic: str, versus: str = "") -> list[str]:
+    """The items for which a flag is known."""
+    return [fact.term for fact in facts.all(statistic) if fact.value is not None and fact.versus == versus]
+
+
+def thresholds_by_item(facts: Facts) -> dict[str, list[float]]:
+    by_item: dict[str, list[float]] = {item: [] for item in facts.terms("location")}
+    for fact in facts.all("threshold"):
+        if fact.value is not None:
+            by_item[fact.term].append(fact.value)
+    return by_item
+
+
+def most_thresholds(facts: Facts) -> int:
+    return max(map(len, thresholds_by_item(facts).values()))
+
+
+def dependent_pairs(facts: Facts) -> list[Fact]:
+    """Their Q3*, largest first. They are taken by their count, so that rounding cannot add or lose one."""
+    known = [fact for fact in facts.all("q3_star") if fact.value is not None]
+    return sorted(known, key=lambda fact: -(fact.value or 0))[: int(facts.value("pairs_dependent") or 0)]
+
+
+def is_significant(fact: Fact) -> bool:
+    return fact.value is not None and fact.value <= CHANCE_LEVEL
 
 
 class Check(NamedTuple):
     """The phrase of a ``fault`` follows "showed", a ``doubt`` "could not settle", and a ``pass`` "found no"."""
 
-    outcome: Literal["fault", "doubt", "pass"]
+    outcome: Outcome
     phrase: Text
 
 
@@ -48,8 +78,8 @@ def _nothing_found(facts: Facts, statistic: str, fault: str, question: str) -> C
 
 def _dimensions(facts: Facts) -> Iterator[Check]:
     if facts.value("second_dimension"):
-        r = fmt.shown(facts.get("set_correlation"))
-        closeness = "" if r == fmt.EMPTY else text(" (*r* = {} between two sets of items)", r)
+        r = facts.get("set_correlation")
+        closeness = "" if r.value is None else text(" (*r* = {} between two sets of items)", fmt.shown(r))
         kind = "a closely related second dimension" if facts.value("one_dimensional") else "a second dimension"
         yield Check("fault", [kind, closeness])
     elif facts.value("one_dimensional"):
@@ -99,12 +129,14 @@ def _invariance(view: View[RaschSpec], facts: Facts, variable: str) -> Iterator[
     if facts.value("circular", versus=variable):
         yield Check("doubt", f"invariance by {name} (whose groups are made from the scale itself)")
     elif flagged := items_with(facts, "dif_flagged", variable):
-        sizes = [facts.value("dif_size", item, variable) for item in flagged]
+        sizes = [facts.value("dif_size", term=item, versus=variable) for item in flagged]
         size = "" if None in sizes else f"{fmt.extent(sizes)} logits of "
         yield Check("fault", f"{size}differential item functioning by {name} in {_named(view, flagged)}")
     elif is_significant(overall):
         yield Check("fault", text("thresholds that differ by {} ({})", name, fmt.p_in_prose(overall.value)))
-    elif significant := [item for item in items if is_significant(facts.get("dif_p_adjusted", item, variable))]:
+    elif significant := [
+        item for item in items if is_significant(facts.get("dif_p_adjusted", term=item, versus=variable))
+    ]:
         yield Check("fault", f"slight differential item functioning by {name} in {_named(view, significant)}")
     elif len(items_with(facts, "dif_ruled_out", variable)) == len(items):
         yield Check("pass", f"differential item functioning by {name}")
@@ -112,7 +144,7 @@ def _invariance(view: View[RaschSpec], facts: Facts, variable: str) -> Iterator[
         yield Check("doubt", f"invariance by {name}")
 
 
-def _phrases(view: View[RaschSpec], facts: Facts, outcome: str) -> list[Text]:
+def _phrases(view: View[RaschSpec], facts: Facts, outcome: Outcome) -> list[Text]:
     checks = [*_dimensions(facts), *_item_fit(view, facts), *_order(view, facts), *_dependence(view, facts)]
     for variable in view.spec.between:
         checks += _invariance(view, facts, variable)

@@ -24,6 +24,9 @@ from hdpsych.spec.analysis import ItemSpec
 CHANCE_LEVEL = 0.05
 """The share of sound scales in which each check raises a false alarm, over all its items or pairs."""
 
+CLEARLY_SIGNIFICANT = 0.01
+"""Several checks can each fail a scale, so each needs a stricter p for that than for a warning."""
+
 MEAN_SQUARE_LIMITS = (0.5, 1.5)
 """COSMIN's limits on infit and outfit."""
 

@@ -216,3 +216,9 @@ def test_suppression_hides_a_small_ceiling_and_keeps_the_model(run):
     assert shown.value("ceiling_pct") is None
     assert shown.value("threshold", "x1", 1) == outcome("x").value("threshold", "x1", 1)
     assert min(count for count in shown.series("people")["counts"] if count) >= 5
+
+
+def test_a_location_keeps_its_error_and_its_head_count(run):
+    facts = run(simulated().assign(who=np.arange(400) // 2), data={"person": "who"})("x")
+    location = facts.get("location", term="x1")
+    assert (location.se, location.n, location.people) == (facts.value("location_se", term="x1"), 400, 200)

@@ -1,7 +1,8 @@
-"""What the partial credit model expects of a row's answers once their sum is known.
+"""A parametric bootstrap from the partial credit model, in which each row keeps its sum and its gaps.
 
-That does not depend on the person's trait, so checks that rest on it need no estimate of the trait to be right
-(Müller 2020). The sums are worked out at each row's ML estimate only because no probability is then too small to hold.
+Given the sum, answers do not depend on the person's trait, so checks that rest on these replicates need no estimate of
+the trait to be right (Müller 2020). They are drawn at each row's ML estimate only because no probability is then too
+small to hold.
 """
 
 from __future__ import annotations
@@ -13,21 +14,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from hdpsych.stats.categories import row_blocks
-from hdpsych.stats.rasch.model import category_probabilities, top_codes
+from hdpsych.stats.rasch.model import SumGroups, category_probabilities, given_sum, mean_and_variance, top_codes
+from hdpsych.stats.rasch.persons import by_sum_group
 from hdpsych.stats.types import Bools, Floats, Ints
 
 Answers = NDArray[np.int16]
 """Category numbers, with 0 for a gap. Hundreds of replicates must fit in memory."""
-
-_MOST_STEPS = 100
-_SOLVED = 1e-9
-
-
-def mean_and_variance(probabilities: Floats) -> tuple[Floats, Floats]:
-    """Of an answer whose categories lie along the last axis."""
-    scores = np.arange(probabilities.shape[-1])
-    mean = probabilities @ scores
-    return mean, (probabilities * (scores - mean[..., None]) ** 2).sum(axis=-1)
 
 
 @dataclass(frozen=True)
@@ -47,55 +39,18 @@ class Strata:
 
     @classmethod
     def of(cls, thresholds: Floats, codes: Ints) -> Strata:
-        keys = np.column_stack([np.maximum(codes, 0).sum(axis=1), np.packbits(codes >= 0, axis=1)])
-        _, first_rows, of_row = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        answered, sums = codes[first_rows] >= 0, keys[first_rows, 0]
-        theta, at_theta = _matching_the_sums(thresholds, answered, sums)
-        given_sum = _given_the_sums(at_theta, sums, answered * top_codes(thresholds))
-        return cls(of_row.ravel(), answered, sums, theta, at_theta, given_sum)
+        groups = SumGroups.of(codes)
+        answered, sums = groups.answered, groups.sums
+        theta = by_sum_group(thresholds, groups, "ml").logit
+        categories = np.arange(thresholds.shape[1] + 1)
+        at_theta = np.where(answered[:, :, None], category_probabilities(thresholds, theta), categories == 0)
 
-
-def _matching_the_sums(thresholds: Floats, answered: Bools, sums: Ints) -> tuple[Floats, Floats]:
-    """The θ at which each sum is expected, and the probabilities there. Newton's steps, kept within a bracket."""
-    low = np.full(len(sums), np.nanmin(thresholds) - 10)
-    high = np.full(len(sums), np.nanmax(thresholds) + 10)
-    theta = (low + high) / 2
-    for _ in range(_MOST_STEPS):
-        probabilities = category_probabilities(thresholds, theta)
-        probabilities[~answered] = np.arange(probabilities.shape[2]) == 0
-        mean, variance = mean_and_variance(probabilities)
-        shortfall = sums - mean.sum(axis=1)
-        is_solved = np.abs(shortfall) < _SOLVED
-        if is_solved.all():
-            break
-        low, high = np.where(shortfall > 0, theta, low), np.where(shortfall < 0, theta, high)
-        proposed = theta + shortfall / np.maximum(variance.sum(axis=1), _SOLVED)
-        proposed = np.where((low < proposed) & (proposed < high), proposed, (low + high) / 2)
-        theta = np.where(is_solved, theta, proposed)
-    return theta, probabilities
-
-
-def _given_the_sums(at_theta: Floats, sums: Ints, tops: Ints) -> Floats:
-    """P(xᵢ = x | sum r) ∝ P(xᵢ = x) · P(the other items sum to r − x).
-
-    The last comes from the product of the other items' Fourier transforms. A transform of length N confuses sums that
-    are N apart, so N exceeds the highest sum or else 12 SDs of the sum. It is odd, since at N/2 a transform can be 0.
-    """
-    _, n_items, n_categories = at_theta.shape
-    spread = np.sqrt(mean_and_variance(at_theta)[1].sum(axis=1).max())
-    length = int(min(tops.sum(axis=1).max() + 1, 12 * spread + 4 * n_categories)) | 1
-    frequencies = 2 * np.pi * np.arange(length // 2 + 1) / length
-    waves = np.exp(1j * np.outer(np.arange(n_categories), frequencies))
-    with_conjugate = np.where(frequencies > 0, 2, 1)
-    others = np.empty(at_theta.shape)
-    for block in row_blocks(len(sums), 4 * n_items * len(frequencies)):
-        transforms = at_theta[block] @ waves
-        whole = transforms.prod(axis=1) * np.exp(-1j * np.outer(sums[block], frequencies)) * with_conjugate
-        others[block] = ((whole[:, None, :] / transforms) @ waves.T).real
-    left = sums[:, None, None] - np.arange(n_categories)
-    is_possible = (left >= 0) & (left <= (tops.sum(axis=1, keepdims=True) - tops)[:, :, None])
-    joint = at_theta * np.maximum(others, 0) * is_possible
-    return np.asarray(joint / joint.sum(axis=2, keepdims=True))
+        # A category that the sum rules out must have no probability at all, and not rounding error.
+        tops = answered * top_codes(thresholds)
+        left = sums[:, None, None] - categories
+        is_possible = (left >= 0) & (left <= (tops.sum(axis=1, keepdims=True) - tops)[:, :, None])
+        given = np.where(answered[:, :, None], given_sum(thresholds, groups).probabilities * is_possible, at_theta)
+        return cls(groups.of_row, answered, sums, theta, at_theta, given / given.sum(axis=2, keepdims=True))
 
 
 def _sums_of_later_items(at_theta: Floats, highest: int) -> Floats:
@@ -162,6 +117,11 @@ class Bootstrap:
     def answered(self) -> Floats:
         """1 for an answer and 0 for a gap (items × rows)."""
         return self.by_row(self.strata.answered.astype(float))
+
+    def moments_given_sum(self) -> tuple[Floats, Floats]:
+        """The mean and the variance of each answer, given its row's sum (each items × rows)."""
+        mean, variance = mean_and_variance(self.strata.given_sum)
+        return self.by_row(mean), self.by_row(variance)
 
     def blocks(self) -> list[Answers]:
         """The samples, so few at a time that doubles of their shape stay in the processor's cache."""

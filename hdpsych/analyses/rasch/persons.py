@@ -1,20 +1,34 @@
-"""What a scale can afterwards be scored with: the table from sums to logits, and the bank file."""
+"""People's logits: infit and outfit, separation and targeting, and the table and the bank that score other people."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from hdpsych.analyses.rasch.calibration import Calibrated, possible_answers
+from hdpsych.results import catalogue
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
+from hdpsych.results.support import ADEQUATE_FOR_RASCH, Support
 from hdpsych.scoring.banks import Bank
 from hdpsych.scoring.codes import distinct_sums, given
 from hdpsych.scoring.items import Items
 from hdpsych.spec import number_text
 from hdpsych.stats.irt.partial_credit import PartialCreditBank
-from hdpsych.stats.rasch.population import normal_trait
-from hdpsych.stats.rasch.sum_table import by_raw_sum
+from hdpsych.stats.rasch.model import is_extreme
+from hdpsych.stats.rasch.persons import by_raw_sum, by_row, by_sum, mean_squares, normal_trait, separation
 from hdpsych.stats.types import Floats
+
+BAR_WIDTH = 0.5
+"""In logits."""
+MANY_EXTREME_PCT = catalogue.statistic("describe", "floor_pct").usual.value
+
+MANY_EXTREMES = warning(
+    "extreme_scores",
+    "weakens",
+    "Over {limit:number}% of the [record]s have the lowest or the highest score. The scale cannot tell those people "
+    "apart, and person separation leaves them out.",
+    statistics=["separation_reliability", "separation_index", "strata", "person_mean", "person_sd"],
+)
 
 HEADER = ["sum", "logit", "logit_se", "interval"]
 MOST_SUMS = 5000
@@ -48,6 +62,41 @@ NO_SPREAD = warning(
     "The mean and SD of the trait could not be estimated, so the item bank gives no T-scores.",
     statistics=["latent_mean", "latent_sd"],
 )
+
+
+def record_mean_squares_and_separation(calibrated: Calibrated, out: Recorder) -> None:
+    """Their n counts extreme rows too, since a difference between two n would give away a small floor or ceiling."""
+    thresholds, codes, n = calibrated.fit.thresholds, calibrated.codes, calibrated.n_rows
+    estimates = by_row(thresholds, codes, "ml")
+    infit, outfit = mean_squares(thresholds, codes, estimates.logit)
+    out.each("infit", calibrated.names, infit)
+    out.each("outfit", calibrated.names, outfit)
+    separated = separation(estimates, calibrated.design.units)
+    reliability = separated.reliability
+    people = calibrated.design[calibrated.informative].people
+    support = Support(people, reliability.lower, reliability.upper, adequate=ADEQUATE_FOR_RASCH)
+    out.fact("separation_reliability", reliability, n=n, support=support)
+    out.fact("separation_index", separated.index, n=n)
+    out.fact("strata", separated.strata, n=n)
+
+
+def record_targeting(calibrated: Calibrated, out: Recorder) -> None:
+    """With the facts `threshold`, the series `people` makes the person-item map."""
+    thresholds, codes, n = calibrated.fit.thresholds, calibrated.codes, calibrated.n_rows
+    logits = by_row(thresholds, codes).logit
+    out.fact("person_mean", logits.mean(), n=n, people=calibrated.design.people)
+    out.fact("person_sd", logits.std(ddof=1), n=n, people=calibrated.design.people)
+    extreme, at_floor = is_extreme(codes, calibrated.fit.top), (codes <= 0).all(axis=1)
+    out.fact("floor_pct", 100 * at_floor.mean(), n=n)
+    out.fact("ceiling_pct", 100 * (extreme & ~at_floor).mean(), n=n)
+    if 100 * extreme.mean() > MANY_EXTREME_PCT:
+        out.notify(MANY_EXTREMES, limit=MANY_EXTREME_PCT)
+
+    # The bars span what the scale can give, so that their ends tell nothing of single people.
+    possible = by_sum(thresholds).logit
+    edges = BAR_WIDTH * np.arange(np.floor(possible[0] / BAR_WIDTH), np.ceil(possible[-1] / BAR_WIDTH) + 1)
+    counts, _ = np.histogram(np.clip(logits, edges[0], edges[-1]), edges)
+    out.figure("people", edges=edges, counts=counts)
 
 
 def _possible_sums(items: Items) -> Floats | None:
@@ -97,8 +146,8 @@ def record_table(calibrated: Calibrated, items: Items, out: Recorder) -> None:
 def record_bank(calibrated: Calibrated, out: Recorder) -> None:
     thresholds = calibrated.fit.thresholds
     mean, sd = normal_trait(thresholds, calibrated.codes)
-    out.fact("latent_mean", mean, n=calibrated.n_rows)
-    out.fact("latent_sd", sd, n=calibrated.n_rows)
+    out.fact("latent_mean", mean, n=calibrated.n_rows, people=calibrated.design.people)
+    out.fact("latent_sd", sd, n=calibrated.n_rows, people=calibrated.design.people)
     parameters = PartialCreditBank(thresholds, mean, sd)
     if np.isnan(sd):
         out.notify(NO_SPREAD)

@@ -244,3 +244,10 @@ def test_the_command_links_two_scales_of_a_data_file(cli, linked, bank_file):
     assert "two scales" in cli(*source).stderr
     assert "--to-range" in cli(*source, "--to-items", "b*").stderr
     assert "--to-items" in cli(*source, "--to-items", "q1,q2", "--to-range", 0, 3).stderr
+
+
+def test_an_equivalents_error_carries_over_to_its_t_score(linked):
+    """In the middle of the table, which is nearly straight, the error stretches as the interval does."""
+    in_sums, in_t = (linked("x").get(statistic, term=7) for statistic in ("equivalent", "t_equivalent"))
+    assert in_sums.se == linked("x").value("equivalent_se", term=7)
+    assert in_t.se / in_sums.se == pytest.approx((in_t.upper - in_t.lower) / (in_sums.upper - in_sums.lower), rel=0.05)

@@ -1,7 +1,9 @@
-"""Is there a second dimension, and how far is it from the first?
+"""What the items share beyond the trait: local dependence, and a second dimension.
+
+Local dependence is Yen's Q3, less its mean, against its bootstrap limit (Christensen, Makransky and Horton 2017).
 
 The first principal component of the residuals splits the items into two sets. Every replicate is split by its own
-component, so the tests allow for the sets being chosen from the data.
+component, so the tests of a second dimension allow for the sets being chosen from the data.
 """
 
 from __future__ import annotations
@@ -12,10 +14,15 @@ import numpy as np
 
 from hdpsych.stats.categories import row_blocks
 from hdpsych.stats.inference.intervals import Estimate
-from hdpsych.stats.inference.jackknife import jackknife_interval
-from hdpsych.stats.rasch.given_sums import Bootstrap, mean_and_variance
-from hdpsych.stats.rasch.model import category_probabilities
+from hdpsych.stats.inference.jackknife import jackknife_interval, sums_without_each
+from hdpsych.stats.rasch.model import mean_and_variance, moments
+from hdpsych.stats.rasch.replicates import Bootstrap, limit_by_chance
 from hdpsych.stats.types import Bools, Floats, Ints
+
+FEWEST_ROWS = 10
+"""A pair that fewer rows answer gets no Q3: its noise would set the limit for every pair."""
+
+_LEAST_SQUARES = 1e-9
 
 FEWEST_IN_A_SET = 2
 """What one item measures cannot be told from its error."""
@@ -28,6 +35,51 @@ _GRID_POINTS = 61
 _GRID_MARGIN = 6
 """In logits beyond the thresholds. Warm's estimate of an extreme score lies well within it."""
 _CRITICAL_T = 1.96
+
+
+@dataclass(frozen=True)
+class Dependence:
+    q3: Floats
+    """Items × items, NaN where it is not known."""
+    mean: float
+    limit: float
+    """The largest Q3 less the mean that chance would give."""
+
+
+def _expected_at_estimates(bootstrap: Bootstrap) -> Floats:
+    """A replicate keeps each row's sum, and so its ML estimate and these expected answers (items × rows)."""
+    return bootstrap.by_row(mean_and_variance(bootstrap.strata.at_theta)[0])
+
+
+def observed_residuals(bootstrap: Bootstrap) -> Floats:
+    """Answer − expected answer at the ML estimate (rows × items), NaN for gaps."""
+    return np.where(bootstrap.answered > 0, bootstrap.samples[0] - _expected_at_estimates(bootstrap), np.nan).T
+
+
+def residual_correlations(bootstrap: Bootstrap) -> Floats:
+    """Q3 in every sample (samples × items × items), each pair on the rows that answer both."""
+    expected, answered = _expected_at_estimates(bootstrap), bootstrap.answered
+    rows = answered @ answered.T
+    rows[rows < FEWEST_ROWS] = np.nan
+    correlations = []
+    for block in bootstrap.blocks():
+        residuals = block - expected
+        # Entry (i, j) is about item i, on the rows that also have item j.
+        sums = residuals @ answered.T
+        squares = residuals**2 @ answered.T - sums**2 / rows
+        squares[squares < _LEAST_SQUARES] = np.nan
+        products = residuals @ residuals.swapaxes(1, 2) - sums * sums.swapaxes(1, 2) / rows
+        correlations.append(products / np.sqrt(squares * squares.swapaxes(1, 2)))
+    return np.clip(np.concatenate(correlations), -1, 1)
+
+
+def local_dependence(correlations: Floats, level: float) -> Dependence:
+    """From ``residual_correlations``. Some pair passes the limit by chance in the share ``level`` of samples."""
+    first, second = np.triu_indices(correlations.shape[1], 1)
+    pairs = np.ma.masked_invalid(correlations[:, first, second])
+    means = pairs.mean(axis=1)
+    largest = (pairs.max(axis=1) - means).filled(0)
+    return Dependence(correlations[0], float(means.filled(np.nan)[0]), limit_by_chance(largest, level))
 
 
 @dataclass(frozen=True)
@@ -59,9 +111,7 @@ def warm_estimates(thresholds: Floats, sets: Bools, set_of_sum: Ints, sums: Floa
     set, and read backwards. Both results are NaN for an empty set.
     """
     grid = np.linspace(np.nanmin(thresholds) - _GRID_MARGIN, np.nanmax(thresholds) + _GRID_MARGIN, _GRID_POINTS)
-    probabilities = category_probabilities(thresholds, grid)
-    mean, variance = mean_and_variance(probabilities)
-    third = (probabilities * (np.arange(probabilities.shape[2]) - mean[:, :, None]) ** 3).sum(axis=2)
+    mean, variance, third, _ = moments(thresholds, grid)
     is_empty = np.asarray(~sets.any(axis=1))
     weights = (sets | is_empty[:, None]).astype(float)
     information = weights @ variance.T
@@ -103,12 +153,13 @@ def _products(deviations: Floats, in_first_set: Bools) -> Floats:
     return np.array([first.sum(axis=0) * second.sum(axis=0), *within])
 
 
-def set_correlation(bootstrap: Bootstrap, extreme_codes: Ints, in_first_set: Bools) -> Estimate:
+def set_correlation(bootstrap: Bootstrap, extreme_codes: Ints, in_first_set: Bools, units: Ints) -> Estimate:
     """The correlation between the true scores of two sets of items, with its jackknife interval.
 
     It is B / √(W₁W₂), where B is the summed covariance of the items between the sets and W that within each, all as
     shares of what the model expects. Errors of measurement enter none of them. ``extreme_codes`` are the rows that
-    the bootstrap leaves out, without which the range of the trait would be cut short.
+    the bootstrap leaves out, without which the range of the trait would be cut short. ``units`` are those of the
+    bootstrap's rows, and then of these.
     """
     answered = np.column_stack([bootstrap.answered, extreme_codes.T >= 0])
 
@@ -121,7 +172,7 @@ def set_correlation(bootstrap: Bootstrap, extreme_codes: Ints, in_first_set: Boo
     expected = sum(products_in(sample) for sample in range(1, 1 + _SAMPLES_FOR_COVARIANCES)) / _SAMPLES_FOR_COVARIANCES
 
     def in_all_and_without_each(terms: Floats) -> Floats:
-        return np.asarray(terms.sum(axis=1, keepdims=True) - np.column_stack([np.zeros(len(terms)), terms]))
+        return np.column_stack([terms.sum(axis=1), sums_without_each(terms.T, units).T])
 
     totals = in_all_and_without_each(np.asarray(expected))
     between, first, second = in_all_and_without_each(observed) / np.where(totals > 1e-9, totals, np.nan)

@@ -55,3 +55,11 @@ def test_subgroup_differences_follow_from_equates_links(sample):
 def test_an_item_needs_five_answers_besides_its_commonest():
     answers = np.array([[0] * 6 + [1, 1, 2, 2, np.nan], [0] * 6 + [1, 1, 2, 2, 3], [np.nan] * 11]).T
     assert varied_items(answers).tolist() == [False, True, False]
+
+
+def test_the_error_of_the_corrected_correlation_is_that_of_a_plain_jackknife(sample):
+    source, target, _ = sample
+    rows = np.arange(len(source))
+    without_each = [corrected_correlation(source[rows != row], target[rows != row], rows[1:]).value for row in rows]
+    found = corrected_correlation(source, target, rows)
+    assert (found.se, found.link) == (pytest.approx(np.sqrt((len(rows) - 1) * np.var(without_each))), "identity")
