@@ -1,4 +1,4 @@
-"""Ordinal answers as category numbers, and their cross-tables."""
+"""Ordinal answers as category numbers, their cross-tables, and which items were answered together."""
 
 from __future__ import annotations
 
@@ -50,3 +50,31 @@ def cross_tables(codes: Ints, categories: int) -> Floats:
         indicators = _indicators(codes[block], categories).astype(np.float32)
         counts += indicators.T @ indicators
     return counts.reshape(items, categories, items, categories).transpose(0, 2, 1, 3)
+
+
+def linked_sets(answered: Bools, fewest_rows: int) -> list[list[int]]:
+    """The items of ``answered`` (rows × items) in sets, no two of which have ``fewest_rows`` rows in common.
+
+    Each item starts as a set. Sets are joined while enough rows answer something in both, so a chain of overlapping
+    forms is one set, and so is a pool of which everyone got a few items at random. A calibration can put only the
+    items of one set on one metric.
+    """
+    sets = [[item] for item in range(answered.shape[1])]
+    while len(sets) > 1:
+        answers_set = np.column_stack([answered[:, members].any(axis=1) for members in sets]).astype(float)
+        joined = _joined(sets, answers_set.T @ answers_set >= fewest_rows)
+        if len(joined) == len(sets):
+            break
+        sets = joined
+    return sets
+
+
+def _joined(sets: list[list[int]], is_linked: Bools) -> list[list[int]]:
+    """The sets once those that are linked (sets × sets), directly or through others, are one."""
+    labels = np.arange(len(sets))
+    for first, second in np.argwhere(np.triu(is_linked, 1)):
+        labels[labels == labels[second]] = labels[first]
+    items_by_label: dict[int, list[int]] = {}
+    for label, members in zip(labels.tolist(), sets, strict=True):
+        items_by_label.setdefault(label, []).extend(members)
+    return [sorted(members) for members in items_by_label.values()]

@@ -1,18 +1,32 @@
-"""Recording each item's tests and the counts of flags. What was not tested is left empty, never counted as clean."""
+"""What the tests of DIF found: how sure each flag is among all the tests on a scale, and what DIF does to scores.
+
+What was not tested is left empty, never counted as clean.
+"""
 
 from __future__ import annotations
 
-import numpy as np
+from collections import Counter
+from dataclasses import dataclass
 
-from hdpsych.analyses.dif.certainty import ItemFinding, count_support
+import numpy as np
+from scipy.special import expit
+
 from hdpsych.analyses.dif.groups import Contrast
-from hdpsych.analyses.dif.impact import score_differences
-from hdpsych.analyses.dif.options import DifRule
-from hdpsych.results.catalogue.dif.dif import COUNTS, R2_LIMIT
+from hdpsych.results.catalogue.dif.dif import CHANCE_LEVEL, COUNTS, R2_LIMIT, DifRule
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
+from hdpsych.results.support import ADEQUATE_PER_DIF_GROUP, Support, adequate_in_all
 from hdpsych.scoring.items import Items
+from hdpsych.stats.dif.chance import design_effect, r2_range
 from hdpsych.stats.dif.purification import Purified
+from hdpsych.stats.inference.intervals import chi2_p
+from hdpsych.stats.inference.multiple_tests import holm
+from hdpsych.stats.summary import summarize
+
+CURVE_QUANTILES = [0.005, 0.995]
+"""Curves span the central 99% of scores, so that one extreme person does not stretch them."""
+CURVE_POINTS = 41
+"""Enough for a smooth line."""
 
 SEPARATION = warning(
     "separation",
@@ -39,6 +53,123 @@ SMALL_BESIDE_LARGE_DIF = warning("small_dif", "informs", _SMALL_DIF, statistics=
 """Small DIF casts doubt on a pass, but none on the failure of another item."""
 
 
+@dataclass(frozen=True)
+class ItemFinding:
+    """One tested item by one variable. ``support`` is that of its change in R².
+
+    The item is ``surely_biased`` if its flag would stand in another sample, and ``possibly_biased`` if it might
+    be flagged there.
+    """
+
+    item: str
+    variable: str
+    rows: int
+    r2: float
+    p_holm: float
+    flagged: bool
+    surely_biased: bool
+    possibly_biased: bool
+    support: Support
+
+    @property
+    def flagged_beyond_chance(self) -> bool:
+        return self.flagged and not self.support.within_chance
+
+
+@dataclass(frozen=True)
+class _ItemTest:
+    """The test of model 3 against model 1. ``chi_squares`` and ``null_deviance`` count each unit once.
+
+    The χ² is taken on the purified and on the unsplit scores. DIF is beyond chance only if both show it.
+    """
+
+    item: str
+    variable: str
+    rows: int
+    people: int
+    smallest_group: int
+    r2: float
+    flagged: bool
+    chi_squares: list[float]
+    df: int
+    null_deviance: float
+
+
+def _item_tests(contrast: Contrast, result: Purified) -> list[_ItemTest]:
+    """Of the items whose models could be fitted."""
+    comparison = result.comparison
+    tests = []
+    for column, item in enumerate(contrast.items):
+        r2 = float(comparison.statistics["r2_total"][column])
+        if np.isnan(r2):
+            continue
+        answered = contrast.codes[:, column] >= 0
+        design = contrast.design[answered]
+        null_deviance = float(comparison.null_deviance[column]) / design_effect(design.units)
+        both_r2 = [r2, float(result.unsplit.statistics["r2_total"][column])]
+        test = _ItemTest(
+            item=item,
+            variable=contrast.variable,
+            rows=len(design),
+            people=design.people,
+            smallest_group=min(contrast.people_per_group(answered).values()),
+            r2=r2,
+            flagged=bool(result.flagged[column]),
+            chi_squares=[value * null_deviance for value in both_r2 if not np.isnan(value)],
+            df=2 * (len(contrast.levels) - 1),
+            null_deviance=null_deviance,
+        )
+        tests.append(test)
+    return tests
+
+
+def _finding(rule: DifRule, test: _ItemTest, p_holm: float, tests: int) -> ItemFinding:
+    low, high = r2_range(test.chi_squares, test.df, test.null_deviance, tests)
+    beyond_chance = p_holm <= CHANCE_LEVEL
+    if beyond_chance:  # then the DIF is real, and its size is that on purified scores, which the limit is meant for
+        low, _ = r2_range([test.r2 * test.null_deviance], test.df, test.null_deviance, tests)
+    surely_large_enough = rule.criterion == "chisq" or low >= rule.r2_change
+    adequate = adequate_in_all(ADEQUATE_PER_DIF_GROUP, test.smallest_group, test.people)
+    return ItemFinding(
+        item=test.item,
+        variable=test.variable,
+        rows=test.rows,
+        r2=test.r2,
+        p_holm=p_holm,
+        flagged=test.flagged,
+        surely_biased=test.flagged and beyond_chance and surely_large_enough,
+        possibly_biased=test.flagged or high >= rule.r2_change,
+        support=Support(test.people, low, high, adequate=adequate, within_chance=not beyond_chance),
+    )
+
+
+def item_findings(rule: DifRule, comparisons: list[tuple[Contrast, Purified]]) -> list[ItemFinding]:
+    """Holm's adjustment runs across all items and variables, since any of them can fail the scale."""
+    tests = []
+    for contrast, result in comparisons:
+        tests += _item_tests(contrast, result)
+    p_values = np.array([chi2_p(min(test.chi_squares), test.df) for test in tests])
+    p_holm = holm(p_values).tolist()
+    return [_finding(rule, test, p, len(tests)) for test, p in zip(tests, p_holm, strict=True)]
+
+
+def _named_often(items: list[str], times: int) -> int:
+    return sum(count >= times for count in Counter(items).values())
+
+
+def _count_support(findings: list[ItemFinding], times: int) -> Support:
+    """For the number of items that are flagged at least ``times`` times. It is as weak as its weakest test."""
+    weakest = min((finding.support for finding in findings), key=lambda support: support.people / support.adequate)
+    beyond_chance = _named_often([finding.item for finding in findings if finding.flagged_beyond_chance], times)
+    return Support(
+        people=weakest.people,
+        low=_named_often([finding.item for finding in findings if finding.surely_biased], times),
+        high=_named_often([finding.item for finding in findings if finding.possibly_biased], times),
+        adequate=weakest.adequate,
+        within_chance=beyond_chance == 0,
+    )
+
+
 def _count_or_empty(count: int, all_tested: bool) -> int | None:
     """If tests are missing, a count is only the least that it can be, and 0 would say that all is well."""
     return count if count or all_tested else None
@@ -60,7 +191,7 @@ def record_tests(
 ) -> None:
     """``findings`` are those of this contrast's variable."""
     variable = contrast.variable
-    points = dict(zip(contrast.items, score_differences(contrast, result), strict=True))
+    points = dict(zip(contrast.items, _score_differences(contrast, result), strict=True))
     for finding in findings:
         item = finding.item
         out.fact("flagged", finding.flagged, term=item, versus=variable)
@@ -93,7 +224,7 @@ def record_count(names: list[str], variable: str, rows: int | None, findings: li
         out.fact("flagged", None, term=item, versus=variable)
         out.fact("r2_total", None, term=item, versus=variable)
     count = _count_or_empty(sum(finding.flagged for finding in findings), all_tested=not untested)
-    support = count_support(findings, times=1) if findings else None
+    support = _count_support(findings, times=1) if findings else None
     out.fact("items_flagged", count, versus=variable, n=rows, support=support)
 
 
@@ -109,5 +240,51 @@ def record_repeated_flags(items: Items, variables: list[str], findings: list[Ite
         "items_flagged_repeatedly",
         _count_or_empty(repeatedly, all_tested),
         n=int(np.count_nonzero(items.answered())),
-        support=count_support(findings, times=2) if findings else None,
+        support=_count_support(findings, times=2) if findings else None,
     )
+
+
+def record_impact(contrast: Contrast, result: Purified, out: Recorder) -> None:
+    """In T-score points: initial minus purified."""
+    variable = contrast.variable
+    people = contrast.design.people
+    change = 10 * (result.initial.scores - result.final.scores)
+    out.fact("impact_max", np.abs(change).max(), versus=variable, n=len(change), people=people)
+    out.fact("impact_rms", np.sqrt(np.mean(change**2)), versus=variable, n=len(change), people=people)
+    for code, level in enumerate(contrast.levels):
+        summary = summarize(change[contrast.groups == code])
+        for statistic in ("mean", "min", "q1", "median", "q3", "max"):
+            out.fact(f"impact_group_{statistic}", getattr(summary, statistic), term=level, versus=variable, n=summary.n)
+
+
+def _score_differences(contrast: Contrast, result: Purified) -> list[float]:
+    """Per item, the gap between the highest and the lowest group's expected answer, averaged over those who answered.
+
+    A merged category counts as the mean of its answers, so that the gap is in the item's own points.
+    """
+    curves_by_group = [result.comparison.curves(group) for group in range(len(contrast.levels))]
+    traits = np.broadcast_to(result.final.trait, contrast.codes.T.shape)  # (items × rows)
+    differences = []
+    for item, codes in enumerate(contrast.codes.T):
+        answered = codes >= 0
+        category_points = np.bincount(codes[answered], contrast.answers[answered, item]) / np.bincount(codes[answered])
+        steps = np.diff(category_points)
+        expected_by_group = []
+        for curves in curves_by_group:
+            logits = curves.slopes[item] * traits[item, answered, None] + curves.intercepts[item, : len(steps)]
+            expected_by_group.append(expit(logits) @ steps)
+        differences.append(float(np.ptp(expected_by_group, axis=0).mean()))
+    return differences
+
+
+def record_expected_scores(contrast: Contrast, result: Purified, out: Recorder) -> None:
+    """For each flagged item, one curve per group."""
+    low, high = np.quantile(result.final.scores, CURVE_QUANTILES).round(1).tolist()
+    trait = np.linspace(low, high, CURVE_POINTS)
+    curves_by_level = {}
+    for code, level in enumerate(contrast.levels):
+        curves_by_level[level] = result.comparison.curves(code).expected_scores(trait).round(4)
+    curves_by_item = {}
+    for item in np.flatnonzero(result.flagged):
+        curves_by_item[contrast.items[item]] = {level: curves[item] for level, curves in curves_by_level.items()}
+    out.figure(f"curves/{contrast.variable}", trait=trait.round(4), items=curves_by_item)

@@ -1,30 +1,36 @@
-"""The rows, groups and merged categories of one DIF comparison."""
+"""The rows, groups and merged categories of one DIF comparison, and the items that it cannot test."""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hdpsych.analyses.dif.untestable import warn_of_untestable
 from hdpsych.analyses.independence import warn_of_repeated_people
-from hdpsych.analyses.irt.calibration import MIN_ITEMS
-from hdpsych.analyses.irt.linkage import check_linked
+from hdpsych.analyses.irt.calibration import MIN_ITEMS, check_linked
 from hdpsych.analyses.job import ROWS_WITHOUT_ANSWERS, Job
 from hdpsych.analyses.pairing import in_several_groups
 from hdpsych.results.catalogue.dif.dif import ADJUSTED_P_VALUES, COUNTS, P_VALUES
-from hdpsych.results.notices import AnalysisError, failure, note, warning
+from hdpsych.results.notices import AnalysisError, NoticeKind, failure, note, warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE_PER_DIF_GROUP
 from hdpsych.scoring.items import Items
 from hdpsych.scoring.sample import Sample
 from hdpsych.stats.categories import category_codes
-from hdpsych.stats.dif.comparison import merge_sparse
+from hdpsych.stats.dif.comparison import cross_table, merge_sparse
+from hdpsych.stats.inference.design import Design
 from hdpsych.stats.types import Bools, Floats, Ints
 
 ADVISED_GROUP = 200
 """The usual minimum per group for DIF by logistic regression."""
+HARDLY_VARIES = 0.9
+"""A group hardly varies if this share of it gives one answer."""
+CLEARLY_LESS = 0.2
+"""The groups differ if that answer's share is lower by this much in another group."""
+LITTLE_OVERLAP = 0.25
+"""They also differ if their distributions of answers have no more than this in common."""
 
 NO_GROUP = note("no_group", "Left out {rows:people [row]} with no {versus:title}.")
 ONE_GROUP = failure("By {versus:title}, fewer than two groups have answers.")
@@ -83,6 +89,33 @@ NO_TESTABLE_ANSWER = note(
     "no_testable_answer", "By {versus:title}, left out {rows:people [row]} with no testable answer."
 )
 
+_REMEDY = "Lower `min_cell`, or join groups."
+ONE_CATEGORY = warning(
+    "untestable",
+    "invalidates",
+    "By {versus:title}, {items:list} cannot be tested: one category is left.",
+    remedy=_REMEDY,
+    option="min_cell",
+    statistics=COUNTS,
+)
+ONE_SIDED = warning(
+    "untestable",
+    "invalidates",
+    "By {versus:title}, {items:list} cannot be tested, because one group hardly varies or hardly gives the answers "
+    "of another. Such an item may be the most biased of all.",
+    remedy=_REMEDY,
+    option="min_cell",
+    statistics=COUNTS,
+)
+NOT_ASKED = warning(
+    "untestable",
+    "invalidates",
+    "By {versus:title}, {items:list} cannot be tested: in one group nobody answered.",
+    remedy="No `min_cell` can mend that. Leave the group out with `where`, or test a scale of the items that all got.",
+    option="where",
+    statistics=COUNTS,
+)
+
 
 @dataclass(frozen=True)
 class Contrast:
@@ -91,7 +124,7 @@ class Contrast:
     variable: str
     levels: list[str]
     groups: Ints
-    people: Ints
+    design: Design
     items: list[str]
     codes: Ints
     answers: Floats
@@ -100,7 +133,7 @@ class Contrast:
         """The different people among these rows."""
         sizes = {}
         for code, level in enumerate(self.levels):
-            rows_per_person = np.bincount(self.people[rows & (self.groups == code)])
+            rows_per_person = np.bincount(self.design.persons[rows & (self.groups == code)])
             sizes[level] = int(np.count_nonzero(rows_per_person))
         return sizes
 
@@ -170,6 +203,28 @@ def _merged_codes(variable: str, names: list[str], original: Ints, groups: Ints,
     return codes
 
 
+def _why_untestable(table: Ints) -> NoticeKind:
+    """``table`` counts one item's answers (groups × categories)."""
+    answers_per_group = table.sum(axis=1, keepdims=True)
+    if not answers_per_group.all():
+        return NOT_ASKED
+    shares = table / answers_per_group
+    highest, lowest = shares.max(axis=0), shares.min(axis=0)
+    one_group_is_stuck = np.any((highest >= HARDLY_VARIES) & (highest - lowest >= CLEARLY_LESS))
+    if one_group_is_stuck or lowest.sum() <= LITTLE_OVERLAP:
+        return ONE_SIDED
+    return ONE_CATEGORY
+
+
+def _warn_of_untestable(variable: str, names: list[str], codes: Ints, groups: Ints, out: Recorder) -> None:
+    """``codes`` are the answers to the untestable items, before merging."""
+    items_by_reason = defaultdict(list)
+    for item, column in zip(names, codes.T, strict=True):
+        items_by_reason[_why_untestable(cross_table(column, groups))].append(item)
+    for reason, items in items_by_reason.items():
+        out.notify(reason, versus=variable, items=items)
+
+
 def prepare_contrast(items: Items, variable: str, min_cell: int, subject: list[str], job: Job) -> Contrast:
     out = job.out
     levels = job.sample.levels(variable, out)
@@ -183,10 +238,10 @@ def prepare_contrast(items: Items, variable: str, min_cell: int, subject: list[s
     original = category_codes(items.answers)
     codes = _merged_codes(variable, items.names, original, groups, min_cell, out)
     testable = codes.max(axis=0) > 0
-    warn_of_untestable(variable, np.array(items.names)[~testable].tolist(), original[:, ~testable], groups, out)
+    _warn_of_untestable(variable, np.array(items.names)[~testable].tolist(), original[:, ~testable], groups, out)
     if testable.sum() < MIN_ITEMS:
         raise AnalysisError(TOO_FEW_TESTABLE, versus=variable)
-    has_testable_answer = (codes[:, testable] >= 0).any(axis=1)
+    has_testable_answer = np.asarray((codes[:, testable] >= 0).any(axis=1))
     if not has_testable_answer.all():
         out.notify(NO_TESTABLE_ANSWER, versus=variable, rows=np.count_nonzero(~has_testable_answer))
     cells = np.ix_(has_testable_answer, testable)
@@ -194,7 +249,7 @@ def prepare_contrast(items: Items, variable: str, min_cell: int, subject: list[s
         variable=variable,
         levels=level_names,
         groups=groups[has_testable_answer],
-        people=job.sample.people()[rows][has_testable_answer],
+        design=job.sample.design()[rows][has_testable_answer],
         items=np.array(items.names)[testable].tolist(),
         codes=codes[cells],
         answers=items.answers[cells],

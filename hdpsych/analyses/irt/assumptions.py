@@ -13,10 +13,18 @@ from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE_FOR_IRT, ADEQUATE_FOR_RASCH, Support
 from hdpsych.scoring.banks import Bank
-from hdpsych.stats.irt.item_fit import holm, residuals, scalability, summed_score_fit
-from hdpsych.stats.irt.sampling_noise import correlation_range, largest_q3_by_chance, scalability_ranges, widening
+from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.inference.multiple_tests import holm, widening
+from hdpsych.stats.irt.item_fit import (
+    correlation_range,
+    largest_q3_by_chance,
+    residuals,
+    scalability,
+    scalability_ranges,
+    summed_score_fit,
+)
 from hdpsych.stats.pairwise import pairwise_moments
-from hdpsych.stats.summary import summarize
+from hdpsych.stats.summary import is_complete, summarize
 from hdpsych.stats.types import Floats, Ints
 
 Q3_WORTH_SIMULATING = 0.2
@@ -83,18 +91,22 @@ def _adequate(used: Respondents, everyone: Respondents) -> int:
     return max(ADEQUATE_FOR_RASCH, ADEQUATE_FOR_IRT * used.n_people // everyone.n_people)
 
 
+def _with_error(value: float, jackknifed: Estimate) -> Estimate:
+    return Estimate(value, se=jackknifed.se, df=jackknifed.df)
+
+
 def record_scalability(complete: Respondents, support: Support, out: Recorder) -> None:
     limit = catalogue.statistic("irt", "scalability").usual.value
     names = complete.items.names
     of_scale, of_items = scalability(complete.items.answers)
-    scale_range, *item_ranges = scalability_ranges(complete.items.answers, complete.people)
+    scale_range, *item_ranges = scalability_ranges(complete.items.answers, complete.design.units)
     scale_support = replace(support, low=scale_range.lower, high=scale_range.upper)
-    out.fact("scalability", of_scale, n=complete.n_rows, support=scale_support)
+    out.fact("scalability", _with_error(of_scale, scale_range), n=complete.n_rows, support=scale_support)
     for name, h, item_range in zip(names, of_items, item_ranges, strict=True):
         # One weak item fails the scale, so the upper end must hold for the lowest of them all.
         high = h + (item_range.upper - h) * widening(len(names))
         item_support = replace(support, low=item_range.lower, high=high, within_chance=not high <= limit)
-        out.fact("scalability", h, term=name, support=item_support)
+        out.fact("scalability", _with_error(h, item_range), term=name, support=item_support)
     weak = [name for name, h in zip(names, of_items, strict=True) if h <= limit]
     if weak:
         out.notify(WEAK_SCALABILITY, limit=limit, items=weak)
@@ -115,7 +127,7 @@ def _record_item_fit(bank: Bank, answers: Floats, estimated: bool, support: Supp
     names = np.array(bank.names)
     misfitting = adjusted_p <= limit
     untested = np.isnan(fit.p)
-    out.fact("items_misfit", None if untested.all() else misfitting.sum(), n=len(answers))
+    out.fact("items_misfit", None if untested.all() else misfitting.sum(), n=len(answers), people=support.people)
     if misfitting.any():
         out.notify(MISFIT, items=names[misfitting], limit=limit)
     doubtful = misfitting & (cautious_p > limit)
@@ -142,9 +154,9 @@ def record_fit(bank: Bank, respondents: Respondents, estimated: bool, out: Recor
 def _largest_q3_support(item_residuals: Floats, pair: Ints, respondents: Respondents) -> Support:
     """From the pair that has the largest Q3. Its lower end allows for its being the largest of many."""
     first, second = item_residuals[:, pair].T
-    answering_both = respondents.where(~np.isnan(first + second))
+    answering_both = respondents.where(is_complete(first, second))
     n_items = item_residuals.shape[1]
-    estimate = correlation_range(first, second, respondents.people)
+    estimate = correlation_range(first, second, respondents.design.units)
     low = estimate.value - (estimate.value - estimate.lower) * widening(n_items * (n_items - 1) // 2)
     adequate = _adequate(answering_both, respondents)
     return Support(answering_both.n_people, float(np.maximum(low, -1)), estimate.upper, "atanh", adequate)
@@ -180,7 +192,7 @@ def record_local_dependence(bank: Bank, respondents: Respondents, theta: Floats,
         relating_codes = bank.codes(relating.items.answers)
         by_chance = largest_q3_by_chance(bank.parameters, relating_codes, relating.n_people, job.context.rng("q3"))
         support = replace(support, within_chance=bool(summary.max <= by_chance))
-        out.fact("q3_max_by_chance", by_chance, n=n)
+        out.fact("q3_max_by_chance", by_chance, n=n, people=relating.n_people)
         _warn_of_dependence(bank.names, matrix, summary.max, by_chance, out)
     out.fact("q3_max", summary.max, n=n, support=support)
-    out.fact("q3_mean", summary.mean, n=n)
+    out.fact("q3_mean", summary.mean, n=n, people=relating.n_people)

@@ -7,17 +7,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from hdpsych.analyses.factor.item_checks import check_ordinal, observed_answers
-from hdpsych.analyses.irt.linkage import check_linked
 from hdpsych.analyses.irt.respondents import Respondents
 from hdpsych.analyses.job import Job, isolated
 from hdpsych.results import catalogue
 from hdpsych.results.notices import AnalysisError, failure, note, warning
+from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.banks import ADD_METRIC, Bank
-from hdpsych.stats.categories import category_codes
+from hdpsych.stats.categories import category_codes, linked_sets
+from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.irt.calibration import STEEPEST, Calibration, calibrate, standard_errors
 from hdpsych.stats.irt.partial_credit import PartialCreditBank
-from hdpsych.stats.types import Floats
+from hdpsych.stats.types import Bools, Floats
 
 MIN_ITEMS = 3
 """Fewer items do not identify their slopes."""
@@ -29,6 +30,8 @@ FEW_PER_ITEM = 100
 """Half of that, so that a few gaps in a sample of the usual size give no warning."""
 FLAT_SLOPE = 0.2
 """A threshold is an intercept divided by the slope, so below this it is mostly noise."""
+AMPLE_SHARE = 0.25
+"""Sets that this share of the rows answer together are linked even in a tiny sample, which has a warning of its own."""
 
 ONE_CATEGORY = warning(
     "one_category", "informs", "Only one category of {items:list} was used, so the model leaves such items out."
@@ -94,6 +97,26 @@ NO_STANDARD_ERRORS = warning(
     "There are no standard errors, because the data do not fix the parameters.",
     statistics=["slope", "slope_se", "threshold", "threshold_se"],
 )
+UNLINKED_ITEMS = warning(
+    "unlinked_items",
+    "invalidates",
+    "Nobody, or almost nobody, answered {items:list} together with {others:list}. "
+    "The data cannot put them on one metric, so parameters and scores are not comparable between them.",
+    remedy="Analyse the sets as separate scales, or add people who answer both.",
+    option="items",
+)
+
+
+def check_linked(names: list[str], answered: Bools, out: Recorder, versus: str = "") -> None:
+    """``answered`` is (rows × items). ``versus`` narrows the warning to one comparison of groups."""
+    rows_with_a_pair = np.count_nonzero(answered.sum(axis=1) > 1)
+    fewest_rows = max(1, min(FEWEST_PEOPLE, int(AMPLE_SHARE * rows_with_a_pair)))
+    sets = linked_sets(answered, fewest_rows)
+    if len(sets) == 1:
+        return
+    largest = [names[item] for item in max(sets, key=len)]
+    apart = [name for name in names if name not in largest]
+    out.notify(UNLINKED_ITEMS, items=apart, others=largest, versus=versus)
 
 
 def _calibrate(answers: Floats) -> Calibration:
@@ -108,7 +131,7 @@ def _warn_if_small(relating: Respondents, out: Recorder) -> None:
         return
     rarely_answered = []
     for name, answers in zip(names, relating.items.answers.T, strict=True):
-        if len(np.unique(relating.people[~np.isnan(answers)])) < FEW_PER_ITEM:
+        if relating.design[~np.isnan(answers)].people < FEW_PER_ITEM:
             rarely_answered.append(name)
     if rarely_answered:
         out.notify(FEW_ANSWERS, items=rarely_answered)
@@ -150,19 +173,20 @@ def _check_solution(fit: Calibration, item_names: list[str], out: Recorder) -> N
         out.notify(SLOPE_NEAR_ZERO, items=names[is_flat])
 
 
-def _record_parameters(bank: Bank, out: Recorder, errors: tuple[Floats, Floats] | None = None) -> None:
-    """``errors`` are the standard errors of the slopes (items) and of the thresholds (items × thresholds)."""
-    slope_errors, threshold_errors = errors or (None, None)
-    out.each("slope", bank.names, bank.parameters.slopes)
-    if slope_errors is not None:
+def _record_parameters(bank: Bank, out: Recorder, fit: Calibration | None = None) -> None:
+    """Those of a published bank have no ``fit``, and so no standard errors."""
+    slopes, thresholds = bank.parameters.slopes, bank.parameters.thresholds
+    slope_errors, threshold_errors = standard_errors(fit) if fit else (slopes * np.nan, thresholds * np.nan)
+    out.each("slope", bank.names, [Estimate(slope, se=se) for slope, se in zip(slopes, slope_errors, strict=True)])
+    if fit:
         out.each("slope_se", bank.names, slope_errors)
         if np.isnan(slope_errors).all():
             out.notify(NO_STANDARD_ERRORS)
-    thresholds = bank.parameters.thresholds
     for item, position in np.argwhere(np.arange(thresholds.shape[1]) < bank.parameters.categories[:, None] - 1):
-        out.fact("threshold", thresholds[item, position], term=bank.names[item], versus=position + 1)
-        if threshold_errors is not None:
-            out.fact("threshold_se", threshold_errors[item, position], term=bank.names[item], versus=position + 1)
+        threshold = Estimate(thresholds[item, position], se=threshold_errors[item, position])
+        out.fact("threshold", threshold, term=bank.names[item], versus=position + 1)
+        if fit:
+            out.fact("threshold_se", threshold.se, term=bank.names[item], versus=position + 1)
 
 
 def _record_steps(names: list[str], parameters: PartialCreditBank, out: Recorder) -> None:
@@ -195,9 +219,10 @@ def bank_for(respondents: Respondents, published: Bank | None, job: Job, record:
     _check_solution(fit, items.names, out)
     bank = Bank(items.names, fit.bank, observed_answers(items))
     if record:
-        out.fact("loglik", fit.loglik, n=calibrated.relating_items().n_rows)
+        relating = calibrated.relating_items()
+        out.fact("loglik", fit.loglik, n=relating.n_rows, people=relating.n_people)
         out.fact("covers_scale", items.names == respondents.items.names, term=out.measure)
-        _record_parameters(bank, out, standard_errors(fit))
+        _record_parameters(bank, out, fit)
         out.file("bank", **bank.file(items.ranges))
     return bank
 

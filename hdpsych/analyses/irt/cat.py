@@ -9,12 +9,10 @@ import numpy as np
 
 from hdpsych.analyses.base import Analysis, Options
 from hdpsych.analyses.irt.calibration import banks_of_scales
-from hdpsych.analyses.irt.form_choice import form_within
-from hdpsych.analyses.irt.forms import Form, make_form
-from hdpsych.analyses.irt.irt import IrtOptions
-from hdpsych.analyses.irt.precision import record_bank_precision, record_sample_reliability, scores_of
+from hdpsych.analyses.irt.forms import Form, form_within, make_form
+from hdpsych.analyses.irt.irt import IrtOptions, record_bank_precision, record_sample_reliability
 from hdpsych.analyses.irt.respondents import Respondents
-from hdpsych.analyses.irt.simulation import SIMULEES, agreement, root_mean_square, simulees
+from hdpsych.analyses.irt.shortform import SIMULEES, record_agreement, root_mean_square, simulees
 from hdpsych.analyses.job import Job, isolated
 from hdpsych.errors import under
 from hdpsych.results.catalogue.irt.cat import CatRule, CatSpec
@@ -25,7 +23,7 @@ from hdpsych.scoring.banks import Bank
 from hdpsych.scoring.items import Items
 from hdpsych.scoring.sample import Sample
 from hdpsych.spec import number_text
-from hdpsych.stats.irt.adaptive import Design, Tests, administer
+from hdpsych.stats.irt.adaptive import Rules, Tests, administer
 from hdpsych.stats.irt.scores import eap
 
 DEFAULT_THETA = np.linspace(-3, 3, 13).tolist()
@@ -60,8 +58,8 @@ class CatOptions(CatSpec, IrtOptions):
         return super().resolve(sample).model_copy(update={"shortform": form})
 
 
-def _design(rule: CatRule) -> Design:
-    return Design(rule.selection, rule.min_items, rule.max_items, rule.max_se)
+def _test_rules(rule: CatRule) -> Rules:
+    return Rules(rule.selection, rule.min_items, rule.max_items, rule.max_se)
 
 
 def _record_lengths(tests: Tests, max_se: float, names: list[str], out: Recorder) -> None:
@@ -80,9 +78,9 @@ def _record_by_theta(rule: CatRule, bank: Bank, form: Form, pool: Items, job: Jo
     out = job.out
     levels = sorted(set(rule.theta)) or DEFAULT_THETA
     true_theta = np.repeat(levels, rule.per_theta)
-    people = simulees(bank, pool, true_theta, job.context.rng("cat by theta"))
-    tests = administer(bank.parameters, bank.codes(people.answers), _design(rule))
-    form_theta = form.theta(people)
+    takers = simulees(bank, pool, true_theta, job.context.rng("cat by theta"))
+    tests = administer(bank.parameters, bank.codes(takers.answers), _test_rules(rule))
+    form_theta = form.theta(takers)
     for level in levels:
         rows = true_theta == level
         term = number_text(level)
@@ -99,10 +97,10 @@ def _record_by_theta(rule: CatRule, bank: Bank, form: Form, pool: Items, job: Jo
 
 def _rows_to_replay(bank: Bank, items: Items, out: Recorder) -> Items:
     """The test may ask for any item, so a row needs every answer."""
-    people = items.select(bank.names).complete(out)
-    if len(people.answers) < MIN_REPLAYED_ROWS:
+    takers = items.select(bank.names).complete(out)
+    if len(takers.answers) < MIN_REPLAYED_ROWS:
         raise AnalysisError(TOO_FEW_TO_REPLAY)
-    return people
+    return takers
 
 
 def adapt(rule: CatRule, bank: Bank, form: Form, respondents: Respondents, job: Job) -> None:
@@ -114,31 +112,27 @@ def adapt(rule: CatRule, bank: Bank, form: Form, respondents: Respondents, job: 
     if rule.simulees or not len(items.answers):
         rng = job.context.rng("cat")
         true_theta = rng.normal(size=rule.simulees or SIMULEES)
-        people = simulees(bank, items, true_theta, rng)
+        takers = simulees(bank, items, true_theta, rng)
     else:
         true_theta = None
-        people = _rows_to_replay(bank, items, out)
-    codes = bank.codes(people.answers)
-    tests = administer(bank.parameters, codes, _design(rule))
+        takers = _rows_to_replay(bank, items, out)
+    codes = bank.codes(takers.answers)
+    tests = administer(bank.parameters, codes, _test_rules(rule))
     full_theta = eap(bank.parameters, codes).theta
 
     out.fact("simulated", true_theta is not None)
     record_bank_precision(bank, out)
     if respondents.n_rows:
-        record_sample_reliability(bank.parameters, scores_of(bank, respondents), out)
+        record_sample_reliability(bank, respondents, out)
     _record_lengths(tests, rule.max_se, bank.names, out)
-    of_test = agreement(tests.theta, full_theta)
-    out.fact("r_full", of_test.r, n=of_test.n)
-    out.fact("rmse_full", of_test.rmse, n=of_test.n)
+    record_agreement("r_full", "rmse_full", tests.theta, full_theta, out)
     if true_theta is not None:
         errors = tests.theta - true_theta
         out.fact("bias", errors.mean(), n=len(errors))
         out.fact("rmse", root_mean_square(errors), n=len(errors))
 
-    of_form = agreement(form.theta(people), full_theta)
     out.fact("shortform_items", len(form.bank.names))
-    out.fact("shortform_r_full", of_form.r, n=of_form.n)
-    out.fact("shortform_rmse_full", of_form.rmse, n=of_form.n)
+    record_agreement("shortform_r_full", "shortform_rmse_full", form.theta(takers), full_theta, out)
     _record_by_theta(rule, bank, form, items, job)
 
 

@@ -1,18 +1,22 @@
-"""A short form: which items it gets, and its table from summed score to T-score."""
+"""A short form: which items it gets, by judgement or by their information, and its table from sum to T-score."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
-from hdpsych.results.catalogue.irt.shortform import FormChoice
+from hdpsych.errors import InputError, listing, under
+from hdpsych.results.catalogue.irt.shortform import FormChoice, reason_by_item
 from hdpsych.results.notices import AnalysisError, failure, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.banks import Bank
 from hdpsych.scoring.codes import distinct_sums, over_range, skips_whole_numbers
+from hdpsych.scoring.item_keys import among
 from hdpsych.scoring.items import Items
 from hdpsych.scoring.tables import Conversion
+from hdpsych.spec.data import Reasons
 from hdpsych.stats.irt.bank import GRID
 from hdpsych.stats.irt.scores import item_curves
 from hdpsych.stats.irt.short_form import most_informative, most_reliable, scores_by_sum
@@ -43,6 +47,8 @@ TOO_MANY_SUMS = failure(
     "The form's table would have over {most:count sum}.", remedy="Check the scale's `range`.", option="range"
 )
 
+ChoiceT = TypeVar("ChoiceT", bound=FormChoice)
+
 
 @dataclass(frozen=True)
 class Form:
@@ -56,6 +62,30 @@ class Form:
         sums = items.select(self.bank.names).answers.sum(axis=1)
         t_scores, _ = self.table.convert(sums)
         return (t_scores - 50) / 10
+
+
+def _written_out(reasons: Reasons, items: list[str]) -> dict[str, str]:
+    """Each item with its reason, which may be empty. Runs and patterns are written out."""
+    return {item: reason for entry, reason in reason_by_item(reasons).items() for item in among([entry], items)}
+
+
+def judgements(keep: Reasons, drop: Reasons, items: list[str]) -> dict[str, dict[str, str]]:
+    """The options `keep` and `drop`, each as a mapping of items to reasons."""
+    with under("keep"):
+        kept = _written_out(keep, items)
+    with under("drop"):
+        dropped = _written_out(drop, items)
+    in_both = [item for item in kept if item in dropped]
+    if in_both:
+        raise InputError(f"{listing(in_both)} is in both `keep` and `drop`.", "Leave it in one.", key=("drop",))
+    return {"keep": kept, "drop": dropped}
+
+
+def form_within(choice: ChoiceT, pool: list[str]) -> ChoiceT:
+    """With its items written out and checked against those that there are."""
+    with under("items"):
+        items = among(choice.items, pool)
+    return choice.model_copy(update={"items": items, **judgements(choice.keep, choice.drop, pool)})
 
 
 def _required_items(choice: FormChoice, bank: Bank, pool: Items, out: Recorder) -> list[str]:

@@ -1,4 +1,4 @@
-"""Answers together with the person who gave each row, since a person may have several."""
+"""Answers together with who gave each row, since a person may have several."""
 
 from __future__ import annotations
 
@@ -8,37 +8,45 @@ import numpy as np
 
 from hdpsych.analyses.job import Job, answering
 from hdpsych.scoring.items import Items
+from hdpsych.stats.inference.design import Design
 from hdpsych.stats.types import Bools, Ints
 
 
 @dataclass(frozen=True)
 class Respondents:
     items: Items
-    people: Ints
+    design: Design
+
+    def __init__(self, items: Items, design: Design | Ints) -> None:  # SHIM
+        object.__setattr__(self, "items", items)
+        object.__setattr__(self, "design", design if isinstance(design, Design) else Design(design, design))
+
+    @property
+    def people(self) -> Ints:  # SHIM
+        return self.design.persons
 
     @classmethod
     def of(cls, items: Items, job: Job) -> Respondents:
         """From ``items`` with a row for each of the sample's, the rows that have any answer."""
-        people = job.sample.people()[items.answered() > 0]
-        return cls(answering(items, job.out), people)
+        return cls(answering(items, job.out), job.sample.design()[items.answered() > 0])
 
     @property
     def n_rows(self) -> int:
-        return len(self.people)
+        return len(self.design)
 
     @property
     def n_people(self) -> int:
-        return len(np.unique(self.people))
+        return self.design.people
 
     def where(self, is_chosen: Bools) -> Respondents:
-        return Respondents(self.items.take(np.flatnonzero(is_chosen)), self.people[is_chosen])
+        return Respondents(self.items.take(np.flatnonzero(is_chosen)), self.design[is_chosen])
 
     def with_answers(self, fewest: int) -> Respondents:
         return self.where(self.items.answered() >= fewest)
 
     def select(self, names: list[str]) -> Respondents:
         """Those items, in the rows that answer any of them."""
-        return Respondents(self.items.select(names), self.people).with_answers(1)
+        return Respondents(self.items.select(names), self.design).with_answers(1)
 
     def complete(self) -> Respondents:
         return self.with_answers(len(self.items.names))

@@ -1,4 +1,4 @@
-"""Short forms, and their tables from summed score to T-score."""
+"""Short forms: their precision, their tables, and how a shorter test agrees with the full bank."""
 
 from __future__ import annotations
 
@@ -8,18 +8,16 @@ import numpy as np
 
 from hdpsych.analyses.base import Analysis
 from hdpsych.analyses.irt.calibration import banks_of_scales
-from hdpsych.analyses.irt.form_choice import form_within
-from hdpsych.analyses.irt.forms import Form, make_form
-from hdpsych.analyses.irt.irt import IrtOptions
-from hdpsych.analyses.irt.precision import (
+from hdpsych.analyses.irt.forms import Form, form_within, make_form
+from hdpsych.analyses.irt.irt import (
+    IrtOptions,
     record_information_curve,
     record_precision,
+    record_reliability,
     record_sample_reliability,
     reliability_of,
-    scores_of,
 )
 from hdpsych.analyses.irt.respondents import Respondents
-from hdpsych.analyses.irt.simulation import SIMULEES, agreement, simulees
 from hdpsych.analyses.job import Job, isolated
 from hdpsych.results.catalogue.irt.shortform import FormChoice, ShortformSpec
 from hdpsych.results.notices import note, warning
@@ -30,6 +28,11 @@ from hdpsych.scoring.sample import Sample
 from hdpsych.scoring.tables import HEADER
 from hdpsych.spec import number_text
 from hdpsych.stats.irt.scores import eap
+from hdpsych.stats.summary import complete_rows, is_constant
+from hdpsych.stats.types import Floats
+
+SIMULEES = 5000
+"""Enough to fix a correlation with the full bank to two decimals."""
 
 MISLEADING_SUM = warning(
     "negative_slope",
@@ -73,6 +76,25 @@ class ShortformOptions(ShortformSpec, IrtOptions):
         return resolved.model_copy(update={"scales": holding})
 
 
+def simulees(bank: Bank, pool: Items, theta: Floats, rng: np.random.Generator) -> Items:
+    """One row of answers, drawn from the model, for each ``theta``."""
+    codes = bank.parameters.draw(theta, rng)
+    columns = [answers[item_codes] for answers, item_codes in zip(bank.answers, codes.T, strict=True)]
+    return Items(bank.names, np.column_stack(columns), pool.select(bank.names).ranges)
+
+
+def root_mean_square(errors: Floats) -> float:
+    return float(np.sqrt(np.mean(errors**2)))
+
+
+def record_agreement(r_statistic: str, rmse_statistic: str, theta: Floats, full_theta: Floats, out: Recorder) -> None:
+    """The correlation and the root mean square difference of two sets of scores, in the rows that have both."""
+    theta, full_theta = complete_rows(theta, full_theta).T
+    both_vary = not is_constant(theta) and not is_constant(full_theta)
+    out.fact(r_statistic, np.corrcoef(theta, full_theta)[0, 1] if both_vary else None, n=len(theta))
+    out.fact(rmse_statistic, root_mean_square(theta - full_theta) if len(theta) else None, n=len(theta))
+
+
 def _record_table(form: Form, out: Recorder) -> None:
     table = form.table
     standard_errors = np.asarray(table.se)
@@ -100,9 +122,7 @@ def _compare_with_bank(form: Form, bank: Bank, items: Items, job: Job) -> None:
     if incomplete:
         out.notify(INCOMPLETE_FORMS, rows=incomplete)
     full_theta = eap(bank.parameters, bank.codes(items.select(bank.names).answers)).theta
-    of_form = agreement(form_theta, full_theta)
-    out.fact("r_full", of_form.r, n=of_form.n)
-    out.fact("rmse_full", of_form.rmse, n=of_form.n)
+    record_agreement("r_full", "rmse_full", form_theta, full_theta, out)
 
 
 def shorten(choice: FormChoice, bank: Bank, respondents: Respondents, job: Job) -> Form:
@@ -115,9 +135,8 @@ def shorten(choice: FormChoice, bank: Bank, respondents: Respondents, job: Job) 
     record_precision(form.bank.parameters, out)
     out.fact("marginal_reliability_full", reliability_of(bank.parameters))
     if respondents.n_rows:
-        record_sample_reliability(form.bank.parameters, scores_of(form.bank, respondents), out)
-        full_scores = scores_of(bank, respondents)
-        out.fact("sample_reliability_full", full_scores.reliability, n=len(full_scores.theta))
+        record_sample_reliability(form.bank, respondents, out)
+        record_reliability("sample_reliability_full", bank, respondents, out)
     record_information_curve("information/full", bank.parameters, out)
     _record_table(form, out)
     _compare_with_bank(form, bank, respondents.items, job)

@@ -1,15 +1,17 @@
-"""The three nested models of one round of DIF testing: θ; θ + group; θ + group + θ × group."""
+"""One round of DIF testing: three nested models (θ; θ + group; θ + group + θ × group), and the rule that flags."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
-from scipy.special import chdtrc
 
 from hdpsych.stats.dif.ordinal import OrdinalFit, Outcomes
+from hdpsych.stats.inference.intervals import chi2_p
+from hdpsych.stats.inference.multiple_tests import adjusted
 from hdpsych.stats.irt.bank import ItemBank
-from hdpsych.stats.types import Floats, Ints
+from hdpsych.stats.types import Bools, Floats, Ints
 
 KINDS = {"uniform": (0, 1), "nonuniform": (1, 2), "total": (0, 2)}
 """The smaller and the larger model that each kind of DIF compares, numbered from 0."""
@@ -88,8 +90,34 @@ def compare(outcomes: Outcomes, trait: Floats, groups: Ints, like: OrdinalFit | 
     for kind, (smaller, larger) in KINDS.items():
         gain = np.where(sound, np.maximum(fits[larger].loglik - fits[smaller].loglik, 0), np.nan)
         df = (larger - smaller) * other_groups
-        statistics[f"p_{kind}"] = chdtrc(df, 2 * gain)
+        statistics[f"p_{kind}"] = chi2_p(2 * gain, df)
         statistics[f"r2_{kind}"] = gain / -null.loglik
     before, after = trait_only.coefficients[:, 0], with_group.coefficients[:, 0]
     statistics["beta_change"] = np.abs(after - before) / np.where(sound & (before != 0), np.abs(before), np.nan)
     return Comparison(statistics, with_interaction, null_deviance=-2 * null.loglik)
+
+
+@dataclass(frozen=True)
+class FlagRule:
+    """An item is flagged for a p of ``alpha`` or less, for a gain in R² of ``r2_change`` or more, or for both."""
+
+    criterion: Literal["both", "chisq", "r2"]
+    alpha: float
+    r2_change: float
+    adjust: str
+
+    def p_values(self, comparison: Comparison) -> dict[str, Floats]:
+        """Those by which the rule flags, per kind of test."""
+        if self.adjust == "none":
+            return {name: comparison.statistics[name] for name in P_VALUES}
+        return {name: adjusted(comparison.statistics[name], self.adjust) for name in P_VALUES}
+
+    def flags(self, comparison: Comparison) -> Bools:
+        p_by_kind = np.array(list(self.p_values(comparison).values()))
+        significant = np.asarray((p_by_kind <= self.alpha).any(axis=0))
+        large = comparison.statistics["r2_total"] >= self.r2_change
+        if self.criterion == "chisq":
+            return significant
+        if self.criterion == "r2":
+            return large
+        return significant & large

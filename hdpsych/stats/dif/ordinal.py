@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import logit, xlogy
 
 from hdpsych.stats.irt.bank import edges, log_width_curvature, log_width_slope
+from hdpsych.stats.optimize import halved_by_row
 from hdpsych.stats.types import Bools, Floats, Ints
 
 MAX_STEPS = 40
@@ -25,9 +26,6 @@ _LEAST_GAIN = 1e-9
 
 _LEAST_STEP = 1e-3
 """Under separation the gain vanishes while the steps stay long, so convergence needs a short step too."""
-
-_MAX_HALVINGS = 30
-"""These shrink a step to 10⁻⁹ of its length. If it still does harm, it is not taken."""
 
 _RIDGE = 1e-10
 """Added to the diagonal of the information, so that one item's singular matrix does not stop all the others."""
@@ -93,14 +91,13 @@ class Outcomes:
         """``x`` is (1 or items × predictors × rows). ``start`` is a fit on the first of those predictors."""
         n_items, n_rows = self._order.shape
         at_once = max(1, _CACHED_ANSWERS // n_rows)
-
-        def fit_block(first: int) -> OrdinalFit:
+        x = np.broadcast_to(x, (n_items, *x.shape[1:]))
+        fits = []
+        for first in range(0, n_items, at_once):
             items = slice(first, first + at_once)
-            own_x = np.broadcast_to(x, (n_items, *x.shape[1:]))[items]
-            sorted_x = np.array([each.take(rows, axis=1) for each, rows in zip(own_x, self._order[items], strict=True)])
-            return _Search(self._sizes[items]).fit(sorted_x, start.intercepts[items], start.coefficients[items])
-
-        fits = list(map(fit_block, range(0, n_items, at_once)))
+            in_order = [own.take(rows, axis=1) for own, rows in zip(x[items], self._order[items], strict=True)]
+            search = _Search(self._sizes[items])
+            fits.append(search.fit(np.array(in_order), start.intercepts[items], start.coefficients[items]))
         return OrdinalFit(
             intercepts=np.concatenate([fit.intercepts for fit in fits]),
             coefficients=np.concatenate([fit.coefficients for fit in fits]),
@@ -206,15 +203,15 @@ class _Search:
 
     def _line_search(self, x: Floats, current: _Point, step: Floats) -> _Point:
         """Take the step, halved for each item until it does not lower that item's likelihood."""
-        step = step.copy()
-        for _ in range(_MAX_HALVINGS):
-            trial = self._moved(x, current, step)
-            worse = ~(trial.loglik >= current.loglik - _LEAST_GAIN)  # true of NaN too
-            if not worse.any():
-                return trial
-            step[worse] /= 2
-        step[worse] = 0
-        return self._moved(x, current, step)
+        trial, least_loglik = current, current.loglik - _LEAST_GAIN
+
+        def does_harm(shorter: Floats) -> Bools:
+            nonlocal trial  # the last one is the result, and need not be evaluated again
+            trial = self._moved(x, current, shorter)
+            return ~(trial.loglik >= least_loglik)  # true of NaN too
+
+        step = halved_by_row(step, does_harm)
+        return trial if np.all(trial.loglik >= least_loglik) else self._moved(x, current, step)
 
     def _moved(self, x: Floats, point: _Point, step: Floats) -> _Point:
         n_intercepts = point.intercepts.shape[1]

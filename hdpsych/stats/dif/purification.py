@@ -10,7 +10,6 @@ import numpy as np
 
 from hdpsych.stats.dif.comparison import Comparison, compare
 from hdpsych.stats.dif.ordinal import OrdinalFit, Outcomes
-from hdpsych.stats.dif.rule import FlagRule
 from hdpsych.stats.irt.bank import ItemBank, Quadrature
 from hdpsych.stats.irt.calibration import Calibration, calibrate
 from hdpsych.stats.irt.scores import eap
@@ -221,10 +220,3 @@ def purify(
         unsplit = compare(outcomes, matcher.without_splitting(suspect), groups, match.start)
     final = replace(match, sound=all_sound)
     return Purified(comparison, unsplit, flagged, initial, final, len(earlier_flags), settled, matcher.opposed_items())
-
-
-def purify_by_irt(
-    codes: Ints, groups: Ints, rule: FlagRule, anchors: Bools | None = None, first: Calibration | None = None
-) -> Purified:
-    """``first`` spares the first calibration of ``codes``, if it has been made already."""
-    return purify(codes, groups, IrtMatcher(codes, groups, first), rule.flags, anchors)

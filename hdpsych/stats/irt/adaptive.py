@@ -29,7 +29,7 @@ _MERIT_DECIMALS = 11
 
 
 @dataclass(frozen=True)
-class Design:
+class Rules:
     """A test stops at ``max_items``, or from ``min_items`` on once the standard error is ``max_se`` or less."""
 
     selection: Literal["mpwi", "mfi"]
@@ -57,7 +57,7 @@ def _information_at(bank: ItemModel, theta: Floats) -> Floats:
     return bank.information(distinct).T[position]
 
 
-def administer(bank: ItemModel, codes: Ints, design: Design) -> Tests:
+def administer(bank: ItemModel, codes: Ints, rules: Rules) -> Tests:
     """``codes`` (respondents × items) holds the category that each would choose. The prior is standard normal.
 
     mfi gives the item with the most information at the current EAP, and mpwi the one with the most information
@@ -65,13 +65,13 @@ def administer(bank: ItemModel, codes: Ints, design: Design) -> Tests:
     """
     probabilities = np.maximum(bank.probabilities(GRID.points), _LEAST_PROBABILITY)
     information = bank.information(GRID.points)
-    longest = min(design.max_items, codes.shape[1])
+    longest = min(rules.max_items, codes.shape[1])
     tests = Tests(theta=np.zeros(len(codes)), se=np.ones(len(codes)), given=np.zeros(codes.shape, dtype=bool))
     for start in range(0, len(codes), _RESPONDENTS_PER_BLOCK):
         active = np.arange(start, min(start + _RESPONDENTS_PER_BLOCK, len(codes)))  # those still being tested
         posterior = np.tile(GRID.weights, (len(active), 1))
         for length in range(1, longest + 1):
-            if design.selection == "mpwi":
+            if rules.selection == "mpwi":
                 merit = posterior @ information.T
             else:
                 merit = _information_at(bank, tests.theta[active])
@@ -82,8 +82,8 @@ def administer(bank: ItemModel, codes: Ints, design: Design) -> Tests:
             scores = moments(posterior, GRID)
             tests.theta[active], tests.se[active] = scores.theta, scores.se
 
-            if length >= design.min_items:
-                imprecise = scores.se > design.max_se
+            if length >= rules.min_items:
+                imprecise = scores.se > rules.max_se
                 active, posterior = active[imprecise], posterior[imprecise]
             if len(active) == 0:
                 break

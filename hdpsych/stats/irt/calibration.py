@@ -22,10 +22,11 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
+from scipy.special import logit
 
-from hdpsych.stats.irt.bank import GRID, ItemBank, Quadrature, widths
+from hdpsych.stats.irt.bank import GRID, LOGISTIC_SCALE, ItemBank, Quadrature, widths
 from hdpsych.stats.irt.likelihood import Evaluation, Patterns
-from hdpsych.stats.irt.starting_values import starting_bank
+from hdpsych.stats.optimize import halvings
 from hdpsych.stats.types import Bools, Floats, Ints
 
 MAX_STEPS = 500
@@ -55,9 +56,6 @@ _RIDGE = 1e-6
 _LONGEST_MOVE = 2
 """The most that a parameter moves in one step. Far from the maximum, H can propose wild steps."""
 
-_MAX_HALVINGS = 40
-"""These shrink a step to 10⁻¹² of its length, where any gain is lost in rounding."""
-
 _SUFFICIENT_RISE = 1e-4
 """The share of the rise that the gradient predicts which a step must achieve: the usual c₁ of Armijo's condition."""
 
@@ -72,6 +70,18 @@ Likelihood: TypeAlias = Callable[[ItemBank, Floats], Evaluation]
 
 _STANDARD_TRAIT = np.empty(0)
 """A standard normal trait has no free parameters."""
+
+_LARGEST_LOADING = 0.88
+"""The slope is infinite at a loading of 1. This starts none above 3.2."""
+
+_SMALLEST_LOADING = 0.1
+"""With all starting slopes 0 their gradient is 0 too, and the search would never leave."""
+
+_INTERCEPT_POWER = 0.8
+"""For starting values. A rule of thumb, with no derivation: the normal ogive would have 1."""
+
+_LEAST_SD = 1e-9
+"""Items that cancel each other out leave a constant total, which must not be divided by."""
 
 
 @dataclass(frozen=True)
@@ -192,8 +202,7 @@ def _line_search(current: _Point, proposal: Floats, likelihood: Likelihood) -> t
     It is shortened so that no parameter moves by more than ``_LONGEST_MOVE``. Then it is halved until each item's
     intercepts are in order and Armijo's (1966) condition holds: f(x + s) ≥ f(x) + c₁ gᵀs.
     """
-    step = proposal * min(1, _LONGEST_MOVE / np.abs(proposal).max())
-    for _ in range(_MAX_HALVINGS):
+    for step in halvings(proposal * min(1, _LONGEST_MOVE / np.abs(proposal).max())):
         item_step, trait_step = np.split(step, [len(step) - len(current.trait)])
         bank = _moved(current.bank, item_step)
         intercepts_in_order = (widths(bank.intercepts) > 0).all()
@@ -201,7 +210,6 @@ def _line_search(current: _Point, proposal: Floats, likelihood: Likelihood) -> t
             trial = _evaluate(bank, current.trait + trait_step, likelihood)
             if trial.objective >= current.objective + _SUFFICIENT_RISE * current.gradient @ step:
                 return step, trial
-        step = step / 2
     return None
 
 
@@ -263,3 +271,35 @@ def _item_covariances(fit: Calibration) -> Floats:
         covariance[np.ix_(estimated, estimated)] = np.linalg.inv(information)
     items = np.arange(n_items)
     return covariance.reshape(n_items, per_item, n_items, per_item)[items, :, items, :]
+
+
+def starting_bank(codes: Ints) -> ItemBank:
+    """Rough parameters from category numbers (rows × items, −1 for gaps). They bear only on the speed of the search.
+
+    By the normal ogive's relation to a factor loading λ,
+    slope = 1.7 λ / √(1 − λ²) (Lord and Novick 1968), and intercept c = logit P(answer ≥ c) / √(1 − λ²)^0.8.
+    """
+    loadings = _rough_loadings(codes)
+    inflation = 1 / np.sqrt(1 - loadings**2)
+    nonzero_loadings = np.where(np.abs(loadings) < _SMALLEST_LOADING, _SMALLEST_LOADING, loadings)
+    slopes = LOGISTIC_SCALE * nonzero_loadings * inflation
+    intercepts = logit(_shares_at_or_above(codes)) * inflation[:, None] ** _INTERCEPT_POWER
+    return ItemBank(slopes, intercepts)
+
+
+def _rough_loadings(codes: Ints) -> Floats:
+    """Each item's correlation with the row's mean standardized answer (items,)."""
+    answered = codes >= 0
+    n_answers = answered.sum(axis=0)
+    item_means = np.where(answered, codes, 0).sum(axis=0) / n_answers
+    centred = np.where(answered, codes - item_means, 0)
+    standardized = centred / np.sqrt((centred**2).sum(axis=0) / n_answers)
+    row_means = standardized.sum(axis=1) / np.maximum(answered.sum(axis=1), 1)
+    correlations = row_means @ standardized / n_answers / max(row_means.std(), _LEAST_SD)
+    return np.asarray(np.clip(correlations, -_LARGEST_LOADING, _LARGEST_LOADING))
+
+
+def _shares_at_or_above(codes: Ints) -> Floats:
+    """P(answer ≥ c) for c from 1 (items × (most categories − 1)). It is 0 for a category that an item lacks."""
+    counts = (codes[:, :, None] >= np.arange(1, codes.max() + 1)).sum(axis=0)
+    return np.asarray(counts / (codes >= 0).sum(axis=0)[:, None])

@@ -25,7 +25,7 @@ import numpy as np
 
 from hdpsych.stats.categories import one_hot, row_blocks
 from hdpsych.stats.irt.bank import ItemBank, Quadrature, log_width_curvature, log_width_slope
-from hdpsych.stats.irt.posterior import blocks_of, by_severity, local_posterior
+from hdpsych.stats.irt.scores import blocks_of, by_severity, local_posterior
 from hdpsych.stats.types import Floats, Ints
 
 _NEGLIGIBLE_POSTERIOR = 1e-9
@@ -85,21 +85,15 @@ class Evaluation:
         r_icq = Σ n_r posterior_rq, over the patterns that answer item i with category c.
         """
         patterns = self._patterns
-
-        def part_of(rows: slice) -> tuple[slice, float, Floats, Floats]:
-            points, people, log_marginals = self._posterior_of(rows)
-            people *= patterns.counts[rows, None]
-            loglik = float(patterns.counts[rows] @ log_marginals)
-            return points, loglik, people.sum(axis=0), patterns.indicators[rows].T @ people
-
         n_patterns, n_items = patterns.codes.shape
-        loglik, people, counts = 0.0, np.zeros(len(self._theta)), np.zeros(self._log_probabilities.shape)
-        parts = map(part_of, blocks_of(n_patterns))
-        for points, part_loglik, part_people, part_counts in parts:
-            loglik += part_loglik
-            people[points] += part_people
-            counts[:, points] += part_counts
-        return loglik, people, counts.reshape(n_items, -1, len(self._theta))
+        loglik, at_point, counts = 0.0, np.zeros(len(self._theta)), np.zeros(self._log_probabilities.shape)
+        for rows in blocks_of(n_patterns):
+            points, expected, log_marginals = self._posterior_of(rows)
+            expected *= patterns.counts[rows, None]
+            loglik += float(patterns.counts[rows] @ log_marginals)
+            at_point[points] += expected.sum(axis=0)
+            counts[:, points] += patterns.indicators[rows].T @ expected
+        return loglik, at_point, counts.reshape(n_items, -1, len(self._theta))
 
     def _gradient(self) -> Floats:
         """Bock and Aitkin's likelihood equations: ∂ log L = Σ_c Σ_q r_cq ∂ log P(c | θ_q), for each item.
@@ -171,20 +165,16 @@ class Evaluation:
         answers = np.where(self._patterns.codes < 0, n_categories, self._patterns.codes)
         answers += np.arange(n_items) * (n_categories + 1)  # numbered through all the items
         posterior = self.posterior
-
-        def products_at(point: int) -> Floats:
+        products = np.zeros((n_parameters, n_parameters))
+        for point in range(len(self._theta)):
             by_answer = derivatives[..., point].reshape(-1, n_categories)  # (answers × an item's parameters)
             with_weight = np.flatnonzero(posterior[:, point] > _NEGLIGIBLE_POSTERIOR)
-            products = np.zeros((n_parameters, n_parameters))
             for start in range(0, len(with_weight), _CACHED_ROWS):
                 rows = with_weight[start : start + _CACHED_ROWS]
                 scores = by_answer.take(answers[rows], axis=0).reshape(len(rows), n_parameters)
                 scores *= np.sqrt(posterior[rows, point] * self._patterns.counts[rows])[:, None]
                 products += scores.T @ scores
-            return products
-
-        all_products = map(products_at, range(len(self._theta)))
-        return sum(all_products, np.zeros((n_parameters, n_parameters)))
+        return products
 
     def _products_of_mean_scores(self) -> Floats:
         """Σ_r n_r E(S) E(S)ᵀ, where E(S) = Σ_q posterior_rq S_r(θ_q) is the gradient for one person."""

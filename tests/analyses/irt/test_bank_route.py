@@ -7,6 +7,8 @@ import pytest
 import hdpsych
 from hdpsych.demo import chorea
 from hdpsych.demo.answers import varied_items
+from hdpsych.errors import listing
+from hdpsych.results.catalogue.irt.bank import Cause, LogReason
 from hdpsych.results.query import Facts
 from hdpsych.study.outputs import output_files
 
@@ -131,3 +133,52 @@ def test_the_floor_and_ceiling_of_a_new_bank_are_described_by_group(analyse, poo
     assert outcome("speech_t", "low").value("highest_possible") == pytest.approx(
         outcome("speech_t", "high").value("max")
     )
+
+
+@pytest.mark.parametrize(
+    ("reason", "sentence"),
+    [
+        (LogReason(Cause.JUDGEMENT, judgement="It is {unclear}"), "It is {unclear}"),
+        (LogReason(Cause.JUDGEMENT, judgement=""), "No reason was given."),
+        (LogReason(Cause.NO_VARIATION), "Its answers do not vary in one half of the sample."),
+        (LogReason(Cause.OTHER_FACTOR, factors=["F2"]), "It loads on another factor, F2."),
+        (LogReason(Cause.LOW_LOADING, 0.3, factors=["F1", "F3"]), "Its loading on F1, F3 is not above 0.3."),
+        (LogReason(Cause.LOW_ITEM_TOTAL, 0.4), "Its item-total correlation is not above 0.4."),
+        (
+            LogReason(Cause.NEGATIVE_ITEM_TOTAL, 0.4),
+            "Its item-total correlation is not above 0.4; it may need reversing.",
+        ),
+        (LogReason(Cause.RESIDUAL, 0.15, ["q2"]), "Its residual correlation with q2 is 0.15 or more in size."),
+        (
+            LogReason(Cause.MISFIT, 0.01, judgement=""),
+            "The model fits it poorly: its adjusted p is below 0.01. Kept by judgement: no reason given",
+        ),
+        (
+            LogReason(Cause.DIF, names=["sex", "age"], within_chance=True, judgement="wanted"),
+            "It shows DIF by sex, age. That is within sampling noise, so the item was not dropped for it.",
+        ),
+    ],
+)
+def test_each_reason_of_the_log_has_its_sentence(reason, sentence):
+    assert reason.sentence(listing(reason.names)) == sentence
+
+
+def test_the_report_gives_titles_in_the_log_and_earlier_results_keep_their_sentences(pool):
+    frame = pool.assign(g=pool.index % 2, s1=lambda f: np.minimum(f.s1 + 2 * f.g, 4))
+    options = {
+        **QUICK,
+        "factors": 1,
+        "between": "site",
+        "times_flagged": 1,
+        "min_cell": 1,
+        "misfit_p": 0,
+        "residual": 1,
+    }
+    scales = {"pool": {"items": "s*", "range": [1, 4]}}
+    study = {"scales": scales, "variables": {"site": {"from": "g", "cut": 0.5, "title": "Study site"}}}
+    results = hdpsych.run_study({**study, "analyses": {"bank": options}}, frame)
+    files = output_files(results, ["html"])
+    assert b"It shows DIF by site." in files["pool_log.csv"] and b"It shows DIF by Study site." in files["report.html"]
+    (log,) = [series for series in results.series if series.name == "file/log"]
+    del log.data["reasons"]
+    assert b"It shows DIF by site." in output_files(results, ["html"])["report.html"]

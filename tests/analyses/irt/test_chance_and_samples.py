@@ -5,15 +5,14 @@ import pandas as pd
 import pytest
 from scipy.special import chdtrc
 
-from hdpsych.analyses.irt.bank.faults import biased
+from hdpsych.analyses.irt.pruning import biased
 from hdpsych.demo.answers import varied_items
-from hdpsych.report.sections.irt.precision import reliability_in_prose
+from hdpsych.report.sections.irt.irt import reliability_in_prose
 from hdpsych.results.query import Facts
 from hdpsych.results.recorder import Recorder
+from hdpsych.stats.categories import linked_sets
 from hdpsych.stats.inference.jackknife import jackknife_interval
-from hdpsych.stats.irt.item_fit import scalability, summed_score_fit
-from hdpsych.stats.irt.linkage import linked_sets
-from hdpsych.stats.irt.sampling_noise import largest_q3_by_chance, scalability_ranges
+from hdpsych.stats.irt.item_fit import largest_q3_by_chance, scalability, scalability_ranges, summed_score_fit
 from hdpsych.study.outputs import output_files
 
 BANK = varied_items(6, 2, (-1, 0, 1))
@@ -63,6 +62,14 @@ def test_the_jackknife_of_scalability_agrees_with_leaving_people_out_by_hand():
     for estimate, h, column in zip(scalability_ranges(values, people), in_all, without_each.T, strict=True):
         assert estimate.value == pytest.approx(h)
         assert estimate.lower == pytest.approx(jackknife_interval(h, column).lower, abs=0.01)
+
+
+def test_scalability_keeps_the_standard_error_of_the_jackknife(analyse):
+    frame = answers(200)
+    without_each = np.array([scalability(frame.drop(row).to_numpy(float))[0] for row in frame.index])
+    h = analyse(frame, "irt", scales=SCALES)("s").get("scalability")
+    assert h.se == pytest.approx(np.sqrt(199) * without_each.std(), rel=0.05)
+    assert (h.people, h.link) == (200, "identity")
 
 
 def test_the_cautious_p_of_item_fit_is_that_of_known_parameters():
@@ -148,4 +155,4 @@ def test_a_dif_flag_drops_an_item_only_if_it_is_beyond_chance():
     out = Recorder(type="dif")
     out.each("p_total", ["a", "b"], [0.04, 0.0001], versus="sex")
     faults = biased({"sex": ["a", "b"]}, out.facts, ["a", "b", "c"], times=1)
-    assert [(fault.item, fault.within_chance) for fault in faults] == [("a", True), ("b", False)]
+    assert [(fault.item, fault.reason.within_chance) for fault in faults] == [("a", True), ("b", False)]

@@ -11,7 +11,7 @@ import pytest
 import hdpsych
 from hdpsych.results.query import Facts
 from hdpsych.scoring.catalog import FOLDER
-from hdpsych.stats.irt.adaptive import Design, administer
+from hdpsych.stats.irt.adaptive import Rules, administer
 from hdpsych.stats.irt.bank import GRID, ItemBank, marginal_reliability
 from hdpsych.stats.irt.scores import item_curves
 from hdpsych.stats.irt.short_form import most_informative, most_reliable, scores_by_sum
@@ -35,7 +35,7 @@ def test_summed_scores_equal_mirt():
 @pytest.mark.parametrize("selection", ["mfi", "mpwi"])
 def test_adaptive_tests_equal_catr(selection):
     items = np.arange(34)
-    tests = administer(BANK, np.array([items % 2, 1 + items % 3, 3 + items % 2]), Design(selection, 6, 6, 0))
+    tests = administer(BANK, np.array([items % 2, 1 + items % 3, 3 + items % 2]), Rules(selection, 6, 6, 0))
     for row, (theta, se, *given) in enumerate(R[selection]):
         assert np.flatnonzero(tests.given[row]).tolist() == given
         assert (tests.theta[row], tests.se[row]) == pytest.approx((theta, se), abs=1e-6)

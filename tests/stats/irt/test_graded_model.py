@@ -1,4 +1,4 @@
-"""Against mirt and lordif (see reference.R) on simulated items with gaps, and against seeded simulations."""
+"""Against mirt (see reference.R) on simulated items with gaps, and against seeded simulations."""
 
 import json
 from pathlib import Path
@@ -9,13 +9,12 @@ import pytest
 
 import hdpsych
 from hdpsych.demo.answers import steep_sample, varied_items
-from hdpsych.stats.dif.comparison import compare, merge_sparse
-from hdpsych.stats.dif.monte_carlo import cutoffs
+from hdpsych.stats.dif.comparison import compare
 from hdpsych.stats.dif.ordinal import Outcomes
-from hdpsych.stats.dif.purification import IrtMatcher, SumMatcher, purify, stocking_lord
-from hdpsych.stats.irt.bank import ItemBank
+from hdpsych.stats.dif.purification import IrtMatcher
+from hdpsych.stats.inference.multiple_tests import holm
 from hdpsych.stats.irt.calibration import calibrate, standard_errors
-from hdpsych.stats.irt.item_fit import holm, scalability, summed_score_fit
+from hdpsych.stats.irt.item_fit import scalability, summed_score_fit
 
 R = json.loads(Path(__file__).with_name("r_values.json").read_text(encoding="utf-8"))
 FRAME = pd.read_csv(Path(__file__).with_name("simulated.csv"))
@@ -32,6 +31,8 @@ def test_calibration_agrees_with_mirt(analyse, tmp_path):
         for suffix, expected in (("", R["parameters"][item]), ("_se", R["errors"][item])):
             thresholds = [fact.value for fact in facts.all(f"threshold{suffix}") if fact.term == item]
             assert [facts.value(f"slope{suffix}", item), *thresholds] == pytest.approx(expected, abs=1e-3)
+        parameters = [facts.get("slope", item), *(fact for fact in facts.all("threshold") if fact.term == item)]
+        assert [fact.se for fact in parameters] == pytest.approx(R["errors"][item], abs=1e-3)
     assert [facts.value("information", theta) for theta in range(-2, 4)] == pytest.approx(R["information"], rel=1e-3)
     assert [facts.value("q3", "x1", f"x{i}") for i in range(2, 10)] == pytest.approx(R["q3"][0][1:], abs=1e-3)
     # Sparse cells are pooled a little differently, so a statistic can differ slightly.
@@ -44,36 +45,6 @@ def test_calibration_agrees_with_mirt(analyse, tmp_path):
     scores = hdpsych.score(banked, FRAME)
     np.testing.assert_allclose(scores[["x", "x_se"]][:20], np.array(R["scores"]) * 10 + [50, 0], atol=5e-3)
     assert (scores.x.mean(), scores.x.std()) == pytest.approx((facts.value("t_mean"), facts.value("t_sd")), abs=1e-8)
-
-
-@pytest.mark.parametrize(("case", "options"), [("dif", {}), ("anchored", {"anchors": "x1..x4"})])
-def test_dif_agrees_with_lordif(analyse, case, options):
-    facts = analyse(FRAME, "dif", {"between": "group", "criterion": "chisq", **options}, scales=SCALES)("x")
-    names = {"flagged": "flag", "p_uniform": "chi12", "p_nonuniform": "chi23", "p_total": "chi13"}
-    for ours, theirs in names.items():
-        assert [fact.value for fact in facts.all(ours)] == pytest.approx([*map(float, R[case][theirs])], abs=2e-3)
-    for ours, theirs in {"r2_total": "pseudo13.McFadden", "beta_change": "beta12", "categories": "ncat"}.items():
-        assert [fact.value for fact in facts.all(ours)] == pytest.approx(R[case][theirs], abs=2e-4)
-
-
-def test_ordinal_fits_agree_with_statsmodels():
-    from statsmodels.miscmodels.ordinal_model import OrderedModel
-
-    codes = FRAME[["x1", "x2", "x3"]].fillna(-1).to_numpy(int)
-    x = np.column_stack([FRAME.iloc[:, 4:].mean(axis=1), FRAME.group == 1])
-    outcomes = Outcomes(codes)
-    fit = outcomes.fit(x.T[None], outcomes.null())
-    for item, y in enumerate(codes.T):
-        peer = OrderedModel(y[y >= 0], x[y >= 0], distr="logit").fit(method="bfgs", gtol=1e-7, disp=False)
-        assert fit.loglik[item] == pytest.approx(peer.llf, abs=1e-5)
-        assert fit.coefficients[item] == pytest.approx(peer.params[:2], abs=1e-3)
-        assert fit.intercepts[item, 0] == pytest.approx(-peer.params[2], abs=1e-3)
-
-
-def test_a_separated_item_is_not_sound_and_leaves_the_others_alone():
-    x = np.linspace(-2, 2, 60)
-    outcomes = Outcomes(np.column_stack([x > 0, np.arange(60) % 3]).astype(int))
-    assert outcomes.fit(x[None, None], outcomes.null()).sound.tolist() == [False, True]
 
 
 def test_steep_items_with_a_third_at_the_floor_are_recovered_within_their_errors():
@@ -110,36 +81,7 @@ def test_item_fit_finds_an_item_that_does_not_rise_with_the_trait():
     assert np.flatnonzero(adjusted < 0.01).tolist() == [0]
 
 
-@pytest.mark.parametrize("matching", ["irt", "sum"])
-def test_planted_uniform_and_nonuniform_dif_are_found_despite_a_true_difference(matching):
-    rng, groups = np.random.default_rng(4), np.arange(2000) % 2
-    theta = rng.normal(size=2000) + 0.5 * groups
-    codes = BANK.draw(theta, rng)
-    codes[:, 0], codes[:, 1] = BANK.draw(theta + 0.6 * groups, rng)[:, 0], BANK.draw(theta / (1 + groups), rng)[:, 1]
-    matcher = IrtMatcher(codes, groups) if matching == "irt" else SumMatcher(codes.astype(float))
-    purified = purify(codes, groups, matcher, lambda comparison: comparison.statistics["p_total"] < 0.001)
-    assert np.flatnonzero(purified.flagged).tolist() == [0, 1]
-    uniform, nonuniform = (purified.comparison.statistics[f"r2_{kind}"] for kind in ("uniform", "nonuniform"))
-    assert uniform[0] > 5 * nonuniform[0]
-    assert nonuniform[1] > 0.005
-
-
-def test_monte_carlo_cutoffs_of_p_lie_near_alpha():
-    rng, groups = np.random.default_rng(5), np.arange(400) % 2
-    theta = rng.normal(size=400)
-    codes = BANK.draw(theta, rng)
-    limits = cutoffs(calibrate(codes), theta, groups, codes < 0, 0.1, 100, rng)
-    assert limits["p_total"].mean() == pytest.approx(0.1, abs=0.03)
-
-
-def test_linking_undoes_a_known_change_of_scale():
-    moved = ItemBank.from_thresholds(BANK.slopes * 1.3, (BANK.thresholds - 0.4) / 1.3)
-    assert stocking_lord(moved, BANK, np.linspace(-4, 4, 81)) == pytest.approx((1.3, 0.4))
-
-
 def test_by_hand():
-    codes = np.array([[0, 1, 1, 2, 3, 3, 4, 0, 0, 1, 1, 2, 2, 3, 3]]).T  # only 1 and 3 have two answers in each group
-    assert merge_sparse(codes, np.repeat([0, 1], [7, 8]), 2).ravel()[:7].tolist() == [0, 0, 0, 0, 1, 1, 1]
     np.testing.assert_allclose(holm(np.array([0.03, np.nan, 0.01, 0.04])), [0.06, np.nan, 0.03, 0.06])
     # One Guttman error is what independent items give: 6 × 2/6 × 3/6.
     assert scalability(np.array([[0, 0], [0, 0], [0, 1], [1, 0], [1, 0], [1, 1.0]]))[0] == pytest.approx(0)

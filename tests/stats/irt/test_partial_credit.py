@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hdpsych.stats.irt.adaptive import Design, administer
+from hdpsych.stats.irt.adaptive import Rules, administer
 from hdpsych.stats.irt.bank import GRID
 from hdpsych.stats.irt.item_fit import summed_score_fit
 from hdpsych.stats.irt.partial_credit import PartialCreditBank
@@ -33,7 +33,7 @@ def test_summed_scores_equal_mirt():
 
 
 def test_adaptive_tests_equal_catr():
-    tests = administer(BANK, PATTERNS[[0, 1, 3]], Design("mfi", 3, 3, 0))
+    tests = administer(BANK, PATTERNS[[0, 1, 3]], Rules("mfi", 3, 3, 0))
     expected = np.reshape(R["tests"], (3, 4))
     assert tests.theta == pytest.approx(expected[:, 0], abs=1e-6)
     assert [np.flatnonzero(given).tolist() for given in tests.given] == expected[:, 1:].tolist()

@@ -10,7 +10,7 @@ from hdpsych.report.charts.lines import Line, Panel, Rule, line_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
 from hdpsych.report.numbers import short
 from hdpsych.report.phrases import every
-from hdpsych.report.sections.irt.precision import (
+from hdpsych.report.sections.irt.irt import (
     REFERENCE_POPULATION,
     partial_credit_source,
     precise_range_row,
@@ -21,6 +21,8 @@ from hdpsych.report.sections.irt.shortform import form_phrase
 from hdpsych.report.sections.models import first_few, respondents
 from hdpsych.report.text import joined, text
 from hdpsych.report.view import Part, View, columns
+from hdpsych.results.catalogue.irt.bank import BankSpec
+from hdpsych.results.catalogue.irt.cat import CatSpec
 from hdpsych.results.query import Facts
 
 TITLE = "Adaptive test"
@@ -33,14 +35,14 @@ def _under(title: str, rows: list[Row]) -> list[Row]:
     return [Row([title], heading=True), *(replace(row, indent=True) for row in rows)]
 
 
-def _overview(view: View, cells: list[Facts]) -> Table:
+def _overview(view: View[CatSpec], cells: list[Facts]) -> Table:
     full_bank = [statistic_row(cells, "items"), *reliability_rows(cells), precise_range_row(cells)]
     precise_shares = [fmt.percent(facts.value("precise_pct")) for facts in cells]
     adaptive_test = [
         Row(["Taken by", *(respondents(facts, "mean_items") for facts in cells)]),
         Row(["Items, mean (median)", *(with_second(facts, "mean_items", "median_items") for facts in cells)]),
         statistic_row(cells, "se_mean", "Mean standard error, θ"),
-        Row([f"Reached a standard error of {view.options['max_se']:g}", *precise_shares]),
+        Row([f"Reached a standard error of {view.spec.max_se:g}", *precise_shares]),
         statistic_row(cells, "items_unused"),
         *agreement_rows(cells, "r_full", "rmse_full"),
     ]
@@ -58,7 +60,7 @@ def _overview(view: View, cells: list[Facts]) -> Table:
     return Table(view.id("overview"), title, heads, rows, f"One unit of θ is 10 T points. {REFERENCE_POPULATION}")
 
 
-def _by_theta_table(view: View, number: int, facts: Facts) -> Table:
+def _by_theta_table(view: View[CatSpec], number: int, facts: Facts) -> Table:
     column_by_statistic = {
         "mean_items": Column("Mean", group="Items"),
         "median_items": Column("Median", group="Items"),
@@ -73,7 +75,7 @@ def _by_theta_table(view: View, number: int, facts: Facts) -> Table:
         values = [fmt.shown(facts.get(statistic, level)) for statistic in column_by_statistic]
         rows.append(Row([fmt.short(float(level)), *values]))
     note = (
-        f"{view.options['per_theta']:,} simulees at each level. "
+        f"{view.spec.per_theta:,} simulees at each level. "
         "Bias is the estimate minus the true θ, and RMSE the root mean square of that difference. "
         "Where the bank has little information, estimates are drawn towards 0."
     )
@@ -131,19 +133,19 @@ def _finding(view: View, facts: Facts) -> Text:
     )
 
 
-def _methods(view: View, simulated: bool) -> str:
-    options = view.options
+def _methods(view: View[CatSpec], simulated: bool) -> str:
+    spec = view.spec
     people = "simulees with a standard normal trait" if simulated else "the complete answer patterns"
     return (
         f"Adaptive tests were simulated on {people}. "
-        f"Each next item had the most {SELECTIONS[options['selection']]} {view.cite('choi2009')}, "
+        f"Each next item had the most {SELECTIONS[spec.selection]} {view.cite('choi2009')}, "
         "and scores were expected a posteriori estimates. "
-        f"A test ended after {options['max_items']} items, "
-        f"or after at least {options['min_items']} once the standard error was {options['max_se']:g} or less."
+        f"A test ended after {spec.max_items} items, "
+        f"or after at least {spec.min_items} once the standard error was {spec.max_se:g} or less."
     )
 
 
-def part(view: View) -> Part:
+def part(view: View[CatSpec]) -> Part:
     cells = view.with_values("mean_items")
     if not cells:
         return Part("No test could be simulated.", "", [Paragraph("No test could be simulated.")])
@@ -159,11 +161,11 @@ def part(view: View) -> Part:
     return Part(findings, joined(methods), blocks, details)
 
 
-def design(view: View) -> Iterator[str]:
-    options = view.options
-    if options.get("simulees"):
-        yield f"Adaptive tests were given to {options['simulees']:,} simulees."
-    levels = every(map(short, options["theta"])) or "−3 to 3 in steps of 0.5"
-    yield f"The bias and error of adaptive tests came from {options['per_theta']:,} simulees at each θ of {levels}."
-    if options.get("shortform"):
-        yield f"The short form had {form_phrase(view, options['shortform'])}."
+def design(view: View[CatSpec | BankSpec]) -> Iterator[str]:
+    spec = view.spec
+    if spec.simulees:
+        yield f"Adaptive tests were given to {spec.simulees:,} simulees."
+    levels = every(map(short, spec.theta)) or "−3 to 3 in steps of 0.5"
+    yield f"The bias and error of adaptive tests came from {spec.per_theta:,} simulees at each θ of {levels}."
+    if spec.shortform:
+        yield f"The short form had {form_phrase(view, spec.shortform)}."

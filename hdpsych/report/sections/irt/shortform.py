@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.lines import line_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
 from hdpsych.report.phrases import named
-from hdpsych.report.sections.irt.precision import (
+from hdpsych.report.sections.irt.irt import (
     GOOD_RELIABILITY,
     REFERENCE_POPULATION,
     THETA_LIMITS,
@@ -25,7 +24,9 @@ from hdpsych.report.sections.irt.rows import agreement_rows, side_by_side
 from hdpsych.report.sections.models import first_few, respondents
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View, columns
+from hdpsych.results.catalogue.irt.shortform import FormChoice, ShortformSpec, reason_by_item
 from hdpsych.results.query import Facts
+from hdpsych.spec.data import Reasons
 
 TITLE = "Short form"
 SUMS_PER_BLOCK = 10
@@ -93,54 +94,53 @@ def _finding(view: View, facts: Facts) -> Text:
     )
 
 
-def with_reasons(reasons: dict[str, str]) -> str:
-    return words((f"{item} ({reason})" if reason else item for item, reason in reasons.items()), 12)
+def _with_reasons(reasons: Reasons) -> str:
+    return words((f"{item} ({reason})" if reason else item for item, reason in reason_by_item(reasons).items()), 12)
 
 
-def _judgements(options: dict[str, Any]) -> str:
+def _judgements(spec: FormChoice) -> str:
     """What judgement kept and dropped, with its reasons."""
     sentences = []
-    if options["keep"]:
-        sentences.append(f"The authors chose to keep {with_reasons(options['keep'])}.")
-    if options["drop"]:
-        sentences.append(f"Judgement ruled out {with_reasons(options['drop'])}.")
+    if spec.keep:
+        sentences.append(f"The authors chose to keep {_with_reasons(spec.keep)}.")
+    if spec.drop:
+        sentences.append(f"Judgement ruled out {_with_reasons(spec.drop)}.")
     return " ".join(sentences)
 
 
-def _how_chosen(options: dict[str, Any]) -> str:
-    if options["items"]:
+def _how_chosen(spec: FormChoice) -> str:
+    if spec.items:
         return "The short form's items were given."
-    if options.get("theta_range"):
-        low, high = options["theta_range"]
+    if spec.theta_range:
+        low, high = spec.theta_range
         return f"The short form's items were chosen for the most information for θ from {fmt.span(low, high, 1)}."
     return "The short form's items were chosen for the best marginal reliability."
 
 
-def _methods(view: View, cells: list[Facts]) -> Text:
+def _methods(view: View[ShortformSpec], cells: list[Facts]) -> Text:
     scoring = f"Summed scores were converted to expected a posteriori T-scores {view.cite('lord1984', 'thissen1995')}."
-    return joined([_how_chosen(view.options), _judgements(view.options), scoring, partial_credit_source(view, cells)])
+    return joined([_how_chosen(view.spec), _judgements(view.spec), scoring, partial_credit_source(view, cells)])
 
 
-def part(view: View) -> Part:
+def part(view: View[ShortformSpec]) -> Part:
     cells = view.with_values("t_score")
     if not cells:
         return Part("No short form could be made.", "", [Paragraph("No short form could be made.")])
     findings = first_few([_finding(view, facts) for facts in cells])
     contents = f"It holds {words(map(view.name, _form_items(cells[0])), 12)}." if len(cells) == 1 else ""
     pointer = text("{} converts its sum to a T-score.", Ref(view.id("table", 1)))
-    lead = Paragraph(joined([findings, contents, _judgements(view.options), pointer]))
+    lead = Paragraph(joined([findings, contents, _judgements(view.spec), pointer]))
     blocks: list[Block] = [lead, _overview(view, cells)]
     for number, facts in enumerate(cells, 1):
         blocks += [_conversion_table(view, number, facts), _information_figure(view, number, facts)]
     return Part(findings, _methods(view, cells), blocks)
 
 
-def form_phrase(view: View, form: dict[str, Any]) -> str:
-    if form.get("items"):
-        return f"the items {named(view.results, form['items'])}"
-    return f"{form['length']} items" if form.get("length") else "the default length"
+def form_phrase(view: View, form: FormChoice) -> str:
+    if form.items:
+        return f"the items {named(view.results, form.items)}"
+    return f"{form.length} items" if form.length else "the default length"
 
 
-def design(view: View) -> Iterator[str]:
-    options = view.options
-    yield f"The form had {form_phrase(view, options)}."
+def design(view: View[ShortformSpec]) -> Iterator[str]:
+    yield f"The form had {form_phrase(view, view.spec)}."

@@ -11,7 +11,7 @@ from hdpsych.results.catalogue.entry import Limit, count_of_things, estimate, fl
 from hdpsych.results.catalogue.shared import CIRCULAR, MODEL_FLAGS
 from hdpsych.spec import Count, Share, SomeWords, Spec, Words
 from hdpsych.spec.analysis import ItemSpec
-from hdpsych.stats.dif.rule import FlagRule
+from hdpsych.stats.dif.comparison import FlagRule
 
 R2_LIMIT = 0.02
 """COSMIN's limit on the change in McFadden's R²."""

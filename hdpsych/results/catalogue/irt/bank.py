@@ -1,12 +1,18 @@
-"""The options of `bank`, and its own statistics. Its steps, such as `bank/cfa`, have those of their own type."""
+"""The options of `bank`, its own statistics and the codes of its log.
+
+Its steps, such as `bank/cfa`, have the statistics of their own type.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Annotated
+from enum import StrEnum, auto
+from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
+from hdpsych.errors import listing
 from hdpsych.results.catalogue.dif.dif import DifRule
 from hdpsych.results.catalogue.entry import count_of_things, estimate, flag
 from hdpsych.results.catalogue.factor.cfa import FIT_INDICES
@@ -16,6 +22,11 @@ from hdpsych.results.catalogue.irt.shortform import FormChoice
 from hdpsych.spec import Count, Name, Share, SomeWords, Words
 from hdpsych.spec.analysis import ItemSpec
 from hdpsych.spec.data import Reasons
+
+
+def factor_name(factor: int) -> str:
+    """F1 for the factor numbered 0."""
+    return f"F{factor + 1}"
 
 
 def is_factor(name: str) -> bool:
@@ -65,6 +76,9 @@ class BankSpec(CatRule, DifRule, EfaRule, ItemSpec):
 
 SPEC = BankSpec
 
+BEFORE_PRUNING = "before pruning"
+"""The term of the one-factor model's fit before any item went for its residuals."""
+
 STATISTICS = [
     flag("factor_used", "factor used", "The bank draws on this factor (term) of the exploratory analysis."),
     count_of_things("items_left", "items left", "The items that remain after a step (term)."),
@@ -80,3 +94,67 @@ STATISTICS = [
         for index in FIT_INDICES
     ),
 ]
+
+STEP_TITLES = {
+    "pool": "Item pool",
+    "judgement": "Judgement",
+    "variation": "Variation",
+    "efa": "Factor structure",
+    "item_total": "Item-total correlation",
+    "residual": "Residual correlations",
+    "item_fit": "Item fit",
+    "dif": "DIF",
+}
+"""The steps at which an item can leave a bank, in order: each one's code among the facts, and its title."""
+
+
+class Cause(StrEnum):
+    """Why a step found fault with an item."""
+
+    JUDGEMENT = auto()
+    NO_VARIATION = auto()
+    OTHER_FACTOR = auto()
+    LOW_LOADING = auto()
+    LOW_ITEM_TOTAL = auto()
+    NEGATIVE_ITEM_TOTAL = auto()
+    RESIDUAL = auto()
+    MISFIT = auto()
+    DIF = auto()
+
+
+_WORDING = {
+    Cause.NO_VARIATION: "Its answers do not vary in one half of the sample.",
+    Cause.OTHER_FACTOR: "It loads on another factor, {factors}.",
+    Cause.LOW_LOADING: "Its loading on {factors} is not above {limit:g}.",
+    Cause.LOW_ITEM_TOTAL: "Its item-total correlation is not above {limit:g}.",
+    Cause.NEGATIVE_ITEM_TOTAL: "Its item-total correlation is not above {limit:g}; it may need reversing.",
+    Cause.RESIDUAL: "Its residual correlation with {names} is {limit:g} or more in size.",
+    Cause.MISFIT: "The model fits it poorly: its adjusted p is below {limit:g}.",
+    Cause.DIF: "It shows DIF by {names}.",
+}
+
+
+class LogReason(NamedTuple):
+    """The reason in one row of a bank's log. The series `file/log` saves these fields under `reasons`.
+
+    ``names`` are items or variables. A fault ``within_chance`` removes nothing. ``judgement`` is the authors' own
+    reason to drop or keep the item, which may be empty, and None if they did neither.
+    """
+
+    cause: Cause
+    limit: float | None = None
+    names: Sequence[str] = ()
+    factors: Sequence[str] = ()
+    within_chance: bool = False
+    judgement: str | None = None
+
+    def sentence(self, names: str) -> str:
+        """``names`` lists them as the reader knows them: the log's file as the data do, the report by their titles."""
+        if self.cause == Cause.JUDGEMENT:
+            return self.judgement or "No reason was given."
+        fault = _WORDING[self.cause].format(limit=self.limit, names=names, factors=listing(self.factors))
+        if self.within_chance:
+            return f"{fault} That is within sampling noise, so the item was not dropped for it."
+        if self.judgement is not None:
+            return f"{fault} Kept by judgement: {self.judgement or 'no reason given'}"
+        return fault

@@ -13,6 +13,11 @@ from hdpsych.spec.analysis import ItemSpec
 from hdpsych.spec.data import Reasons
 
 
+def reason_by_item(reasons: Reasons) -> dict[str, str]:
+    """`keep` or `drop` as a mapping. The items of a list have empty reasons."""
+    return reasons if isinstance(reasons, dict) else dict.fromkeys(reasons, "")
+
+
 class FormChoice(Spec):
     """The items of a short form, or how to choose them."""
 

@@ -1,31 +1,42 @@
-"""The steps from pool to bank, in order: explore, prune, screen for DIF, and finish."""
+"""From item pool to item bank, after HDQLIFE: explore, prune, screen for DIF, and finish.
+
+Each step is another analysis, reported as `<name>/<step>`. Factors are numbered from 0 here, and shown as F1, F2, ...
+"""
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from hdpsych.analyses.dif.screening import screen
+from hdpsych.analyses.base import Analysis, ItemOptions
+from hdpsych.analyses.dif.dif import DifOptions, screen
 from hdpsych.analyses.factor.cfa_fit import confirm, fit_model
 from hdpsych.analyses.factor.efa import explore_pool
 from hdpsych.analyses.factor.halves import in_half
 from hdpsych.analyses.factor.model_text import NamedModel
+from hdpsych.analyses.factor.pools import PoolOptions
 from hdpsych.analyses.factor.preparation import prepare_for_cfa
-from hdpsych.analyses.irt.bank import faults
-from hdpsych.analyses.irt.bank.factors import choose_factors
-from hdpsych.analyses.irt.bank.options import BankOptions
-from hdpsych.analyses.irt.bank.pruning import Fault, Pruning
 from hdpsych.analyses.irt.calibration import bank_for
 from hdpsych.analyses.irt.cat import adapt
+from hdpsych.analyses.irt.forms import form_within, judgements
 from hdpsych.analyses.irt.irt import examine
+from hdpsych.analyses.irt.pruning import Fault, Pruning, biased, dependent, misfitting, off_factor, unrelated, unvarying
 from hdpsych.analyses.irt.respondents import Respondents
 from hdpsych.analyses.irt.shortform import shorten
 from hdpsych.analyses.job import Job, isolated
 from hdpsych.analyses.reliability.reliability import consistency
+from hdpsych.errors import InputError, under
 from hdpsych.results import catalogue
-from hdpsych.results.notices import AnalysisError, failure, warning
+from hdpsych.results.catalogue.dif.dif import DifRule
+from hdpsych.results.catalogue.irt.bank import BEFORE_PRUNING, BankSpec, Cause, LogReason, factor_name, is_factor
+from hdpsych.results.catalogue.irt.shortform import reason_by_item
+from hdpsych.results.notices import AnalysisError, failure, note, warning
+from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.banks import Bank
+from hdpsych.scoring.item_keys import among
 from hdpsych.scoring.items import Items
 from hdpsych.scoring.sample import Sample
 from hdpsych.stats.cfa.solution import Solution
@@ -33,6 +44,18 @@ from hdpsych.stats.factor.efa import Exploratory
 from hdpsych.stats.irt.scores import eap
 from hdpsych.stats.types import Bools, Floats
 
+ROUNDING_ERROR = 1e-9
+"""A factor's correlation with itself must pass a limit of 1."""
+
+NO_SUCH_FACTOR = failure(
+    "The EFA has {factors:count factor} and no {mark}.", remedy="Change `banks` or `factors`.", option="banks"
+)
+FACTORS_CHOSEN = note(
+    "factors_chosen",
+    "The bank draws on {factors:list}: the first factor and those that correlate with it at {limit:number} or more.",
+    remedy="Choose others with `banks`.",
+    option="banks",
+)
 EFA_NOT_CONVERGED = failure(
     "The route stopped, because the EFA did not converge.", remedy="Set `factors` lower.", option="factors"
 )
@@ -74,6 +97,84 @@ PRUNED_ON_ITEM_FIT = warning(
 )
 
 
+def _written_out(marks: list[str], items: list[str]) -> list[str]:
+    """A bank's factors, then its marker items with runs and patterns written out."""
+    factors = [mark for mark in marks if is_factor(mark)]
+    markers = [mark for mark in marks if not is_factor(mark)]
+    return factors + among(markers, items)
+
+
+class BankOptions(BankSpec, ItemOptions):
+    def resolve(self, sample: Sample) -> Self:
+        scales = PoolOptions(scales=self.scales, half="first").resolve(sample).scales or []
+        items = [item for name in scales for item in sample.scales[name].items.names]
+        update: dict[str, object] = {"scales": scales, **judgements(self.keep, self.drop, items)}
+        with under("shortform"):
+            update["shortform"] = form_within(self.shortform, items)
+        banks = {}
+        for name, marks in self.banks.items():
+            with under("banks", name):
+                banks[name] = _written_out(marks, items)
+        resolved = self.model_copy(update={**update, "banks": banks})
+        if self.between:
+            resolved.dif().resolve(sample)
+        for name in resolved.provides():
+            if name in sample.scales or name in sample.derived:
+                raise InputError(f"the bank's score would be `{name}`, which is taken.", "Name the bank under `banks`.")
+        return resolved
+
+    def provides(self) -> list[str]:
+        return [] if self.by else [f"{name}_t" for name in self.names]
+
+    def dif(self) -> DifOptions:
+        return DifOptions(**self.model_dump(include={*DifRule.model_fields, "between", "scales"}))
+
+
+def _marked_factor(mark: str, solution: Exploratory, items: list[str]) -> int:
+    """The factor that ``mark`` names, or the one on which that item loads most."""
+    count = solution.loadings.shape[1]
+    if is_factor(mark):
+        number = int(mark[1:])
+        if 1 <= number <= count:
+            return number - 1
+    elif mark in items:
+        return int(np.abs(solution.loadings[items.index(mark)]).argmax())
+    raise AnalysisError(NO_SUCH_FACTOR, factors=count, mark=mark)
+
+
+def _factors_of(bank_name: str, options: BankOptions, solution: Exploratory, items: list[str]) -> list[int]:
+    marks = options.banks.get(bank_name)
+    if marks:
+        return sorted({_marked_factor(mark, solution, items) for mark in marks})
+    if solution.factor_correlation is None:
+        return [0]
+    with_first = solution.factor_correlation[0]
+    return [int(factor) for factor in np.flatnonzero(with_first >= options.factor_correlation - ROUNDING_ERROR)]
+
+
+def _choose_factors(options: BankOptions, solution: Exploratory, items: list[str], out: Recorder) -> list[int]:
+    """Those of the bank that ``out`` reports on."""
+    factors = _factors_of(out.measure, options, solution, items)
+    count = solution.loadings.shape[1]
+    for factor in range(count):
+        out.fact("factor_used", factor in factors, term=factor_name(factor))
+    if not options.banks and count > 1:
+        names = [factor_name(factor) for factor in factors]
+        out.notify(FACTORS_CHOSEN, factors=names, limit=options.factor_correlation)
+    return factors
+
+
+def _nearest_bank(item: str, options: BankOptions, solution: Exploratory, items: list[str]) -> str | None:
+    """The bank on whose factors the item loads most."""
+    loadings = np.abs(solution.loadings[items.index(item)])
+    largest_loading = {}
+    for bank_name in options.banks:
+        # A bank whose factor does not exist fails with that notice when it is built.
+        with suppress(AnalysisError):
+            largest_loading[bank_name] = loadings[_factors_of(bank_name, options, solution, items)].max()
+    return max(largest_loading, key=lambda bank_name: largest_loading[bank_name], default=None)
+
+
 @dataclass(frozen=True)
 class Route:
     options: BankOptions
@@ -82,12 +183,14 @@ class Route:
 
     def explore(self) -> Exploratory:
         """Drop what cannot or should not be analysed, and find the pool's factors in the first half of the sample."""
-        reasons = self.options.drop if isinstance(self.options.drop, dict) else {}
+        reasons = reason_by_item(self.options.drop)
         self.pruning.drop("pool", [])
-        self.pruning.drop("judgement", [Fault(item, why or "No reason was given.") for item, why in reasons.items()])
+        self.pruning.drop(
+            "judgement", [Fault(item, LogReason(Cause.JUDGEMENT, judgement=why)) for item, why in reasons.items()]
+        )
         first = in_half(self._step("efa"), "first")
         second = in_half(self._trial("cfa"), "second")
-        self.pruning.drop("variation", faults.unvarying(self._items(first.sample), self._items(second.sample)))
+        self.pruning.drop("variation", unvarying(self._items(first.sample), self._items(second.sample)))
         solution = explore_pool(self.options, self._items(first.sample), first)
         if not solution.converged:
             raise AnalysisError(EFA_NOT_CONVERGED)
@@ -95,12 +198,12 @@ class Route:
 
     def prune(self, explored: Exploratory) -> None:
         pruning = self.pruning
-        factors = choose_factors(self.options, explored, pruning.left, self.job.out)
+        factors = _choose_factors(self.options, explored, pruning.left, self.job.out)
         first_half = self._respondents(in_half(self._trial("efa"), "first"))
-        pruning.drop("efa", faults.off_factor(explored, first_half, factors, self.options.salient))
+        pruning.drop("efa", off_factor(explored, first_half, factors, self.options.salient))
         pruning.one_at_a_time("item_total", self._unrelated_items)
         fit_before = self._trial_fit().fit
-        self.job.out.fields(fit_before, "cfi tli rmsea", term="before pruning")
+        self.job.out.fields(fit_before, "cfi tli rmsea", term=BEFORE_PRUNING)
         pruning.one_at_a_time("residual", self._dependent_items)
         pruning.one_at_a_time("item_fit", self._misfitting_items)
 
@@ -114,10 +217,10 @@ class Route:
             self.job.out.notify(TOO_FEW_COMPARISONS, times=options.times_flagged)
         screening = self._trial("dif")
         flagged_by = screen(options.dif(), self._items(self.job.sample), screening)
-        biased = faults.biased(flagged_by, screening.out.facts, self.pruning.left, options.times_flagged)
-        drops_items = any(self.pruning.removes(fault) for fault in biased)
+        faults = biased(flagged_by, screening.out.facts, self.pruning.left, options.times_flagged)
+        drops_items = any(self.pruning.removes(fault) for fault in faults)
         self._step("screening" if drops_items else "dif").out.adopt(screening.out)
-        self.pruning.drop("dif", biased)
+        self.pruning.drop("dif", faults)
         if drops_items:
             screen(options.dif(), self._items(self.job.sample), self._step("dif"))
 
@@ -196,12 +299,58 @@ class Route:
         return fit_model(self._one_factor_model(), prepared, "wlsmv", job.out)
 
     def _unrelated_items(self) -> list[Fault]:
-        return faults.unrelated(self._respondents(self._trial("reliability")), self.options.item_total)
+        return unrelated(self._respondents(self._trial("reliability")), self.options.item_total)
 
     def _dependent_items(self) -> list[Fault]:
-        return faults.dependent(self._trial_fit(), self.pruning.left, self.options.residual, self.pruning.keep)
+        return dependent(self._trial_fit(), self.pruning.left, self.options.residual, self.pruning.keep)
 
     def _misfitting_items(self) -> list[Fault]:
         trial = self._trial("irt")
         respondents = self._respondents(trial)
-        return faults.misfitting(bank_for(respondents, None, trial), respondents, self.options.misfit_p)
+        return misfitting(bank_for(respondents, None, trial), respondents, self.options.misfit_p)
+
+
+def _kept_in(bank_name: str, pool: Route, explored: Exploratory) -> dict[str, str]:
+    """Of several banks, an item that is kept by judgement joins only the nearest."""
+    if len(pool.options.banks) < 2:
+        return pool.pruning.keep
+    return {
+        item: reason
+        for item, reason in pool.pruning.keep.items()
+        if _nearest_bank(item, pool.options, explored, pool.pruning.left) == bank_name
+    }
+
+
+def _build(route: Route, explored: Exploratory) -> None:
+    """The log is recorded even if the route stops."""
+    job = route.job
+    with isolated(job.out):
+        route.prune(explored)
+        route.screen_for_dif()
+        bank = route.finish()
+        name = f"{job.out.measure}_t"
+        job.context.scores[name] = lambda sample: route.t_scores(bank, sample)
+        job.context.at_limit[name] = lambda sample, end: route.at_limit(bank, sample, end)
+        job.context.score_limits[name] = route.t_limits(bank)
+        job.context.bank_items[name] = list(route.pruning.left)
+    route.pruning.record(job.out)
+
+
+def run(options: BankOptions, job: Job) -> None:
+    if not options.scales:
+        return
+    items = [item for name in options.scales for item in job.sample.scales[name].items.names]
+    pool = Route(
+        options, Pruning(items, reason_by_item(options.keep), options.fewest), job.about("+".join(options.scales))
+    )
+    try:
+        explored = pool.explore()
+    except AnalysisError:
+        pool.pruning.record(pool.job.out)
+        raise
+    for name in options.names:
+        pruning = pool.pruning.branch(keep=_kept_in(name, pool, explored))
+        _build(Route(options, pruning, job.about(name)), explored)
+
+
+ANALYSIS = Analysis(BankOptions, run, "--items 'R1..R29' --range 1 5 --between age,gender --shortform 8 --out anxiety")

@@ -5,10 +5,9 @@ import pandas as pd
 import pytest
 from scipy.special import expit
 
-import hdpsych.analyses.dif.dif
-from hdpsych.analyses.dif.screening import screen
 from hdpsych.report.build import build_document
-from hdpsych.stats.dif import chance
+from hdpsych.scoring.sample import Sample
+from hdpsych.stats.inference.design import Design
 from hdpsych.study.outputs import output_files
 
 SCALES = {"s": {"items": "q1..q6", "range": [0, 3]}}
@@ -43,26 +42,6 @@ def invariance(outcome):
 
 def report(outcome):
     return output_files(outcome.results, ["html"])["report.html"].decode()
-
-
-def test_the_range_inverts_the_noncentral_chi_square():
-    """R: uniroot(function(l) pchisq(30, 2, l) - p, c(0, 200)) for p of 0.9975 and 0.05."""
-    assert chance.r2_range([30], 2, 1000, tests=10) == pytest.approx((0.006440869, 0.0495815446), rel=1e-5)
-    assert chance.r2_range([0.01], 2, 1000, tests=10) == (0, 0.01 / 1000)
-    assert chance.noncentrality(10_001, 2, 0.025) == pytest.approx(chance.noncentrality(10_000, 2, 0.025), rel=2e-4)
-
-
-@pytest.mark.parametrize(
-    ("method", "expected"),
-    [
-        ("holm", [0.09, 0.004, 0.09, 0.4]),
-        ("fdr", [0.16 / 3, 0.004, 0.16 / 3, 0.4]),
-        ("bonferroni", [0.16, 0.004, 0.12, 1]),
-    ],
-)
-def test_adjusted_p_values_are_those_of_p_adjust_in_r(method, expected):
-    adjusted = chance.adjusted(np.array([0.04, 0.001, 0.03, 0.4, np.nan]), method)
-    assert adjusted == pytest.approx([*expected, np.nan], nan_ok=True)
 
 
 def test_a_change_in_r2_within_chance_fails_no_scale(fault):
@@ -172,11 +151,10 @@ def test_an_item_that_runs_against_the_others_is_named(dif, matching):
     assert "q2 is negative: either these or the others" in outcome.message("negative_slope")
 
 
-def test_a_caller_can_ask_for_only_the_flags_beyond_chance(dif, monkeypatch):
-    returned = []
-    monkeypatch.setattr(
-        hdpsych.analyses.dif.dif, "screen", lambda *args: returned.append(screen(*args, only_beyond_chance=True))
-    )
-    outcome = dif(simulated(shift=1.5), {"criterion": "r2", "r2_change": 0.001})
-    assert outcome("s").value("items_flagged", versus="g") > 1
-    assert returned == [{"g": ["q1"]}]
+def test_larger_units_widen_the_range_and_leave_the_head_count(dif, monkeypatch):
+    frame = simulated(shift=1.0)
+    by_person = dif(frame)("s").get("r2_total", "q1", "g")
+    monkeypatch.setattr(Sample, "design", lambda sample: Design(np.arange(len(sample)), np.arange(len(sample)) // 5))
+    by_site = dif(frame)("s").get("r2_total", "q1", "g")
+    assert (by_site.value, by_site.people) == (by_person.value, 500)
+    assert by_site.robust_lower < by_person.robust_lower and by_site.robust_upper > by_person.robust_upper

@@ -1,27 +1,32 @@
-"""What each step of the route holds against an item, and whether sampling noise could explain it."""
+"""Pruning a pool: what each step holds against an item, whether sampling noise could explain it, and the log."""
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Callable, Container, Iterable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
 from hdpsych.analyses.factor.item_checks import observed_answers
 from hdpsych.analyses.irt.assumptions import MIN_COMPLETE_ROWS
-from hdpsych.analyses.irt.bank.factors import factor_name
-from hdpsych.analyses.irt.bank.pruning import Fault
 from hdpsych.analyses.irt.respondents import Respondents
 from hdpsych.errors import listing
+from hdpsych.results.catalogue.irt.bank import STEP_TITLES, Cause, LogReason, factor_name
 from hdpsych.results.model import Fact
+from hdpsych.results.notices import AnalysisError, failure
+from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.banks import Bank
 from hdpsych.scoring.items import Items
 from hdpsych.stats.cfa.solution import Solution
 from hdpsych.stats.factor.efa import Exploratory
-from hdpsych.stats.inference.intervals import linked
-from hdpsych.stats.irt.item_fit import holm, summed_score_fit
-from hdpsych.stats.irt.sampling_noise import correlation_range
+from hdpsych.stats.inference.design import count_distinct
+from hdpsych.stats.inference.intervals import Z, linked
+from hdpsych.stats.inference.multiple_tests import holm
+from hdpsych.stats.irt.item_fit import correlation_range, summed_score_fit
 from hdpsych.stats.reliability.alpha import internal_consistency
+from hdpsych.stats.summary import is_complete
 
 CORRELATION_DIGITS = 9
 """Values are ranked to this many decimals, so that rounding error does not break a tie."""
@@ -34,11 +39,90 @@ ORDINAL_NOISE = 1.25
 LEAST_UNEXPLAINED = 0.25
 """However well the factors explain an item, their rotation is uncertain, and so are its loadings."""
 
+TOO_FEW_LEFT = failure(
+    "The route stopped at the step “{step}” with {left:count item} left, and a bank needs {fewest:count}.",
+    remedy="The log gives each item's reason: loosen that limit, or `keep` items.",
+    option="keep",
+)
+
+
+class Fault(NamedTuple):
+    """What speaks against an item, with the ``value`` of the ``statistic`` that shows it."""
+
+    item: str
+    reason: LogReason
+    statistic: str = ""
+    value: float | None = None
+
+
+@dataclass
+class Pruning:
+    """``keep`` gives the reason for each item that no statistic may remove. ``flow`` counts the items left after each
+    step, and ``log`` holds each fault with its step."""
+
+    left: list[str]
+    keep: dict[str, str]
+    fewest: int
+    flow: dict[str, int] = field(default_factory=dict)
+    log: list[tuple[str, Fault]] = field(default_factory=list)
+
+    def branch(self, keep: dict[str, str]) -> Pruning:
+        """A copy, from which one bank goes on by itself."""
+        return replace(self, left=list(self.left), keep=keep, flow=dict(self.flow), log=list(self.log))
+
+    def _is_logged(self, step: str, item: str) -> bool:
+        return any(logged_step == step and fault.item == item for logged_step, fault in self.log)
+
+    def removes(self, fault: Fault) -> bool:
+        return fault.item not in self.keep and not fault.reason.within_chance
+
+    def dropped_any(self, step: str) -> bool:
+        return any(logged_step == step and self.removes(fault) for logged_step, fault in self.log)
+
+    def drop(self, step: str, faults: Iterable[Fault]) -> None:
+        """Log the faults, and remove the items that neither judgement nor chance excuses."""
+        for fault in faults:
+            if not self._is_logged(step, fault.item):
+                self.log.append((step, fault))
+            if self.removes(fault):
+                self.left.remove(fault.item)
+        self.flow[step] = len(self.left)
+        if len(self.left) < self.fewest:
+            raise AnalysisError(TOO_FEW_LEFT, step=STEP_TITLES[step], left=len(self.left), fewest=self.fewest)
+
+    def one_at_a_time(self, step: str, find_faults: Callable[[], list[Fault]]) -> None:
+        """Drop the worst item and look again, until only faults that remove nothing remain. Those are logged.
+
+        ``find_faults`` refits the model and lists the faults, worst first.
+        """
+        while True:
+            faults = find_faults()
+            droppable = [fault for fault in faults if self.removes(fault)]
+            if not droppable:
+                break
+            self.drop(step, [droppable[0]])
+        self.drop(step, faults)
+
+    def record(self, out: Recorder) -> None:
+        out.each("items_left", self.flow, self.flow.values())
+        rows, reasons = [], []
+        for step, fault in self.log:
+            kept = not self.removes(fault)
+            out.fact("dropped", not kept, term=fault.item, versus=step)
+            if fault.value is not None:
+                out.fact("dropped_value", fault.value, term=fault.item, versus=step)
+            reason = fault.reason._replace(judgement=self.keep.get(fault.item, fault.reason.judgement))
+            sentence = reason.sentence(listing(reason.names))
+            rows.append([fault.item, "kept" if kept else "dropped", step, fault.statistic, fault.value, sentence])
+            reasons.append(reason._asdict())
+        header = ["item", "decision", "step", "statistic", "value", "reason"]
+        out.file("log", header=header, rows=rows, reasons=reasons)
+
 
 def unvarying(first_half: Items, second_half: Items) -> list[Fault]:
     in_halves = zip(first_half.names, observed_answers(first_half), observed_answers(second_half), strict=True)
     return [
-        Fault(item, "Its answers do not vary in one half of the sample.")
+        Fault(item, LogReason(Cause.NO_VARIATION))
         for item, first_answers, second_answers in in_halves
         if len(first_answers) < 2 or len(second_answers) < 2
     ]
@@ -51,10 +135,10 @@ def _correlation_noise(respondents: Respondents, item: int) -> float:
     """
     answers = respondents.items.answers
     others = np.ma.masked_invalid(np.delete(answers, item, axis=1)).mean(axis=1).filled(np.nan)
-    estimate = correlation_range(answers[:, item], others, respondents.people)
+    estimate = correlation_range(answers[:, item], others, respondents.design.units)
     if np.isnan(estimate.upper):
-        people = len(np.unique(respondents.people[~np.isnan(answers[:, item] + others)]))
-        return float(ndtri(1 - CHANCE / 2) / np.sqrt(max(people - 3, 1)))
+        units = count_distinct(respondents.design.units[is_complete(answers[:, item], others)])
+        return float(Z / np.sqrt(max(units - 3, 1)))
     centre, upper = linked([estimate.value, estimate.upper], "atanh")
     return float(upper - centre)
 
@@ -82,15 +166,17 @@ def off_factor(solution: Exploratory, explored_in: Respondents, factors: list[in
             continue
         unexplained = np.sqrt(max(1 - solution.communality[position], LEAST_UNEXPLAINED))
         noise = inflation * unexplained * _correlation_noise(explored_in, position)
-        could_be_salient = on_chosen + noise > salient
+        could_be_salient = bool(on_chosen + noise > salient)
         if on_others.max() > max(on_chosen, salient):
-            reason = f"It loads on another factor, {factor_name(int(on_others.argmax()))}."
             # The difference of two loadings has twice the variance of one.
-            could_be_level = on_others.max() - on_chosen < np.sqrt(2) * noise
-            faults.append(Fault(item, reason, "loading", on_others.max(), bool(could_be_salient and could_be_level)))
+            could_be_level = bool(on_others.max() - on_chosen < np.sqrt(2) * noise)
+            other = [factor_name(int(on_others.argmax()))]
+            reason = LogReason(Cause.OTHER_FACTOR, factors=other, within_chance=could_be_salient and could_be_level)
+            faults.append(Fault(item, reason, "loading", on_others.max()))
         else:
-            reason = f"Its loading on {listing(map(factor_name, factors))} is not above {salient:g}."
-            faults.append(Fault(item, reason, "loading", on_chosen, bool(could_be_salient)))
+            chosen = [factor_name(factor) for factor in factors]
+            reason = LogReason(Cause.LOW_LOADING, salient, factors=chosen, within_chance=could_be_salient)
+            faults.append(Fault(item, reason, "loading", on_chosen))
     return faults
 
 
@@ -100,10 +186,10 @@ def unrelated(respondents: Respondents, limit: float) -> list[Fault]:
     faults = []
     for position, r in enumerate(internal_consistency(items.answers).item_total):
         if r <= limit:
-            advice = "; it may need reversing" if r < 0 else ""
-            reason = f"Its item-total correlation is not above {limit:g}{advice}."
+            cause = Cause.NEGATIVE_ITEM_TOTAL if r < 0 else Cause.LOW_ITEM_TOTAL
             upper = np.tanh(linked([r], "atanh")[0] + _correlation_noise(respondents, position))
-            faults.append(Fault(items.names[position], reason, "item_total", r, bool(upper > limit)))
+            reason = LogReason(cause, limit, within_chance=bool(upper > limit))
+            faults.append(Fault(items.names[position], reason, "item_total", r))
     return sorted(faults, key=lambda fault: round(fault.value or 0, CORRELATION_DIGITS))
 
 
@@ -129,9 +215,8 @@ def dependent(fit: Solution, items: list[str], limit: float, keep: Container[str
     pairs = np.argwhere(np.triu(is_large)).tolist()
     for pair in sorted(pairs, key=residual_size, reverse=True):
         weaker, stronger = sorted(pair, key=claim_to_stay)
-        reason = f"Its residual correlation with {items[stronger]} is {limit:g} or more in size."
-        within_chance = not beyond_chance[weaker, stronger]
-        faults.append(Fault(items[weaker], reason, "residual", fit.residuals[weaker, stronger], within_chance))
+        reason = LogReason(Cause.RESIDUAL, limit, [items[stronger]], within_chance=not beyond_chance[weaker, stronger])
+        faults.append(Fault(items[weaker], reason, "residual", fit.residuals[weaker, stronger]))
     return faults
 
 
@@ -142,11 +227,11 @@ def misfitting(bank: Bank, respondents: Respondents, limit: float) -> list[Fault
         return []
     fit = summed_score_fit(bank.parameters, bank.codes(answers), estimated=True)
     p, cautious_p = holm(fit.p), holm(fit.cautious_p)
-    reason = f"The model fits it poorly: its adjusted p is below {limit:g}."
     faults = []
     for item in np.argsort(p, kind="stable"):
         if p[item] < limit:
-            faults.append(Fault(bank.names[item], reason, "s_x2_p_holm", p[item], bool(cautious_p[item] >= limit)))
+            reason = LogReason(Cause.MISFIT, limit, within_chance=bool(cautious_p[item] >= limit))
+            faults.append(Fault(bank.names[item], reason, "s_x2_p_holm", p[item]))
     return faults
 
 
@@ -164,6 +249,6 @@ def biased(flagged_by: dict[str, list[str]], tests: list[Fact], items: list[str]
         variables = [variable for variable, flagged in flagged_by.items() if item in flagged]
         if len(variables) >= times:
             beyond_chance = sum((item, variable) in significant for variable in variables)
-            reason = f"It shows DIF by {listing(variables)}."
-            faults.append(Fault(item, reason, "times_flagged", len(variables), beyond_chance < times))
+            reason = LogReason(Cause.DIF, names=variables, within_chance=beyond_chance < times)
+            faults.append(Fault(item, reason, "times_flagged", len(variables)))
     return faults
