@@ -12,11 +12,12 @@ from pathlib import Path
 import numpy as np
 
 from hdpsych.data.column import Column
-from hdpsych.data.flow import Flow
+from hdpsych.data.flow import Flow, step
 from hdpsych.data.missing_codes import is_enroll_file, with_enroll_codes
 from hdpsych.data.reshape import join, matching_rows, stack
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError, listing
+from hdpsych.results.model import FlowStep
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.spec.data import DataSpec
@@ -163,25 +164,27 @@ def _is_last_visit(table: Table) -> Bools:
     return np.isin(np.arange(len(table)), latest_first[first_of_person])
 
 
-def _without(table: Table, rows: Bools, step: str, flow: Flow) -> Table:
-    flow.left_out(int(rows.sum()), step, show_zero=True)
+def _without(table: Table, rows: Bools, why: FlowStep, flow: Flow) -> Table:
+    flow.left_out(int(rows.sum()), why, show_zero=True)
     return table.take(np.flatnonzero(~rows))
 
 
 def _chosen_visits(table: Table, which: str, flow: Flow, out: Recorder) -> Table:
-    table = _without(table, _is(table, "visit", "phone contact"), "Visits other than phone contacts", flow)
+    table = _without(
+        table, _is(table, "visit", "phone contact"), step("phone_contacts", "Visits other than phone contacts"), flow
+    )
     if which == "all":
         return table
-    step = f"One {which} visit per participant"
+    one_visit = step("one_visit", "One {which} visit per participant", which=which)
     if which == "baseline":
-        table = _without(table, ~_is(table, "visit", "baseline"), step, flow)
+        table = _without(table, ~_is(table, "visit", "baseline"), one_visit, flow)
     if not len(table):
         raise InputError("no visit is left.", "Check the column `visit`, or set `visits: all`.", key=("visits",))
     undated = np.isnan(table.column("visdy").numbers())
     if which == "latest" and undated.any():
         out.notify(VISIT_UNDATED, visits=undated.sum())
     # Of a person's baselines in several studies, the last is that of Enroll-HD.
-    return _without(table, ~_is_last_visit(table), step, flow)
+    return _without(table, ~_is_last_visit(table), one_visit, flow)
 
 
 def _from_participation(table: Table, participation: Table, name: str) -> Column:
@@ -249,7 +252,7 @@ def read_release(
         table = read_path(files[name], flow)
         return table.renamed({header.casefold(): header for header in table.names}).mapped(with_enroll_codes)
 
-    flow = Flow(first_step="Visits read")
+    flow = Flow(first_step=step("visits_read", "Visits read"))
     tables = [read(study, flow) for study in spec.studies]
     visits = tables[0] if len(tables) == 1 else stack(tables)
     visits = instruments_apart(visits, out)

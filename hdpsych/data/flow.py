@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from array import array
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from itertools import accumulate
+from typing import Any, TypeVar
 
 from hdpsych.results.model import LEFT_OUT, MERGED, SPLIT, FlowStep
+from hdpsych.results.wording import sentence
 
 Cells = TypeVar("Cells", bound=Sequence[str])
 
@@ -17,61 +20,57 @@ class UnbalancedRowsError(RuntimeError):
     """Rows were lost or gained for no recorded reason. This is a fault of hdpsych, never of the data."""
 
 
-@dataclass(frozen=True)
-class _Change:
-    kind: str
-    gain: int
-    """Negative where rows are lost."""
+def step(code: str, wording: str, **fields: Any) -> FlowStep:
+    """A step, named for the rows that remain. Its wording is written as a notice's is, and is published: put no count
+    and no cell in it."""
+    return FlowStep(sentence(wording, fields), None, code=code, wording=wording, fields=fields)
+
+
+ROWS_READ = step("rows_read", "[Row]s read")
 
 
 @dataclass
 class Flow:
-    """Whatever changes the number of rows says by how many and why. A step is named for the rows that remain::
+    """Whatever changes the number of rows says by how many and why::
 
-        reading.flow.left_out(3, "Without empty rows")  # in a reader
-        flow.left_out(int(is_phone_call.sum()), "Without phone contacts")  # in a layout
-        flow.merged(900, "Forms made from those answers")  # 1,000 answers became 100 forms
+        reading.flow.left_out(3, step("empty_rows", "Without empty [row]s"))  # in a reader
+        flow.merged(900, step("long", "Forms made from those answers"))  # 1,000 answers became 100 forms
         flow.check(len(table))
 
     Count the rows that have the reason. A difference of lengths would make the check pass whatever was lost.
-    Counts for one step add up, within a file and over stacked files. A step's name is published: put no count
-    and no cell in it.
+    Counts for one step add up, within a file and over stacked files.
     """
 
     read: int = 0
-    first_step: str = "Rows read"
-    changes: dict[str, _Change] = field(default_factory=dict)
+    first_step: FlowStep = ROWS_READ
+    gains: Counter[FlowStep] = field(default_factory=Counter)
+    """Negative where rows are lost."""
 
     @property
     def rows(self) -> int:
         """How many there should be now."""
-        return self.read + sum(change.gain for change in self.changes.values())
+        return self.read + self.gains.total()
 
-    def _add(self, step: str, kind: str, gain: int) -> None:
-        earlier = self.changes.get(step, _Change(kind, 0))
-        self.changes[step] = _Change(kind, earlier.gain + int(gain))
-
-    def left_out(self, rows: int, step: str, *, show_zero: bool = False) -> None:
+    def left_out(self, rows: int, step: FlowStep, *, show_zero: bool = False) -> None:
         """``show_zero`` lists the step even if it left out no row, as suits one that the study asked for."""
         if rows or show_zero:
-            self._add(step, LEFT_OUT, -rows)
+            self.gains[replace(step, change=LEFT_OUT)] -= int(rows)
 
-    def merged(self, rows: int, step: str) -> None:
+    def merged(self, rows: int, step: FlowStep) -> None:
         """So many rows went into other rows, which hold their cells."""
-        self._add(step, MERGED, -rows)
+        self.gains[replace(step, change=MERGED)] -= int(rows)
 
-    def split(self, rows: int, step: str) -> None:
+    def split(self, rows: int, step: FlowStep) -> None:
         """So many rows were added by splitting others."""
-        self._add(step, SPLIT, rows)
+        self.gains[replace(step, change=SPLIT)] += int(rows)
 
     def include(self, other: Flow) -> None:
         """Add the account of a file whose rows are stacked with these."""
         self.read += other.read
-        for step, change in other.changes.items():
-            self._add(step, change.kind, change.gain)
+        self.gains.update(other.gains)
 
     def copy(self) -> Flow:
-        return replace(self, changes=dict(self.changes))
+        return replace(self, gains=self.gains.copy())
 
     def check(self, rows: int) -> None:
         if rows != self.rows:
@@ -79,12 +78,8 @@ class Flow:
             raise UnbalancedRowsError(f"there are {rows} rows, but {self.rows} are accounted for ({account})")
 
     def steps(self) -> list[FlowStep]:
-        rows = self.read
-        steps = [FlowStep(self.first_step, rows)]
-        for step, change in self.changes.items():
-            rows += change.gain
-            steps.append(FlowStep(step, rows, change.kind))
-        return steps
+        counts = accumulate(self.gains.values(), initial=self.read)
+        return [replace(step, rows=rows) for step, rows in zip([self.first_step, *self.gains], counts, strict=True)]
 
 
 class RowCounter:

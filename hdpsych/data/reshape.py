@@ -10,7 +10,7 @@ import numpy as np
 from hdpsych import cells
 from hdpsych.data.column import Column
 from hdpsych.data.filters import combine, first_repeat
-from hdpsych.data.flow import Flow
+from hdpsych.data.flow import Flow, step
 from hdpsych.data.origin import Origin
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError, counted, listing
@@ -190,7 +190,7 @@ def spread(table: Table, key: Sequence[str], item: str, answer: str, flow: Flow)
     new_row_of_form[forms[first_rows]] = np.arange(len(first_rows))
     new_rows = new_row_of_form[forms]
     answers_per_form = np.bincount(new_rows)
-    flow.merged(int((answers_per_form - 1).sum()), "Forms made from those answers")
+    flow.merged(int((answers_per_form - 1).sum()), step("long", "Forms made from those answers"))
 
     def one_per_form(usable: Bools) -> Ints:
         """For each form, one of its usable rows, or −1."""
@@ -250,11 +250,11 @@ def split_sides(table: Table, variable: str, patterns: Mapping[str, str], flow: 
     for headers in sides.values():
         taken.update(name.casefold() for name in [*headers.keys(), *headers.values()])
     common = {name: name for name in table.names if name.casefold() not in taken}
-    flow.split(len(table) * (len(sides) - 1), "Forms side by side")
+    flow.split(len(table) * (len(sides) - 1), step("sides", "Forms side by side"))
     parts = []
     for side, headers in sides.items():
         absent = np.all([table.column(header).blanks() for header in headers.values()], axis=0)
-        flow.left_out(int(absent.sum()), f"Without empty {side} forms")
+        flow.left_out(int(absent.sum()), step("empty_side", "Without empty {side} forms", side=side))
         if absent.any():
             out.notify(SIDE_ABSENT, side=side, rows=absent.sum())
         part = table.renamed(common | headers).take(np.flatnonzero(~absent))

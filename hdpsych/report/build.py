@@ -59,7 +59,7 @@ def _appendix_section(results: Results) -> Section:
     seed = text(
         "The random seed was {}. Every number in this report is in `results.csv` at full precision, and "
         "`results.json` also holds the study with its defaults filled in.",
-        str(results.study["seed"]),
+        str(results.spec.seed),
     )
     return Section(
         "appendix", "Appendix: reproducibility", [Paragraph(seed), Paragraph(f"Versions: {versions}."), inputs]
@@ -76,7 +76,7 @@ class Chapter:
         return Span(self.title.rstrip("."), link=f"#{self.view.anchor}")
 
     def people(self) -> str:
-        return filter_label(self.view.results, self.view.options["where"])
+        return filter_label(self.view.results, self.view.spec.where)
 
     def section(self, with_findings: bool) -> Section:
         blocks = list(self.part.blocks)
@@ -89,13 +89,13 @@ class Chapter:
 
 def section_titles(results: Results) -> dict[str, str]:
     """By the name of each analysis."""
-    untitled = Counter(record.type for record in results.analyses if "title" not in record.options)
+    untitled = Counter(record.type for record in results.analyses if record.spec.title is None)
     titles = {}
     for record in results.analyses:
         title = section_of(record.type).TITLE
         if untitled[record.type] > 1 and record.name != record.type:
             title += f": {record.name.replace('_', ' ')}"
-        titles[record.name] = record.options.get("title", title)
+        titles[record.name] = title if record.spec.title is None else record.spec.title
     return titles
 
 
@@ -225,12 +225,12 @@ def build_document(results: Results) -> Document:
         *([Section("supplement", "Supplementary tables and figures", details)] if details else []),
         _appendix_section(results),
     ]
-    return framed(results.study["title"], "Psychometric validation report", sections, [results])
+    return framed(results.spec.title, "Psychometric validation report", sections, [results])
 
 
 def framed(title: str, kind: str, sections: list[Section], sources: list[Results]) -> Document:
     """The document with what its first page must say: that data are simulated, or that counts are hidden."""
-    simulated = any(results.study["data"]["simulated"] for results in sources)
+    simulated = any(results.spec.data.simulated for results in sources)
     hiding = [notice.message for results in sources for notice in results.notices if notice.code == "suppressed"]
     boxes = []
     subtitle = kind
@@ -239,6 +239,6 @@ def framed(title: str, kind: str, sections: list[Section], sources: list[Results
         subtitle += " on simulated data"
     if hiding:
         boxes.append(Callout("Small counts are hidden", list(dict.fromkeys(hiding))))
-    if date := sources[0].study.get("date"):
+    if date := sources[0].spec.date:
         subtitle += f", {date}"
     return Document(title, subtitle, boxes, with_distinct_captions(sections), "Simulated data" if simulated else "")

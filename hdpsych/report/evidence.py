@@ -15,6 +15,7 @@ from hdpsych.results.criteria.levels import MDS
 from hdpsych.results.model import Check, Results, Verdict
 from hdpsych.results.query import kind_of
 from hdpsych.results.reasons import FEWEST_PEOPLE
+from hdpsych.spec.saved import saved_criteria
 
 MARKS = {"sufficient": "✓", "insufficient": "✗", "indeterminate": "?", "not assessed": "—"}
 _GROUNDS_NOTE = (
@@ -45,7 +46,7 @@ def is_provisional(judged: Verdict | Check) -> bool:
 
 
 def criteria_title(results: Results, name: str) -> str:
-    return str(results.study["criteria"][name]["title"])
+    return saved_criteria(results.study, name).title
 
 
 def _statistic_of(results: Results, check: Check) -> Statistic:
@@ -86,7 +87,7 @@ def _origin(results: Results, check: Check, sections: Mapping[str, str]) -> Text
     name = sections.get(check.analysis.partition("/")[0], check.analysis)
     if check.group:
         record = next(record for record in results.analyses if record.name == check.analysis.partition("/")[0])
-        name += f", {level_name(results, record.options['by'], check.group)}"
+        name += f", {level_name(results, record.spec.by or '', check.group)}"
     return Span(name, link=f"#{anchor_of(results, check.analysis)}")
 
 
@@ -254,7 +255,7 @@ def unsettled(results: Results, remedies: bool = False) -> list[Block]:
 
 def methods(results: Results, bibliography: Bibliography) -> str:
     def with_source(name: str) -> str:
-        title, source = criteria_title(results, name), results.study["criteria"][name]["source"]
+        title, source = criteria_title(results, name), saved_criteria(results.study, name).source
         if source in works():
             return f"{title} {bibliography.cite(source)}"
         return f"{title} ({source})" if source else title

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from itertools import pairwise
 
 from hdpsych.errors import counted
@@ -13,8 +12,7 @@ from hdpsych.report.notices import alerts, notes, report_lines
 from hdpsych.report.text import text
 from hdpsych.report.view import columns, display_name
 from hdpsych.results.model import LEFT_OUT, MERGED, SPLIT, FlowStep, Results
-
-_FILTER_STEP = "Kept where "
+from hdpsych.results.wording import sentence_or
 
 
 def _left_out(before: int | None, after: int | None) -> str:
@@ -23,9 +21,9 @@ def _left_out(before: int | None, after: int | None) -> str:
 
 def _change(before: FlowStep, step: FlowStep) -> str:
     """The cell under "Left out", which also tells of rows that were merged or added."""
-    if not step.change and step.step.startswith("Forms"):
-        return ""  # older results do not say how many rows such a step merged, split or left out
-    if step.change in ("", LEFT_OUT):
+    if not step.change:
+        return ""  # release 0.1.0 did not say how many rows a layout merged, split or left out
+    if step.change == LEFT_OUT:
         return _left_out(before.rows, step.rows)
     if before.rows is None or step.rows is None:
         return "none"
@@ -33,21 +31,20 @@ def _change(before: FlowStep, step: FlowStep) -> str:
     return f"none ({abs(before.rows - step.rows):,} {verb})"
 
 
-def _step_name(results: Results, step: str) -> str:
-    """A filter with titles and labels in place of the study file's names and codes."""
-    if not step.startswith(_FILTER_STEP):
-        return re.sub(r"\b([Rr])ow(s?)\b", r"\1ecord\2", step)
-    conditions = step.removeprefix(_FILTER_STEP).split("; ")
-    named = {condition.partition(" is ")[0] for condition in conditions}
-    where = {name: wanted for name, wanted in results.study["data"]["where"].items() if name in named}
-    return _FILTER_STEP + conditions_text(results, where) if len(where) == len(conditions) else step
+def _step_name(results: Results, step: FlowStep) -> str:
+    """A filter has titles and labels in place of the study file's names and codes."""
+    fields = step.fields
+    if step.code == "filter":
+        where = {name: wanted for name, wanted in results.spec.data.where.items() if name in fields.get("names", [])}
+        fields = fields | {"conditions": conditions_text(results, where)} if where else fields
+    return sentence_or(step.step, step.wording, fields, unit="record")
 
 
 def _table(results: Results) -> Table:
     first, last = results.flow[0], results.flow[-1]
-    rows = [Row([_step_name(results, first.step), fmt.count(first.rows), "", ""])]
+    rows = [Row([_step_name(results, first), fmt.count(first.rows), "", ""])]
     for before, step in pairwise(results.flow):
-        rows.append(Row([_step_name(results, step.step), fmt.count(step.rows), _change(before, step), ""]))
+        rows.append(Row([_step_name(results, step), fmt.count(step.rows), _change(before, step), ""]))
     note = ""
     if results.scales:
         rows.append(Row(["Scored"], heading=True))
@@ -69,7 +66,7 @@ def _opening(results: Results) -> list[Block]:
         taken = f"All {counted(read, results.unit)} were kept"
     else:
         # What was read may be empty lines, single answers or several forms side by side.
-        read_unit = "visit" if results.flow[0].step.startswith("Visits") else "record"
+        read_unit = "visit" if results.flow[0].code == "visits_read" else "record"
         verb = "was" if kept == 1 else "were"
         taken = f"From {counted(read, read_unit)}, {counted(kept, results.unit)} {verb} taken"
     table = _table(results)

@@ -8,6 +8,7 @@ from hdpsych.report.evidence import grid, is_provisional, linked
 from hdpsych.report.text import words
 from hdpsych.report.view import display_name
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.roc.roc import RocSpec
 from hdpsych.results.criteria.levels import MDS, THIN, needs_of
 from hdpsych.results.model import Fact, Recommendation, Results, Verdict
 
@@ -84,10 +85,10 @@ def _extremes(results: Results, scale: str) -> str:
 
 def _screens_for(results: Results, accuracy: Verdict) -> str:
     """``for Fell = yes; sensitivity 81%, specificity 77%``."""
-    options = next(record.options for record in results.analyses if record.name == accuracy.analysis)
-    if "outcome" not in options:  # the user's own criteria may judge accuracy by another analysis
+    spec = next(record.spec for record in results.analyses if record.name == accuracy.analysis)
+    if not isinstance(spec, RocSpec):  # the user's own criteria may judge accuracy by another analysis
         return ""
-    target = f"for {display_name(results, options['outcome'])}\u00a0=\u00a0{words(options['positive'], last='or')}"
+    target = f"for {display_name(results, spec.outcome)}\u00a0=\u00a0{words(spec.positive, last='or')}"
     shares = _accuracy(results, accuracy)
     if len(shares) >= 2:
         return f"{target}; sensitivity {shares[0]}, specificity {', '.join(shares[1:])}"

@@ -9,7 +9,8 @@ from hdpsych import cells
 from hdpsych.report.numbers import short
 from hdpsych.report.text import capital, words
 from hdpsych.results.model import Results
-from hdpsych.spec.data import Bounds
+from hdpsych.spec.analysis import Expectation
+from hdpsych.spec.data import Bounds, Where
 
 # A column's title beyond this many characters is shortened, so that it fits a table's cell or a figure's axis.
 LONGEST_TITLE = 60
@@ -39,7 +40,7 @@ def display_name(results: Results, name: str) -> str:
     scales = {scale.name for scale in results.scales}
     if "+" in name and scales.issuperset(name.split("+")):
         return " + ".join(display_name(results, part) for part in name.split("+"))
-    return capital(name.replace("_", " ")) if name in scales or name in results.study["variables"] else name
+    return capital(name.replace("_", " ")) if name in scales or name in results.spec.variables else name
 
 
 def level_title(results: Results, variable: str, level: str) -> str:
@@ -69,19 +70,18 @@ def occasion_name(results: Results, variable: str, level: str) -> str:
     return f"{noun}\u00a0{title}" if _is_number(title) and noun.isalpha() else level_name(results, variable, level)
 
 
-def limits_text(bounds: dict[str, Any] | Bounds) -> str:
+def limits_text(bounds: Bounds | Expectation | dict[str, Any]) -> str:
     """``at least 7 and at most 21``. A date stays as it was written."""
-    if isinstance(bounds, Bounds):
-        bounds = bounds.model_dump(exclude_none=True)
-    phrases = []
-    for key, word in (("min", "least"), ("max", "most")):
-        if key in bounds:
-            limit = bounds[key] if isinstance(bounds[key], str) else short(bounds[key])
-            phrases.append(f"at {word} {limit}")
-    return " and ".join(phrases)
+    if isinstance(bounds, dict):  # SHIM
+        bounds = Bounds.model_construct(min=bounds.get("min"), max=bounds.get("max"))
+    return " and ".join(
+        f"at {word} {limit if isinstance(limit, str) else short(limit)}"
+        for word, limit in (("least", bounds.min), ("most", bounds.max))
+        if limit is not None
+    )
 
 
-def _conditions(results: Results, where: dict[str, Any]) -> list[tuple[str, str]]:
+def _conditions(results: Results, where: Where) -> list[tuple[str, str]]:
     """Each variable's title, with the values that are kept."""
     conditions = []
     for name, wanted in where.items():
@@ -93,12 +93,12 @@ def _conditions(results: Results, where: dict[str, Any]) -> list[tuple[str, str]
     return conditions
 
 
-def conditions_text(results: Results, where: dict[str, Any]) -> str:
+def conditions_text(results: Results, where: Where) -> str:
     """``HD category was premanifest or manifest and Age was at least 18``."""
     return words((f"{title} was {values}" for title, values in _conditions(results, where)), len(where))
 
 
-def filter_label(results: Results, where: dict[str, Any]) -> str:
+def filter_label(results: Results, where: Where) -> str:
     """``Visit: baseline; Age: at least 18``. The methods have it as a sentence."""
     return "; ".join(f"{title}: {values}" for title, values in _conditions(results, where))
 
@@ -112,7 +112,7 @@ def _visits_text(results: Results, variable: str, levels: list[str]) -> str:
     return listed if "visit" in listed.casefold() else f"the {listed} {noun}"
 
 
-def filter_text(results: Results, where: dict[str, Any]) -> str:
+def filter_text(results: Results, where: Where) -> str:
     """Whom a filter keeps: ``participants whose HD category was manifest``, ``visits at which Age was at least 18``."""
     if not where:
         return f"all {results.unit}s"

@@ -31,13 +31,13 @@ class _Places:
     measure_name: Callable[[str], str]
     analysis_name: Callable[[str], str]
 
-    def _measures(self, measures: list[str], analysis: str) -> str:
+    def _measures(self, measures: list[str], analysis: str, all_word: str = "all") -> str:
         named = list(dict.fromkeys(measure for measure in measures if measure))
         if self.results and len(named) > 2:
             scales = {scale.name for scale in self.results.scales}
             analysed = {fact.measure for fact in self.results.facts if fact.analysis == analysis and fact.measure}
             if set(named) == (analysed if analysis else scales):
-                return "all scales" if scales.issuperset(named) else "all measures"
+                return f"{all_word} scales" if scales.issuperset(named) else f"{all_word} measures"
         return words(map(self.measure_name, named), MOST_NAMED)
 
     def _groups(self, groups: list[str], analysis: str) -> str:
@@ -45,10 +45,10 @@ class _Places:
         if self.results is None:
             return words(named, MOST_NAMED)
         for record in self.results.analyses:
-            if record.name == analysis.partition("/")[0] and "by" in record.options:
+            if record.name == analysis.partition("/")[0] and (by := record.spec.by):
                 if len(groups) > 1 and set(groups) == set(record.groups):
                     return "both groups" if len(groups) == 2 else "all groups"
-                named = [level_name(self.results, record.options["by"], group) for group in named]
+                named = [level_name(self.results, by, group) for group in named]
         return words(named, MOST_NAMED)
 
     def of(self, notices: list[Notice]) -> str:
@@ -65,14 +65,15 @@ class _Places:
         if list(groups_by_measures) == [""]:  # the notice is about no measure
             levels = self._groups(groups_by_measures[""], analysis)
             return f"{heading} ({levels})" if heading and levels else heading or levels
-        places = []
+        places: list[str] = []
         for names, groups in groups_by_measures.items():
-            levels = self._groups(groups, analysis)
-            places.append(f"{names} ({levels})".strip() if levels else names)
-        listed = "; ".join(place for place in places if place)
-        if heading:
-            return f"{heading}, {listed}"
-        return "All" + listed.removeprefix("all") if listed.startswith("all ") else listed
+            opens = not heading and not places
+            place = self._measures(measures_by_group[groups[0]], analysis, "All") if opens else names
+            if levels := self._groups(groups, analysis):
+                place = f"{place} ({levels})".strip()
+            if place:
+                places.append(place)
+        return f"{heading}, {'; '.join(places)}" if heading else "; ".join(places)
 
 
 def _condensed(notices: Iterable[Notice], wording: Callable[[Notice], str], places: _Places) -> list[Line]:

@@ -10,7 +10,10 @@ from hdpsych.report.document import Block, Paragraph, Text
 from hdpsych.report.names import display_name, level_title
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import View
+from hdpsych.results.catalogue.change.change import ChangeSpec
+from hdpsych.results.catalogue.icc.icc import IccSpec
 from hdpsych.results.model import Results
+from hdpsych.spec import Spec
 
 _UNIT_AFTER_COMMA = re.compile(r"([^,()]+), ([^\s,()]+)")
 
@@ -44,9 +47,11 @@ def as_sentence(own_words: str) -> str:
 
 
 def strings_in(option: Any) -> Iterator[str]:
-    """Every key and text within an option, at any depth."""
+    """Every text within an option, at any depth. The keys of a mapping count, since they may be names."""
     if isinstance(option, str):
         yield option
+    elif isinstance(option, Spec):
+        yield from strings_in([value for _, value in option])
     elif isinstance(option, dict):
         yield from strings_in([*option, *option.values()])
     elif isinstance(option, list):
@@ -56,7 +61,7 @@ def strings_in(option: Any) -> Iterator[str]:
 
 def is_enroll_release(results: Results) -> bool:
     """A release's folder is recognised without `format`, and only its flow starts from visits."""
-    return results.study["data"].get("format") == "enroll-hd" or results.flow[0].step == "Visits read"
+    return results.spec.data.format == "enroll-hd" or results.flow[0].code == "visits_read"
 
 
 def named_levels(view: View, variable: str, levels: list[str], last: str = "and") -> str:
@@ -74,6 +79,6 @@ def with_reasons(view: View, items: dict[str, str] | list[str]) -> str:
     return every(view.name(item) + (f" ({why.rstrip('.')})" if why else "") for item, why in reasons.items())
 
 
-def grouping_visit(view: View) -> Iterator[str]:
-    if view.options.get("by") and view.options.get("by_first") is not None:
-        yield f"People were grouped as at {'their first' if view.options['by_first'] else 'each'} assessment."
+def grouping_visit(view: View[IccSpec | ChangeSpec]) -> Iterator[str]:
+    if view.spec.by and view.spec.by_first is not None:
+        yield f"People were grouped as at {'their first' if view.spec.by_first else 'each'} assessment."

@@ -17,10 +17,12 @@ from hdpsych.report.names import level_name as level_name
 from hdpsych.report.names import limits_text as limits_text
 from hdpsych.report.references import Bibliography
 from hdpsych.report.text import capital
+from hdpsych.results.catalogue.change.change import ChangeSpec
 from hdpsych.results.file_names import series_by_file_name
 from hdpsych.results.model import AnalysisRecord, Results, ScaleRecord
 from hdpsych.results.query import Facts
 from hdpsych.spec.analysis import AnalysisSpec
+from hdpsych.spec.data import Where
 
 T = TypeVar("T")
 SpecT = TypeVar("SpecT", bound=AnalysisSpec, default=AnalysisSpec, covariant=True)
@@ -71,7 +73,7 @@ class View(Generic[SpecT]):
     bibliography: Bibliography
 
     @property
-    def options(self) -> dict[str, Any]:
+    def options(self) -> dict[str, Any]:  # SHIM
         return self.record.options
 
     @cached_property
@@ -114,16 +116,16 @@ class View(Generic[SpecT]):
     def level(self, level: str, variable: str | None = None) -> str:
         """A level as a heading."""
         named = self.mention(level, variable)
-        is_bare = named == level_title(self.results, variable or self.options["by"], level)
+        is_bare = named == level_title(self.results, variable or self.spec.by or "", level)
         return capital(named) if is_bare else named
 
     def mention(self, level: str, variable: str | None = None) -> str:
         """A level within a sentence."""
-        return level_name(self.results, variable or self.options["by"], level)
+        return level_name(self.results, variable or self.spec.by or "", level)
 
-    def occasion(self, level: str) -> str:
+    def occasion(self: View[ChangeSpec], level: str) -> str:
         """A level of the analysis's time variable within a sentence."""
-        return occasion_name(self.results, self.options["time"], level)
+        return occasion_name(self.results, self.spec.time or "", level)
 
     def label(self, facts: Facts) -> str:
         """``Cognition (patient)``."""
@@ -161,10 +163,10 @@ class View(Generic[SpecT]):
 
     def scope(self) -> str:
         """``Limited to participants whose HD category was manifest.``, or nothing if the analysis has no filter."""
-        where = self.options["where"]
+        where = self.spec.where
         return f"Limited to {filter_text(self.results, where)}." if where else ""
 
-    def conditions(self, where: dict[str, Any]) -> str:
+    def conditions(self, where: Where) -> str:
         return conditions_text(self.results, where)
 
 

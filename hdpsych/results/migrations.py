@@ -8,13 +8,16 @@ from __future__ import annotations
 import re
 from typing import Any
 
+from hdpsych.results.model import LEFT_OUT
 from hdpsych.results.reasons import Reason
+from hdpsych.results.wording import in_units
 
 BEFORE_CODES = ("0.1.0", "0.2.0")
 """These releases saved no codes for reasons and steps, and no standard errors, robust ranges or head counts."""
 
 _WEIGHTS = {"failure": "invalidates", "warning": "weakens", "note": "informs"}
 _REASONS = {reason.sentence: reason for reason in Reason}
+_ROW = re.compile(r"\b[Rr]ow(?=s?\b)")
 _ROW_OF_DATA = re.compile(r"(?<![{\w\[])(?<!header )[Rr]ow(?=s?\b)(?!s? of the (?:table|crosswalk))")
 _OF_PEOPLE = re.compile(r"\b(person|people|subject|several rows)\b", re.IGNORECASE)
 
@@ -31,10 +34,35 @@ def _with_marked_rows(wording: str) -> str:
     return _ROW_OF_DATA.sub(lambda match: f"[{word.capitalize() if match[0] == 'Row' else word}]", wording)
 
 
+def _filter_names(conditions: str, study: Any) -> list[str]:
+    """Of ``site is A or B; age is at least 18``. None, if a value holds a semicolon and so cannot be told from them."""
+    names = [condition.partition(" is ")[0] for condition in conditions.split("; ")]
+    try:
+        return names if set(names) <= set(study["data"]["where"]) else []
+    except (KeyError, TypeError):
+        return []
+
+
+def _migrate_step(step: dict[str, Any], is_first: bool, study: Any) -> None:
+    """Only the steps that a report tells apart get a code."""
+    name = str(step.get("step"))
+    if not is_first and not step.get("change") and not name.startswith("Forms"):  # 0.1.0 had none
+        step["change"] = LEFT_OUT
+    if name.startswith("Kept where "):
+        conditions = name.removeprefix("Kept where ")
+        fields = {"conditions": conditions, "names": _filter_names(conditions, study)}
+        step.update(code="filter", wording="Kept where {conditions}", fields=fields)
+    else:
+        step.update(code="visits_read" if name == "Visits read" else "", wording=_ROW.sub(r"[\g<0>]", name))
+
+
 def migrate(content: dict[str, Any]) -> None:
+    """In place. `hdpsych report` saves what it read under the old version, so a second pass must change nothing."""
     versions = content.get("versions")
     if not isinstance(versions, dict) or versions.get("hdpsych") not in BEFORE_CODES:
         return
+    for position, step in enumerate(_records(content, "flow")):
+        _migrate_step(step, position == 0, content.get("study"))
     for notice in _records(content, "notices"):
         notice.setdefault("weight", _WEIGHTS.get(str(notice.get("level"))))  # 0.1.0 had none
         wording = notice.get("wording")
@@ -43,3 +71,5 @@ def migrate(content: dict[str, Any]) -> None:
     for verdict in _records(content, "verdicts"):
         for judged in [verdict, *_records(verdict, "checks")]:
             judged.setdefault("reason", _REASONS.get(str(judged.get("note"))))
+        if isinstance(note := verdict.get("note"), str):  # it may quote a notice, whose rows only the report named
+            verdict["note"] = in_units(_with_marked_rows(note), str(content.get("unit", "response")))

@@ -21,7 +21,7 @@ from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 from hdpsych.results.model import Level, Notice, Weight
-from hdpsych.results.wording import STYLES, sentence, slots
+from hdpsych.results.wording import STYLES, sentence, sentence_or, slots
 
 _LEVELS_GRAVEST_FIRST: list[Level] = ["failure", "warning", "note"]
 _FAULTS_OF_A_SCALE = frozenset({"floor_effect", "ceiling_effect", "item_dif", "second_dimension"})
@@ -102,10 +102,7 @@ def with_fields(notice: Notice, fields: Mapping[str, Any]) -> Notice:
 def report_text(notice: Notice, title: Callable[[str], str], unit: str) -> str:
     """What a report says. A notice from release 0.1.0 has only its message, and so has one that was edited."""
     is_on_the_file = not notice.analysis and not notice.measure  # whose rows may not be the analysed ones yet
-    try:
-        return sentence(notice.wording, notice.fields, title, "record" if is_on_the_file else unit) or notice.message
-    except (KeyError, TypeError, ValueError, AttributeError):
-        return notice.message
+    return sentence_or(notice.message, notice.wording, notice.fields, title, "record" if is_on_the_file else unit)
 
 
 def gravity(notice: Notice) -> tuple[int, int, bool]:

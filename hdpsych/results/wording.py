@@ -86,18 +86,34 @@ def _written(slot: Slot, value: Any, title: Callable[[str], str]) -> str:
     return str(value)
 
 
-def sentence(wording: str, fields: Mapping[str, Any], title: Callable[[str], str] = str, unit: str = "row") -> str:
-    """``title`` gives the name by which a report knows a scale or a variable, and ``unit`` its word for a row."""
+def in_units(wording: str, unit: str) -> str:
+    """With ``unit`` for each marked row."""
 
     def name_row(match: re.Match[str]) -> str:
         word = "record" if match[1].lower() == "record" and unit == "participant" else unit
         return word if match[1].islower() else word.capitalize()
 
+    return _ROW.sub(name_row, wording)
+
+
+def sentence(wording: str, fields: Mapping[str, Any], title: Callable[[str], str] = str, unit: str = "row") -> str:
+    """``title`` gives the name by which a report knows a scale or a variable, and ``unit`` its word for a row."""
+
     def fill(match: re.Match[str]) -> str:
         slot = Slot(*match.groups(default=""))
         return _written(slot, fields[slot.name], title)
 
-    return _SLOT.sub(fill, _ROW.sub(name_row, wording))
+    return _SLOT.sub(fill, in_units(wording, unit))
+
+
+def sentence_or(
+    saved: str, wording: str, fields: Mapping[str, Any], title: Callable[[str], str] = str, unit: str = "row"
+) -> str:
+    """The sentence as it was ``saved`` stands in where the wording is absent, or an edit has spoilt it."""
+    try:
+        return sentence(wording, fields, title, unit) or saved
+    except (KeyError, TypeError, ValueError, AttributeError):
+        return saved
 
 
 def without_people(wording: str, fields: Mapping[str, Any], keep_estimates: bool) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from hdpsych.data.filters import WITHHELD, check_ids, describe_filter, select
-from hdpsych.data.flow import Flow
+from hdpsych.data.flow import Flow, step
 from hdpsych.data.levels import Levels
 from hdpsych.data.source import Files, Source
 from hdpsych.data.table import Table
@@ -79,7 +79,8 @@ def _filtered(sample: Sample, where: Where, flow: Flow, out: Recorder) -> Sample
         shown: Where = {name: [WITHHELD] if sample.is_identifier(name) else wanted for name, wanted in where.items()}
         with under("data"):
             kept = select(sample, where, out)
-        flow.left_out(len(sample) - len(kept), f"Kept where {describe_filter(shown)}", show_zero=True)
+        kept_where = step("filter", "Kept where {conditions}", conditions=describe_filter(shown), names=list(where))
+        flow.left_out(len(sample) - len(kept), kept_where, show_zero=True)
         sample = sample.take(kept)
     flow.check(len(sample))
     return sample

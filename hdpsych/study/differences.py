@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from hdpsych.data.filters import WITHHELD
 from hdpsych.errors import Key, listing
 from hdpsych.results.model import Results
 from hdpsych.spec import Spec
@@ -106,11 +105,13 @@ def _same_files(planned: Plan, saved: Results, role: str) -> bool:
 
 def _withheld_keys(planned: Plan, study: dict[str, Any]) -> Iterator[Key]:
     """Where `privacy.without_identifiers` takes the values out."""
-    blocks: dict[Key, Any] = {("data",): study["data"]}
-    blocks |= {("analyses", name): options for name, options in study["analyses"].items()}
-    for place, block in blocks.items():
+    blocks: dict[Key, tuple[Spec, Any]] = {("data",): (planned.study.spec.data, study["data"])}
+    for request in (step.request for step in planned.steps):
+        blocks["analyses", request.name] = request.options, study["analyses"][request.name]
+    for place, (spec, recorded) in blocks.items():
+        given = spec.model_dump(mode="json", exclude_none=True)
         for key in ("where", "stable"):
-            yield from ((*place, key, name) for name, wanted in block.get(key, {}).items() if wanted == [WITHHELD])
+            yield from ((*place, key, name) for name in given.get(key, {}) if recorded[key][name] != given[key][name])
     for name, variable in planned.study.spec.variables.items():
         recorded = study["variables"][name]
         if (variable.labels or variable.levels) and not (recorded["labels"] or recorded["levels"]):

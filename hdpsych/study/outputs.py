@@ -22,7 +22,7 @@ def table_files(results: Results) -> dict[str, bytes]:
 
 def output_files(results: Results, formats: Sequence[str] | None = None, export: bool = False) -> dict[str, bytes]:
     """``formats`` defaults to the study's."""
-    wanted = results.study["report"]["formats"] if formats is None else formats
+    wanted = results.spec.report.formats if formats is None else formats
     if not wanted and not export:
         return _data_files(results)
     with Rendering(build_document(results), wanted) as rendering:

@@ -13,7 +13,7 @@ import numpy as np
 from hdpsych import cells
 from hdpsych.data.column import Column
 from hdpsych.data.decimals import DECIMAL_COMMA, Marks
-from hdpsych.data.flow import RowCounter
+from hdpsych.data.flow import RowCounter, step
 from hdpsych.data.levels import renumbered
 from hdpsych.data.limits import check_shape
 from hdpsych.data.origin import Origin
@@ -174,8 +174,8 @@ def _report(irregular: _Irregular, reading: Reading) -> None:
         reading.out.notify(REPEATED_HEADER, repeats=irregular.repeated_headers, file=reading.file)
     if irregular.has_unnamed_cells:
         reading.out.notify(UNNAMED_CELLS, file=reading.file)
-    reading.flow.left_out(irregular.empty_rows, "Without empty rows")
-    reading.flow.left_out(irregular.repeated_headers, "Without repeats of the header")
+    reading.flow.left_out(irregular.empty_rows, step("empty_rows", "Without empty [row]s"))
+    reading.flow.left_out(irregular.repeated_headers, step("repeated_header", "Without repeats of the header"))
 
 
 def _coded(rows: Iterator[Row], width: int, file: str) -> tuple[CodedRows, Ints]:
@@ -203,7 +203,7 @@ def _footer(coded: CodedRows, lines: Ints, set_apart: set[int], reading: Reading
         if rows:
             units = unit if len(rows) == 1 else f"{unit}s"
             reading.out.notify(kind, unit=units, line=listing(lines[rows]), file=reading.file)
-    reading.flow.left_out(len(closing), "Without closing notes and totals")
+    reading.flow.left_out(len(closing), step("footer", "Without closing notes and totals"))
     return closing
 
 

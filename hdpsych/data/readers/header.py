@@ -11,6 +11,7 @@ from itertools import zip_longest
 import numpy as np
 
 from hdpsych import cells
+from hdpsych.data.flow import step
 from hdpsych.data.readers import qualtrics
 from hdpsych.data.readers.reading import Reading
 from hdpsych.data.table import Table
@@ -44,7 +45,7 @@ _NO_ANSWER = re.compile(
     r"|(not|no|don.?t|did not|prefer not) .*)?\W*",
     re.IGNORECASE,
 )
-_STEP = "Without further header rows"
+_STEP = step("header_rows", "Without further header [row]s")
 
 QUALTRICS = note(
     "qualtrics",

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hdpsych import cells
+from hdpsych.data.flow import step
 from hdpsych.data.readers.reading import Reading
 from hdpsych.data.table import Table
 from hdpsych.errors import InputError
@@ -128,5 +129,5 @@ def without_test_responses(table: Table, reading: Reading) -> Table:
         reading.out.notify(UNCLEAR_STATUS, rows=int((doubtful & ~marked).sum()), file=reading.file)
     if marked.any():
         reading.out.notify(TEST_RESPONSES, rows=int(marked.sum()), file=reading.file)
-        reading.flow.left_out(int(marked.sum()), "Without preview, test and spam responses")
+        reading.flow.left_out(int(marked.sum()), step("test_responses", "Without preview, test and spam responses"))
     return table.take(np.flatnonzero(~marked))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hdpsych.data.column import Column
-from hdpsych.data.flow import Flow
+from hdpsych.data.flow import Flow, step
 from hdpsych.data.names import present
 from hdpsych.data.reshape import matching_rows
 from hdpsych.data.table import Table
@@ -92,9 +92,14 @@ def _instances_as_forms(
     out.notify(INSTANCES_ARE_ROWS, instrument=instrument)
     if is_form.any():
         out.notify(OTHER_FORMS_KEPT, rows=is_form.sum(), instrument=instrument)
-    flow.left_out(int((is_main & ~is_form & ~fills_instance).sum()), "Without rows that hold no form")
+    flow.left_out(
+        int((is_main & ~is_form & ~fills_instance).sum()), step("no_form", "Without [row]s that hold no form")
+    )
     if (fills_instance & ~is_form).any():
-        flow.merged(int((fills_instance & ~is_form).sum()), "Forms filled from their record's main row")
+        flow.merged(
+            int((fills_instance & ~is_form).sum()),
+            step("filled_from_main_row", "Forms filled from their record's main [row]"),
+        )
 
     kept = np.flatnonzero(is_instance | is_form)
 
@@ -129,7 +134,7 @@ def one_row_per_form(table: Table, repeat: str | None, wanted: Sequence[str], fl
     if others:
         other_rows = sum(int(rows_of_instrument[name].sum()) for name in others)
         out.notify(REPEATS_LEFT_OUT, rows=other_rows, instruments=others)
-        flow.left_out(other_rows, "Without other repeating instruments")
+        flow.left_out(other_rows, step("other_instruments", "Without other repeating instruments"))
     if not chosen:
         return table.take(np.flatnonzero(instruments.codes < 0))
     return _instances_as_forms(table, chosen[0], items, bool(repeat), flow, out)

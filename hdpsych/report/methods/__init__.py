@@ -14,11 +14,11 @@ from hdpsych.results.model import Results
 
 
 def _software(results: Results) -> str:
-    versions, study = results.versions, results.study
+    versions, study = results.versions, results.spec
     return (
         f"Analyses were run with hdpsych {versions['hdpsych']} in Python {versions['python']}, "
-        f"with {study.get('intervals', 'classical')} confidence intervals where there is a choice, "
-        f"and the seed {study['seed']} for any random step."
+        f"with {study.intervals} confidence intervals where there is a choice, "
+        f"and the seed {study.seed} for any random step."
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from hdpsych.report.document import Block, Bullets, Paragraph, plain
 from hdpsych.report.names import filter_text, level_title, limits_text
@@ -12,13 +12,17 @@ from hdpsych.report.phrases import as_sentence, every, headed, named
 from hdpsych.report.sections import section_of
 from hdpsych.report.text import text
 from hdpsych.report.view import Part, View
+from hdpsych.results.catalogue.change import change
+from hdpsych.results.catalogue.describe.describe import DescribeSpec
+from hdpsych.results.catalogue.validity import validity
+from hdpsych.spec.analysis import AnalysisSpec, ItemSpec, ScoreSpec
 
 # These pair a person's records, so the number of records that they start from is not their sample size.
 _PAIRING = ("icc", "change", "invariance")
 # The statistics whose n is that size, and who counts.
 _SIZES = {
-    "icc": {"icc_a_1": "Agreement rested on {} people."},
-    "change": {"mean_change": "Change rested on {} people with both scores.", "rate": "Rates rested on {} people."},
+    "icc": {"icc_a_1": "Agreement rested on {} people"},
+    "change": {"mean_change": "Change rested on {} people with both scores", "rate": "Rates rested on {} people"},
 }
 _CHANGE_STATISTICS = {
     "srm": "standardized response mean",
@@ -37,7 +41,7 @@ class Described(NamedTuple):
 
 
 def _people(view: View) -> str:
-    results, options = view.results, view.options
+    results, spec = view.results, view.spec
     if results.flow[0].rows == 0:
         return ""
     sizes = {} if view.record.type in _PAIRING else view.record.groups
@@ -45,11 +49,11 @@ def _people(view: View) -> str:
     def with_size(phrase: str, group: str) -> str:
         return phrase if sizes.get(group) is None else f"{phrase} (n\u00a0=\u00a0{sizes[group]:,})"
 
-    people = with_size(filter_text(results, options["where"]), "")
-    if by := options.get("by"):
+    people = with_size(filter_text(results, spec.where), "")
+    if by := spec.by:
         levels = every(with_size(level_title(results, by, group), group) for group in view.groups if group)
         return f"{people}, separately by {view.name(by)}: {levels}"
-    return people if options["where"] or sizes else ""
+    return people if spec.where or sizes else ""
 
 
 def _design(view: View) -> list[str]:
@@ -65,39 +69,43 @@ def _paired_sizes(view: View) -> list[str]:
         known = [size for size in sizes if size is not None]
         if known and known == sizes:
             extent = " to ".join(f"{size:,}" for size in sorted({min(known), max(known)}))
-            sentence = wording.format(extent)
-            sentences.append(f"{sentence[:-1]} per group." if len(view.groups) > 1 else sentence)
+            sentences.append(wording.format(extent) + (" per group." if len(view.groups) > 1 else "."))
     return sentences
 
 
+def _studied(spec: AnalysisSpec) -> list[str]:
+    if isinstance(spec, DescribeSpec):
+        return [*(spec.scales or []), *spec.variables]
+    if isinstance(spec, ItemSpec):
+        return spec.scales or []
+    return (spec.measures or []) if isinstance(spec, ScoreSpec) else []
+
+
 def _scope(view: View) -> str:
-    options = view.options
-    studied = [*(options.get("scales") or []), *(options.get("measures") or []), *(options.get("variables") or [])]
-    measures, people = named(view.results, studied), _people(view)
+    measures, people = named(view.results, _studied(view.spec)), _people(view)
     if measures and people:
         return f"This covered {measures}, in {people}."
     return f"This covered {measures or people}." if measures or people else ""
 
 
-def _effect(view: View, hypothesis: dict[str, Any]) -> str:
-    measure = view.name(hypothesis["measure"])
-    if "against" not in hypothesis:
-        return f"The {_CHANGE_STATISTICS[hypothesis['statistic']]} of {measure}"
-    of_changes = "changes in " if view.record.type == "change" else ""
-    return f"The correlation between {of_changes}{measure} and {view.name(hypothesis['against'])}"
+def _effect(view: View, hypothesis: validity.Hypothesis | change.Hypothesis) -> str:
+    measure = view.name(hypothesis.measure)
+    if isinstance(hypothesis, validity.Hypothesis):
+        return f"The correlation between {measure} and {view.name(hypothesis.against)}"
+    if hypothesis.against:
+        return f"The correlation between changes in {measure} and {view.name(hypothesis.against)}"
+    return f"The {_CHANGE_STATISTICS[hypothesis.statistic]} of {measure}"
 
 
-def _hypothesis(view: View, hypothesis: dict[str, Any]) -> str:
-    expected = [hypothesis["sign"]] if "sign" in hypothesis else []
-    if size := limits_text(hypothesis):
-        if "min" in hypothesis and "max" in hypothesis:
-            size = f"from {short(hypothesis['min'])} to {short(hypothesis['max'])}"
+def _hypothesis(view: View, hypothesis: validity.Hypothesis | change.Hypothesis) -> str:
+    expected: list[str] = [hypothesis.sign] if hypothesis.sign else []
+    if hypothesis.min is not None and hypothesis.max is not None:
+        expected.append(f"from {short(hypothesis.min)} to {short(hypothesis.max)} in size")
+    elif size := limits_text(hypothesis):
         expected.append(f"{size} in size")
-    if rival := hypothesis.get("exceeds"):
-        rival = {"against": rival} if isinstance(rival, str) else rival
-        pair = [rival.get("measure", hypothesis["measure"]), rival.get("against", hypothesis["against"])]
-        expected.append(f"stronger than that between {named(view.results, pair)}")
-    reason = f" Reason: {as_sentence(hypothesis['reason'])}" if hypothesis.get("reason") else ""
+    if isinstance(hypothesis, validity.Hypothesis) and hypothesis.rival:
+        expected.append(f"stronger than that between {named(view.results, hypothesis.rival)}")
+    reason = f" Reason: {as_sentence(hypothesis.reason)}" if hypothesis.reason else ""
     return f"{_effect(view, hypothesis)} was expected to be {every(expected)}.{reason}"
 
 
@@ -115,6 +123,6 @@ def analysis_blocks(analyses: Sequence[Described]) -> list[Block]:
         blocks += headed(title, [_scope(view), *([how, *design] if part.step_methods else [*design, how])])
         if not is_repeat:
             blocks += [Paragraph(text("*{}.* {}", step, how)) for step, how in part.step_methods.items()]
-        if hypotheses := view.options.get("hypotheses"):
-            blocks.append(Bullets([_hypothesis(view, hypothesis) for hypothesis in hypotheses]))
+        if isinstance(view.spec, validity.ValiditySpec | change.ChangeSpec) and view.spec.hypotheses:
+            blocks.append(Bullets([_hypothesis(view, hypothesis) for hypothesis in view.spec.hypotheses]))
     return blocks

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from itertools import pairwise
-from typing import Any
 
 from hdpsych.errors import counted
 from hdpsych.report.document import Block
@@ -12,8 +12,8 @@ from hdpsych.report.numbers import short
 from hdpsych.report.phrases import every, headed, in_sentence, is_enroll_release, named, strings_in
 from hdpsych.report.references import Bibliography
 from hdpsych.results.model import Results
+from hdpsych.spec.scoring import VariableSpec
 
-_ABOUT = ("construct", "population", "recruitment", "administration")
 _ENROLL_STUDIES = {"enroll": "Enroll-HD", "registry": "REGISTRY", "adhoc": "ad hoc"}
 _ENROLL_VISITS = {
     "baseline": "each participant's baseline visit",
@@ -23,7 +23,6 @@ _ENROLL_VISITS = {
 _DATE_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 
 # The classes that hdpsych.data.enroll adds to a release.
-_OWN_VALUE = "the recorded value"
 _ENROLL_STAGES = {
     "hd_stage": (
         "was derived from the HD category and the Total Functional Capacity (TFC): prodromal if premanifest, "
@@ -37,44 +36,44 @@ _ENROLL_STAGES = {
 
 
 def _source(results: Results, bibliography: Bibliography) -> list[str]:
-    data = results.study["data"]
+    data = results.spec.data
     if not is_enroll_release(results):
-        return ["All data were simulated."] if data["simulated"] else []
-    origin = "All data were simulated, in the layout of" if data["simulated"] else "The data came from"
-    studies = every(_ENROLL_STUDIES[study] for study in data["studies"])
+        return ["All data were simulated."] if data.simulated else []
+    origin = "All data were simulated, in the layout of" if data.simulated else "The data came from"
+    studies = every(_ENROLL_STUDIES[study] for study in data.studies)
     return [
         f"{origin} a periodic dataset of Enroll-HD {bibliography.cite('enroll-hd')}.",
-        f"Of the {studies} visits other than phone contacts, {_ENROLL_VISITS[data['visits']]} was taken.",
+        f"Of the {studies} visits other than phone contacts, {_ENROLL_VISITS[data.visits]} was taken.",
     ]
 
 
 def _layout(results: Results) -> list[str]:
     """How the files became one record for each form."""
-    data = results.study["data"]
+    data = results.spec.data
     sentences = []
-    if len(data["path"]) > 1 and not is_enroll_release(results):
-        sentences.append(f"The records of {len(data['path'])} files were combined.")
-    if data.get("sides"):
-        sentences.append(f"The {every(data['sides'])} forms, stored side by side, were taken as separate records.")
-    if data.get("long"):
+    if len(data.path) > 1 and not is_enroll_release(results):
+        sentences.append(f"The records of {len(data.path)} files were combined.")
+    if data.sides:
+        sentences.append(f"The {every(data.sides)} forms, stored side by side, were taken as separate records.")
+    if data.long:
         sentences.append("Answers stored one to a line were gathered into one record for each form.")
-    if data.get("repeat", "none") != "none":
-        sentences.append(f"Each instance of the repeating form {data['repeat']} was one record.")
-    sentences += [f"Variables from {join['path']} were matched by {every(join['on'])}." for join in data["join"]]
-    if data.get("carry"):
-        sentences.append(f"Values of {named(results, data['carry'])} were copied to all of a person's records.")
-    if data.get("keep_test_responses"):
+    if data.repeat not in (None, "none"):
+        sentences.append(f"Each instance of the repeating form {data.repeat} was one record.")
+    sentences += [f"Variables from {join.path} were matched by {every(join.on)}." for join in data.join]
+    if data.carry:
+        sentences.append(f"Values of {named(results, data.carry)} were copied to all of a person's records.")
+    if data.keep_test_responses:
         sentences.append("Responses marked as a preview, a test or spam were kept.")
-    if data.get("short_rows"):
+    if data.short_rows:
         sentences.append("A record that ended early was taken to lack its last answers.")
-    if data.get("dates"):
-        sentences.append(f"Dates were read as {_DATE_ORDERS[data['dates']]}.")
-    if data.get("latest_year"):
-        sentences.append(f"A year of two digits was taken to be {data['latest_year']} at the latest.")
+    if data.dates:
+        sentences.append(f"Dates were read as {_DATE_ORDERS[data.dates]}.")
+    if data.latest_year:
+        sentences.append(f"A year of two digits was taken to be {data.latest_year} at the latest.")
     return sentences
 
 
-def _missing_codes(missing: list[str] | dict[str, Any]) -> str:
+def _missing_codes(missing: list[str] | dict[str, list[str]]) -> str:
     if not missing:
         return ""
     if isinstance(missing, list):
@@ -84,34 +83,30 @@ def _missing_codes(missing: list[str] | dict[str, Any]) -> str:
 
 
 def _kept(results: Results) -> list[str]:
-    data = results.study["data"]
+    data = results.spec.data
     sentences = []
-    if data["where"]:
-        sentences.append(f"The sample was limited to {filter_text(results, data['where'])}.")
-        before = [
-            earlier.rows
-            for earlier, step in zip(results.flow, results.flow[1:], strict=False)
-            if step.step.startswith("Kept where")
-        ]
+    if data.where:
+        sentences.append(f"The sample was limited to {filter_text(results, data.where)}.")
+        before = [earlier.rows for earlier, step in pairwise(results.flow) if step.code == "filter"]
         if before and None not in (before[0], results.flow[-1].rows) and before[0] != results.flow[-1].rows:
             sentences.append(f"Before that limit there were {before[0]:,}.")
     if kept := results.flow[-1].rows:
         whose = f" of {counted(results.people, 'participant')}" if results.people and results.people < kept else ""
         sentences.append(f"The analyses drew on {counted(kept, results.unit)}{whose}.")
-    if "baseline" in data:
-        visit = conditions_text(results, {data["time"]: [data["baseline"]]})
+    if data.time is not None and data.baseline is not None:
+        visit = conditions_text(results, {data.time: [data.baseline]})
         sentences.append(f"Cross-sectional analyses used the baseline visit ({visit}), unless they name other visits.")
     return sentences
 
 
 def design_blocks(results: Results, bibliography: Bibliography) -> list[Block]:
-    about = results.study.get("about", {})
-    blocks = [block for key in _ABOUT if about.get(key) for block in headed(key.capitalize(), [about[key]])]
-    missing = _missing_codes(results.study["data"]["missing"])
+    about = results.spec.about.model_dump(by_alias=True)
+    blocks = [block for key, own_words in about.items() for block in headed(key.capitalize(), [own_words])]
+    missing = _missing_codes(results.spec.data.missing)
     return blocks + headed("Sample", [*_source(results, bibliography), *_layout(results), *_kept(results), missing])
 
 
-def classes_text(cut: list[float], labels: list[str]) -> str:
+def classes_text(cut: list[float], labels: Collection[str]) -> str:
     """``up to 40 (younger) and above 40 (older)``."""
     limits = [short(limit) for limit in cut]
     spans = [f"up to {limits[0]}", *(f"above {low} up to {high}" for low, high in pairwise(limits))]
@@ -119,32 +114,31 @@ def classes_text(cut: list[float], labels: list[str]) -> str:
     return every([f"{span} ({label})" for span, label in zip(spans, labels, strict=True)] if labels else spans)
 
 
-def _derivation(results: Results, name: str, variable: dict[str, Any]) -> str:
+def _derivation(results: Results, name: str, variable: VariableSpec) -> str:
     title = in_sentence(results, name)
-    source = variable.get("from", name)
-    source_title = in_sentence(results, source)
-    if source_title == title:
-        source_title = _OWN_VALUE
-    if since := variable.get("since"):
+    source = variable.source or name
+    is_own_value = in_sentence(results, source) == title
+    source_title = "the recorded value" if is_own_value else in_sentence(results, source)
+    if since := variable.since:
         start = "the person's earliest" if since == "first" else in_sentence(results, since)
         return f"{title} was {source_title} counted from {start}."
-    if variable["cut"]:
-        return f"For “{title}”, {source_title} was divided into {classes_text(variable['cut'], variable['labels'])}."
-    if variable["labels"]:
-        codes = every(f"{code} as {label}" for code, label in variable["labels"].items())
-        origin = f"taken from {source_title}" if source_title != _OWN_VALUE else "labelled"
+    if variable.cut:
+        return f"For “{title}”, {source_title} was divided into {classes_text(variable.cut, variable.labels)}."
+    if variable.labels and isinstance(variable.labels, dict):
+        codes = every(f"{code} as {label}" for code, label in variable.labels.items())
+        origin = "labelled" if is_own_value else f"taken from {source_title}"
         return f"{title} was {origin}, reading {codes}."
     copied = f"{title} was taken from {source_title}." if source != name else ""
-    order = f"The levels of {title} were, in order, {every(variable['levels'])}." if variable["levels"] else ""
+    order = f"The levels of {title} were, in order, {every(variable.levels)}." if variable.levels else ""
     return f"{copied} {order}".strip()
 
 
 def variable_blocks(results: Results) -> list[Block]:
-    variables = results.study["variables"]
+    variables = results.spec.variables
     sentences = []
     if is_enroll_release(results):
-        sources = [variable.get("from") for variable in variables.values()]
-        used = set(strings_in([results.study["data"]["where"], sources, *(each.options for each in results.analyses)]))
+        sources = [variable.source for variable in variables.values()]
+        used = set(strings_in([results.spec.data.where, sources, *(each.spec for each in results.analyses)]))
         sentences += [f"{in_sentence(results, name)} {how}." for name, how in _ENROLL_STAGES.items() if name in used]
     sentences += [_derivation(results, name, variable) for name, variable in variables.items()]
     return headed("Variables", sentences)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from hdpsych.errors import counted
 from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Block, Paragraph
@@ -13,7 +11,11 @@ from hdpsych.report.numbers import short
 from hdpsych.report.phrases import as_sentence, every, headed, named, strings_in
 from hdpsych.report.references import Bibliography, works
 from hdpsych.report.text import joined, words
+from hdpsych.results.catalogue.describe.describe import DescribeSpec
+from hdpsych.results.catalogue.irt.bank import BankSpec
 from hdpsych.results.model import Results, ScaleRecord
+from hdpsych.spec.saved import SavedInstrument, restored
+from hdpsych.spec.scoring import ScaleSpec
 
 _FRACTIONS = {"round": "were rounded", "gap": "counted as missing"}
 _SIDES = {"min": "of at least", "max": "of at most", "above": "above", "below": "below"}
@@ -41,28 +43,28 @@ def _recodings(name: str, scale: ScaleRecord) -> list[str]:
     return sentences
 
 
-def _derived_answers(name: str, scale: ScaleRecord, spec: dict[str, Any]) -> list[str]:
+def _derived_answers(name: str, scale: ScaleRecord, spec: ScaleSpec) -> list[str]:
     sentences = []
-    for extreme in ("lowest", "highest"):
+    for extreme, columns_of in (("lowest", spec.lowest_of), ("highest", spec.highest_of)):
         made = [
             f"{item} was the {extreme} of {every(columns)}"
-            for item, columns in spec.get(f"{extreme}_of", {}).items()
+            for item, columns in columns_of.items()
             if item not in scale.dropped
         ]
         if made:
             sentences.append(f"In {name}, {'; '.join(made)}.")
-    for item, rule in spec.get("implied", {}).items():
+    for item, rule in spec.implied.items():
         if item not in scale.dropped:
-            filled_in = f"a skipped {item} was filled in as {short(rule['then'])}"
-            sentences.append(f"In {name}, {filled_in} where {rule['if']} was {short(rule['is'])}.")
-    if spec.get("fractions") in _FRACTIONS:
-        sentences.append(f"In {name}, fractions between the possible answers {_FRACTIONS[spec['fractions']]}.")
-    if spec.get("trust"):
-        sentences.append(f"Where the file's labels contradicted those of {name}, its {spec['trust']} were scored.")
+            filled_in = f"a skipped {item} was filled in as {short(rule.then)}"
+            sentences.append(f"In {name}, {filled_in} where {rule.source} was {short(rule.answer)}.")
+    if spec.fractions in _FRACTIONS:
+        sentences.append(f"In {name}, fractions between the possible answers {_FRACTIONS[spec.fractions]}.")
+    if spec.trust:
+        sentences.append(f"Where the file's labels contradicted those of {name}, its {spec.trust} were scored.")
     return sentences
 
 
-def _item_sentences(results: Results, scale: ScaleRecord, spec: dict[str, Any]) -> list[str]:
+def _item_sentences(results: Results, scale: ScaleRecord, spec: ScaleSpec) -> list[str]:
     if not scale.items:
         return []
     name = display_name(results, scale.name)
@@ -70,17 +72,18 @@ def _item_sentences(results: Results, scale: ScaleRecord, spec: dict[str, Any]) 
     return [*dropped, *_recodings(name, scale), *_derived_answers(name, scale, spec)]
 
 
-def _class_sentences(results: Results, scale: ScaleRecord, spec: dict[str, Any], used: set[str]) -> list[str]:
+def _class_sentences(results: Results, scale: ScaleRecord, spec: ScaleSpec, used: set[str]) -> list[str]:
     """The cut-offs and bands. Those that no analysis names are told only if the scale is described."""
     name = display_name(results, scale.name)
-    described = any(each.type == "describe" and scale.name in each.options["scales"] for each in results.analyses)
+    analyses = (record.spec for record in results.analyses)
+    described = any(isinstance(each, DescribeSpec) and scale.name in (each.scales or []) for each in analyses)
     sentences = []
-    for flag, cutoff in spec.get("cutoffs", {}).items():
+    for flag, cutoff in spec.cutoffs.items():
         if described or f"{scale.name}_{flag}" in used:
-            limit = every(f"{word} {short(cutoff[side])}" for side, word in _SIDES.items() if side in cutoff)
+            limit = every(f"{_SIDES[side]} {short(value)}" for side, value in cutoff if value is not None)
             sentences.append(f"On {name}, “{flag.replace('_', ' ')}” meant a score {limit}.")
-    if (bands := spec.get("bands")) and (described or f"{scale.name}_band" in used):
-        sentences.append(f"The bands of {name} were {classes_text(bands['cut'], bands['labels'])}.")
+    if (bands := spec.bands) and (described or f"{scale.name}_band" in used):
+        sentences.append(f"The bands of {name} were {classes_text(bands.cut, bands.labels)}.")
     return sentences
 
 
@@ -96,7 +99,7 @@ def _bank_rule(scale: ScaleRecord, items: str) -> str:
     )
 
 
-def _scoring_rule(results: Results, scale: ScaleRecord, spec: dict[str, Any]) -> str:
+def _scoring_rule(results: Results, scale: ScaleRecord, spec: ScaleSpec) -> str:
     name = display_name(results, scale.name)
     limits = f"(possible range {' to '.join(map(fmt.short, scale.limits))})"
     if scale.parts:
@@ -112,11 +115,11 @@ def _scoring_rule(results: Results, scale: ScaleRecord, spec: dict[str, Any]) ->
     elif scale.reversed:
         reversed_items = [display_name(results, item) for item in scale.reversed]
         items += f", {len(reversed_items)} reversed ({every(reversed_items)})"
-    if spec.get("times"):
+    if spec.times:
         # Only the PBA-s has partner columns among the built-in instruments.
-        is_own = scale.name in results.study["scales"]
+        is_own = scale.name in results.spec.scales
         items += (
-            f", {each}multiplied by its partner among {every(spec['times'])}"
+            f", {each}multiplied by its partner among {every(spec.times)}"
             if is_own
             else f", {each}severity × frequency"
         )
@@ -127,7 +130,7 @@ def _scoring_rule(results: Results, scale: ScaleRecord, spec: dict[str, Any]) ->
     if size == 1 and scale.score not in _CONVERTED_TO:
         return f"{name} was {items} {limits}."
     if scale.min_answered == size:
-        needs = "every answer, given or filled in" if spec.get("implied") else "every answer"
+        needs = "every answer, given or filled in" if spec.implied else "every answer"
     else:
         needs = f"at least {counted(scale.min_answered, 'answer')}"
         if scale.score != "mean":
@@ -140,28 +143,30 @@ def _scoring_rule(results: Results, scale: ScaleRecord, spec: dict[str, Any]) ->
     return f"{name} was the {scale.score} of {items} {limits}, and needed {needs}."
 
 
-def _definition(results: Results, name: str) -> dict[str, Any]:
+def _definition(results: Results, name: str) -> SavedInstrument:
     """Of a built-in instrument. Release 0.1.0 saved only its name."""
     by_name = {"title": name.upper(), "cite": [key for key in works() if key == name.casefold()], "scales": {}}
-    return results.instruments.get(name, by_name)
+    return restored(SavedInstrument, results.instruments.get(name, by_name))
 
 
-def _specs(results: Results) -> dict[str, dict[str, Any]]:
+def _specs(results: Results) -> dict[str, ScaleSpec]:
     """Each scale as the study or its built-in instrument declares it."""
     specs = {}
-    for use in results.study["instruments"]:
-        for name, declared in _definition(results, use["name"])["scales"].items():
-            specs[use["prefix"] + name] = declared | {"trust": use.get("trust")}
-    return {**specs, **results.study["scales"]}
+    for use in results.spec.instruments:
+        for name, declared in _definition(results, use.name).scales.items():
+            specs[use.prefix + name] = declared.model_copy(update={"trust": use.trust})
+    return specs | results.spec.scales
 
 
 def _names_used(results: Results) -> set[str]:
     """Whatever an analysis, a filter or a variable names, and the parts of any total among them."""
     options = [
-        {key: value for key, value in each.options.items() if key != "scales" or each.type not in _NO_USE_OF_A_SCORE}
-        for each in results.analyses
+        value
+        for record in results.analyses
+        for key, value in record.spec
+        if key != "scales" or record.type not in _NO_USE_OF_A_SCORE
     ]
-    used = set(strings_in([*options, results.study["variables"], results.study["data"]["where"]]))
+    used = set(strings_in([*options, results.spec.variables, results.spec.data.where]))
     for scale in reversed(results.scales):
         if scale.name in used:
             used.update(scale.parts)
@@ -169,13 +174,13 @@ def _names_used(results: Results) -> set[str]:
 
 
 def _instruments(results: Results, bibliography: Bibliography) -> str:
-    uses = results.study["instruments"]
+    uses = results.spec.instruments
     if not uses:
         return ""
-    definitions = [_definition(results, use["name"]) for use in uses]
-    sources = {each["title"]: bibliography.cite(*each["cite"]) if each["cite"] else "" for each in definitions}
+    definitions = [_definition(results, use.name) for use in uses]
+    sources = {each.title: bibliography.cite(*each.cite) if each.cite else "" for each in definitions}
     cited = every(f"the {title} {source}".strip() for title, source in sources.items())
-    is_amended = any(use.get("drop") or use.get("recode") for use in uses)
+    is_amended = any(use.drop or use.recode for use in uses)
     return f"Scoring followed the published rules of {cited}{', except as stated here' if is_amended else ''}."
 
 
@@ -183,13 +188,13 @@ def _sentences(results: Results, scales: list[ScaleRecord], used: set[str]) -> l
     specs = _specs(results)
     sentences = []
     for scale in scales:
-        spec = specs.get(scale.name, {})
+        spec = specs.get(scale.name) or ScaleSpec.model_construct()
         name = display_name(results, scale.name)
         sentences.append(_scoring_rule(results, scale, spec))
-        if spec.get("source"):
-            sentences.append(f"The source of {name} is {as_sentence(spec['source'])}")
-        if scale.name in results.study["scales"] and (file := spec.get("table") or spec.get("bank")):
-            sentences.append(f"Its {'table' if spec.get('table') else 'item parameters'} came from {file}.")
+        if spec.source:
+            sentences.append(f"The source of {name} is {as_sentence(spec.source)}")
+        if scale.name in results.spec.scales and (file := spec.table or spec.bank):
+            sentences.append(f"Its {'table' if spec.table else 'item parameters'} came from {file}.")
         sentences += [*_item_sentences(results, scale, spec), *_class_sentences(results, scale, spec, used)]
     for direction in ("better", "worse"):
         if names := [scale.name for scale in scales if scale.higher_is == direction]:
@@ -200,11 +205,11 @@ def _sentences(results: Results, scales: list[ScaleRecord], used: set[str]) -> l
 def _bank_scores(results: Results, used: set[str]) -> list[str]:
     """The T-scores that later analyses took from a bank which the study itself built."""
     sentences = []
-    for record in results.analyses:
-        if record.type != "bank":
+    for spec in (record.spec for record in results.analyses):
+        if not isinstance(spec, BankSpec):
             continue
-        pools = record.options["scales"]
-        for bank in record.options.get("banks") or (["combined"] if len(pools) > 1 else pools):
+        pools = spec.scales or []
+        for bank in spec.names:
             if f"{bank}_t" in used:
                 sentences.append(
                     f"{display_name(results, f'{bank}_t')} was the expected a posteriori T-score (50 + 10θ) from "
