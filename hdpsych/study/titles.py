@@ -9,23 +9,23 @@ from hdpsych import cells
 from hdpsych.data import enroll
 from hdpsych.data.missing_codes import is_enroll_file
 from hdpsych.report.phrases import strings_in
+from hdpsych.spec.saved import restored
+from hdpsych.spec.study import StudySpec
 from hdpsych.study.plan import Plan
 
 # Options whose columns are items, so that their labels are an instrument's wording.
 _ITEM_OPTIONS = ("items", "factors", "model")
 
 
-def _columns(plan: Plan, study: dict[str, Any]) -> tuple[list[str], list[str]]:
+def _columns(plan: Plan, study: StudySpec) -> tuple[list[str], list[str]]:
     """The columns that the study uses as items, and the others that it names."""
     items = []
     for scale in plan.sample.scales.values():
         record = scale.record()
         items += [*record.items, *record.dropped]
-    data = study["data"]
-    named = [*data["where"], data.get("time", "")]
-    for name, variable in study["variables"].items():
-        named.append(variable.get("from", name))
-    for options in study["analyses"].values():
+    named = [*study.data.where, study.data.time or ""]
+    named += [variable.source or name for name, variable in study.variables.items()]
+    for options in filter(None, study.analyses.values()):
         for option, value in options.items():
             (items if option in _ITEM_OPTIONS else named).extend(strings_in(value))
 
@@ -37,21 +37,23 @@ def _columns(plan: Plan, study: dict[str, Any]) -> tuple[list[str], list[str]]:
     return columns(items), columns(others)
 
 
-def _from_file(plan: Plan, study: dict[str, Any]) -> dict[str, str]:
+def _from_file(plan: Plan, study: StudySpec) -> dict[str, str]:
     items, others = _columns(plan, study)
     known = enroll.TITLES if is_enroll_file(plan.source.table) else {}
     labels = {**known, **plan.source.column_labels}
     wanted = [*items, *others] if plan.study.spec.report.item_wording else others
     # A variable that is made from another column is not the column that has its name.
-    made = {name for name, variable in study["variables"].items() if variable.get("from", name) != name}
+    made = {name for name, variable in study.variables.items() if variable.source not in (None, name)}
     return {name: labels[name.casefold()] for name in wanted if name.casefold() in labels and name not in made}
 
 
-def titles(plan: Plan, study: dict[str, Any]) -> dict[str, str]:
-    """The study's own titles, and else the file's labels. ``study`` is the study as it ran."""
+def titles(plan: Plan, as_run: dict[str, Any]) -> dict[str, str]:
+    """The study's own titles, and else the file's labels. ``as_run`` is the study as results record it."""
     scales = {name: scale.spec.title for name, scale in plan.sample.scales.items()}
     variables = {name: variable.title for name, variable in plan.study.spec.variables.items()}
-    found = _from_file(plan, study) | {name: title for name, title in [*scales.items(), *variables.items()] if title}
+    found = _from_file(plan, restored(StudySpec, as_run)) | {
+        name: title for name, title in [*scales.items(), *variables.items()] if title
+    }
 
     columns = {name: title for name, title in found.items() if name not in scales and plan.source.table.find(name)}
     uses = Counter(title for title, _ in {(title, name.casefold()) for name, title in columns.items()})
@@ -65,30 +67,31 @@ def titles(plan: Plan, study: dict[str, Any]) -> dict[str, str]:
     return found
 
 
-def _study_labels(column: str, study: dict[str, Any]) -> dict[str, str]:
+def _study_labels(column: str, study: StudySpec) -> dict[str, str]:
     """From variables made from the column. A name that two codes share does not say which of them is meant."""
     found: dict[str, str] = {}
-    for name, variable in study["variables"].items():
-        labels = variable["labels"]
-        if name != column and variable.get("from") == column and isinstance(labels, dict):
+    for name, variable in study.variables.items():
+        labels = variable.labels
+        if name != column and variable.source == column and isinstance(labels, dict):
             uses = Counter(labels.values())
             found = {cells.fold(code): label for code, label in labels.items() if uses[label] == 1} | found
     return found
 
 
-def level_titles(plan: Plan, study: dict[str, Any]) -> dict[str, dict[str, str]]:
+def level_titles(plan: Plan, as_run: dict[str, Any]) -> dict[str, dict[str, str]]:
     """For each column that chooses or groups people, the label of each code that has one."""
     filtered: dict[str, set[str]] = {}
-    for block in [study["data"], *study["analyses"].values()]:
+    for block in [as_run["data"], *as_run["analyses"].values()]:
         for name, wanted in [*block.get("where", {}).items(), *block.get("stable", {}).items()]:
             if isinstance(wanted, list):
                 filtered.setdefault(name, set()).update(map(cells.fold, wanted))
 
+    study = restored(StudySpec, as_run)
     known = enroll.LEVELS if is_enroll_file(plan.source.table) else {}
     items, others = _columns(plan, study)
     found = {}
     for name in [*items, *others]:
-        if name in plan.sample.derived and study["variables"].get(name, {}).get("labels"):
+        if name in plan.sample.derived and name in study.variables and study.variables[name].labels:
             continue
         labels = known.get(name.casefold(), {}) | _study_labels(name, study)
         if name in filtered:

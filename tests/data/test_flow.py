@@ -76,7 +76,10 @@ def test_the_report_shows_each_step(cli):
     report = next(Path("out").glob("*.html")).read_text(encoding="utf-8")
     assert "none (3 added)" in report
     assert "Without empty caregiver forms" in report
-    assert [step.rows for step in hdpsych.read_results("out").flow] == [3, 6, 5]
+    steps = hdpsych.read_results("out").flow
+    assert [(step.code, step.rows) for step in steps] == [("rows_read", 3), ("sides", 6), ("empty_side", 5)]
+    assert (steps[0].step, steps[2].fields) == ("Rows read", {"side": "caregiver"})
+    assert "Records read" in report
 
 
 def test_rows_pasted_twice_are_counted(fault):

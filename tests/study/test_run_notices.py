@@ -55,4 +55,4 @@ def test_the_remedy_of_an_input_error_is_for_the_terminal_alone(results_of):
 
     [failure] = results_of(refuse).failures
     assert failure.message.endswith("a level is empty. Change `by`.")
-    assert notices.report_text(failure, str).endswith("a level is empty.")
+    assert notices.report_text(failure, str, "row").endswith("a level is empty.")
