@@ -17,10 +17,8 @@ from click.shell_completion import CompletionItem
 
 from hdpsych.analyses import SUMMARIES
 from hdpsych.cli.command import DEBUG, Status, debug_option
-from hdpsych.cli.startup import expected_libraries, prepare_process
 from hdpsych.errors import InputError, MissingGlyphsWarning
-from hdpsych.libraries import postpone_unused_numpy, quick_imports
-from hdpsych.library_process import library_process
+from hdpsych.libraries import ONE_BLAS_THREAD
 from hdpsych.version import __version__
 
 COMMANDS = {
@@ -39,11 +37,6 @@ COMMANDS = {
     "schema": "Print the study file's JSON Schema.",
     "completion": "Print a shell's completion script.",
 }
-_COMPUTING = {"demo", "samplesize", "init", "check", "run", "score", "batch", *SUMMARIES}
-"""The commands that need scipy."""
-
-_OWN_PROCESS = "own process"
-"""Marks a command that has the process to itself, unlike one that a test or another program calls."""
 
 
 @contextmanager
@@ -78,17 +71,6 @@ class Suite(click.Group):
         elif cmd_name in SUMMARIES:
             command = import_module("hdpsych.cli.analysis").analysis_command(cmd_name)
         return command
-
-    def resolve_command(
-        self, ctx: click.Context, args: list[str]
-    ) -> tuple[str | None, click.Command | None, list[str]]:
-        if ctx.obj != _OWN_PROCESS or ctx.resilient_parsing:
-            return super().resolve_command(ctx, args)
-        ctx.with_resource(library_process(*expected_libraries(args)))
-        with quick_imports():
-            if args[0] in _COMPUTING:
-                postpone_unused_numpy()
-            return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, summaries in (("Commands", COMMANDS), ("One analysis, on a study file or a data file", SUMMARIES)):
@@ -142,10 +124,13 @@ def _print_any_character() -> None:
 
 def program() -> None:
     """The entry point of a process."""
-    prepare_process()
+    # Analyses use one BLAS thread, so starting the others is wasted.
+    os.environ.update(ONE_BLAS_THREAD | os.environ)
+    # A run makes many lasting objects and little garbage. By default a tenth of its time goes on looking for some.
+    gc.set_threshold(100_000)
     _print_any_character()
     try:
         # On Windows click would replace a pattern of items, such as q*, by the names of files.
-        main(prog_name="hdpsych", windows_expand_args=False, obj=_OWN_PROCESS)
+        main(prog_name="hdpsych", windows_expand_args=False)
     finally:
-        gc.freeze()
+        gc.freeze()  # or Python would search them all once more as it exits

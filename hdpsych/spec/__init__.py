@@ -2,13 +2,7 @@
 
 from __future__ import annotations
 
-import ast
-import inspect
-import linecache
-import re
-import sys
 from collections import Counter
-from itertools import pairwise
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
@@ -18,30 +12,12 @@ LARGEST = 1e50
 """No measurement is larger, and the sums of squares of one that were would overflow."""
 
 
-def _attribute_docstrings(model: type) -> dict[str, str]:
-    """Of a class at the top level of a module. pydantic's own search for them adds a tenth to the start-up time."""
-    module = sys.modules[model.__module__]
-    source = "".join(linecache.getlines(getattr(module, "__file__", ""), vars(module)))
-    block = re.search(rf"^class {re.escape(model.__name__)}\b.*\n(?:[ )].*\n|\n)*", source, re.MULTILINE)
-    definition = ast.parse(block[0]).body[0] if block else None
-    docstrings = {}
-    for pair in pairwise(definition.body if isinstance(definition, ast.ClassDef) else []):
-        match pair:
-            case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
-                docstrings[name] = inspect.cleandoc(text)
-    return docstrings
-
-
 class Spec(BaseModel):
     """A block of the study file. Its attribute docstrings become the schema's and the flags' help."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
-
-    @classmethod
-    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
-        docstrings = _attribute_docstrings(cls)
-        for name, field in cls.model_fields.items():
-            field.description = field.description or docstrings.get(name)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, use_attribute_docstrings=True
+    )
 
 
 def number_text(number: float) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hdpsych.report.build import build_document
-from hdpsych.report.render import Rendering
+from hdpsych.report.render import render_document
 from hdpsych.results.csvtext import csv_bytes
 from hdpsych.results.file_names import series_by_file_name
 from hdpsych.results.files import results_csv, results_json
@@ -25,9 +25,7 @@ def output_files(results: Results, formats: Sequence[str] | None = None, export:
     wanted = results.spec.report.formats if formats is None else formats
     if not wanted and not export:
         return _data_files(results)
-    with Rendering(build_document(results), wanted) as rendering:
-        data_files = _data_files(results)
-        return rendering.files(export) | data_files
+    return render_document(build_document(results), wanted, export) | _data_files(results)
 
 
 def _data_files(results: Results) -> dict[str, bytes]:

@@ -19,7 +19,6 @@ from hdpsych.analyses.independence import warn_of_repeated_people
 from hdpsych.analyses.job import Context, Job, Progress, no_progress
 from hdpsych.analyses.restriction import warn_of_restricted_range
 from hdpsych.errors import InputError
-from hdpsych.library_process import SLOW_LIBRARIES
 from hdpsych.results import catalogue, notices
 from hdpsych.results.model import AnalysisRecord, Fact, Results
 from hdpsych.results.recorder import Recorder
@@ -146,23 +145,12 @@ def study_as_planned(plan: Plan) -> dict[str, Any]:
     return _study_as_run(plan, [_record(step) for step in plan.steps])
 
 
-def _in_working_order(steps: list[Step]) -> list[Step]:
-    """Those that wait for a slow library come last, which gives it time to load, unless others build on them."""
-    if any(step.request.options.provides() for step in steps):
-        return steps
-    needed = {name for step in steps for name in step.request.options.needs().values()}
-    return sorted(steps, key=lambda step: step.request.kind in SLOW_LIBRARIES and step.request.name not in needed)
-
-
 def run_steps(plan: Plan, context: Context, debug: bool = False) -> list[Recorder]:
     """The output of each analysis."""
     # One BLAS thread is faster on matrices of this size, and keeps sums in one order on every machine.
     with threadpool_limits(1):
         filters = list(plan.study.spec.data.where)
-        outputs = {
-            step.request.name: _run_step(step, context, filters, debug) for step in _in_working_order(plan.steps)
-        }
-    return [outputs[step.request.name] for step in plan.steps]
+        return [_run_step(step, context, filters, debug) for step in plan.steps]
 
 
 def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Results:

@@ -10,6 +10,7 @@ import hdpsych
 from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.inference.replication import congruence, difference
 from hdpsych.study.batch.samples import find_members
+from hdpsych.study.batch.workers import usable_cores
 from hdpsych.study.draft import Draft
 
 pytestmark = pytest.mark.usefixtures("mood")
@@ -163,3 +164,10 @@ def test_under_suppression_the_summary_does_not_quote_an_input_error(cli):
     assert "the id is repeated" in result.stderr
     assert "the id is repeated" not in page
     assert "bad: The reason is not shown" in page
+
+
+@pytest.mark.parametrize(("asked", "cores"), [("", 4), ("2", 2), ("9", 4), ("0", 1), ("all", 4)])
+def test_the_environment_can_only_lower_the_number_of_cores(monkeypatch, asked, cores):
+    monkeypatch.setattr("joblib.cpu_count", lambda: 4)
+    monkeypatch.setenv("HDPSYCH_CORES", asked)
+    assert usable_cores() == cores

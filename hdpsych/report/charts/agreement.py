@@ -93,11 +93,11 @@ def _draw_lines(axes: Axes, panel: Agreement, span: tuple[float, float], grid: G
     lines = _lines(panel)
     wanted_heights = [(value - span[0]) / (span[1] - span[0]) for value, _ in lines]
     heights = _spread(wanted_heights, _NOTE_HEIGHT / grid.plot_height)
-    for (value, note), height in zip(lines, heights, strict=True):
+    for (value, note), wanted, height in zip(lines, wanted_heights, heights, strict=True):
         is_bias = note.startswith("Bias")
         colour = style.INK if is_bias else style.VERMILION
         axes.axhline(value, color=colour, linewidth=0.9, linestyle="-" if is_bias else (0, (4, 2)))
-        axes.text(1 + 0.05 / grid.plot_width, height, note, transform=axes.transAxes, va="center", color=colour)
+        layout.write_beside(axes, value, note, (0.05, (height - wanted) * grid.plot_height), va="center", color=colour)
 
 
 def _spread(heights: Sequence[float], gap: float) -> list[float]:

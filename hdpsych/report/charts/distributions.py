@@ -76,19 +76,25 @@ def _draw_histogram(axes: Axes, panel: Histogram, grid: Grid) -> None:
     shapes.rectangles(axes, bars, style.SKY, "white", 0.4 if bars_are_wide else 0)
     limits = layout.padded([*panel.edges, *(panel.limits or ())], 0.03)
     layout.set_x(axes, limits, _score_ticks(panel, limits, grid.plot_width))
+    axes.xaxis.set_major_formatter(_score_label)
     top = max([1, *panel.counts]) * 1.05
     layout.set_y(axes, (0, top), layout.round_ticks(0, top, min(5, int(grid.plot_height / 0.2)), whole=True))
 
 
-def _score_ticks(panel: Histogram, limits: tuple[float, float], length: float) -> dict[float, str]:
+def _score_label(score: float, _position: float = 0) -> str:
+    """Each with its own decimals, since an extreme may need more than the round values do."""
+    return number(score, 2 if abs(score) >= 0.1 else 6).rstrip("0").rstrip(".")
+
+
+def _score_ticks(panel: Histogram, limits: tuple[float, float], length: float) -> list[float]:
     """The possible extremes, and the round values that leave room for them."""
-    ends = {end: number(end).rstrip("0").rstrip(".") for end in layout.finite(panel.limits or ())}
+    ends = {end: _score_label(end) for end in layout.finite(panel.limits or ())}
     scale = length / (limits[1] - limits[0])
-    ticks = dict(ends)
+    ticks = list(ends)
     for tick, label in layout.ticks_along(*limits, length).items():
         if all(abs(tick - end) * scale > text_width(label + text) / 2 + 0.07 for end, text in ends.items()):
-            ticks[tick] = label
-    return ticks
+            ticks.append(tick)
+    return sorted(ticks)
 
 
 def _mark_limits(axes: Axes, panel: Histogram, separator: str) -> None:
@@ -142,18 +148,14 @@ def answer_bars(items: Sequence[str], answers: Sequence[str], panels: Sequence[A
 
     def draw(canvas: Figure) -> None:
         _draw_key(canvas, key, colours, left)
-        layout.write_rows(
-            canvas, left - 0.06, top, pitch, labels, ha="right", size=min(style.TYPE, pitch * style.TYPE_PER_INCH)
-        )
+        size = min(style.TYPE, pitch * style.TYPE_PER_INCH)
         for column, (panel, title) in enumerate(zip(panels, titles, strict=True)):
-            start = left + column * (plot_width + gap)
-            layout.write(canvas, start, top - 0.03, title, va="bottom", size=style.TITLE_TYPE, weight="bold")
-            axes = layout.add_axes(canvas, start, top, plot_width, rows * pitch)
+            axes = layout.add_axes(canvas, left + column * (plot_width + gap), top, plot_width, rows * pitch)
+            layout.set_title(axes, title)
             _draw_shares(axes, panel, colours)
-            tick_step = 25 if plot_width > 1.4 else 50
-            layout.set_x(axes, (0, 100), {tick: str(tick) for tick in range(0, 101, tick_step)})
-            layout.set_y(axes, (rows - 0.5, -0.5), {})
-        layout.write(canvas, (left + width - 0.16) / 2, height - EDGE, "Answers (%)", ha="center", va="bottom")
+            layout.set_x(axes, (0, 100), range(0, 101, 25 if plot_width > 1.4 else 50))
+            layout.set_rows(axes, rows, () if column else labels, size=size)
+        layout.label_x(canvas, canvas.axes, "Answers (%)", (left + width - 0.16) / 2)
 
     return Chart(draw, width, height)
 
@@ -163,7 +165,7 @@ def _draw_shares(axes: Axes, panel: AnswerPanel, colours: Sequence[str]) -> None
     for row, counts in enumerate(panel.counts):
         total = sum(counts)
         if not total:
-            axes.text(50, row, "No answers", ha="center", va="center_baseline", color=style.GREY, size=style.SMALL_TYPE)
+            layout.write_within(axes, 50, row, "No answers", color=style.GREY, size=style.SMALL_TYPE)
             continue
         for answer, (start, end) in enumerate(pairwise(accumulate(counts, initial=0))):
             if end > start:

@@ -67,7 +67,6 @@ def _draw_panel(axes: Axes, panel: DotPanel, items: int, width: float) -> None:
         shapes.markers(axes, points, marker, 3.8, color=colour)
     axes.spines["left"].set_visible(False)
     layout.set_x(axes, limits, layout.ticks_along(*limits, width), panel.axis_label)
-    layout.set_y(axes, (items - 0.5, -0.5), {})
 
 
 def dot_rows(items: Sequence[str], levels: Sequence[str], panels: Sequence[DotPanel]) -> Chart:
@@ -80,11 +79,12 @@ def dot_rows(items: Sequence[str], levels: Sequence[str], panels: Sequence[DotPa
 
     def draw(canvas: Figure) -> None:
         start = left
-        for panel in panels:
+        for index, panel in enumerate(panels):
             width = room * panel.share
-            _draw_panel(layout.add_axes(canvas, start, top, width, pitch * len(items)), panel, len(items), width)
+            axes = layout.add_axes(canvas, start, top, width, pitch * len(items))
+            _draw_panel(axes, panel, len(items), width)
+            layout.set_rows(axes, len(items), () if index else labels)
             start += width + _GAP
-        layout.write_rows(canvas, left - 0.06, top, pitch, labels, ha="right")
         for level, (offset, row, label) in enumerate(key):
             marker, colour = _look(level)
             middle = EDGE + (row + 0.5) * _KEY_ROW

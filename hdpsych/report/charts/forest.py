@@ -61,11 +61,11 @@ def forest(
             axes.axvline(reference, color=style.GREY, linewidth=0.8, linestyle=(0, (4, 3)))
         _draw_estimates(axes, rows, *span)
         layout.set_x(axes, span, layout.ticks_along(*span, plot_width))
-        layout.set_y(axes, (count - 0.5, -0.5), {})
         size = min(style.TYPE, pitch * style.TYPE_PER_INCH)
-        layout.write_rows(canvas, EDGE, EDGE, pitch, labels, size=size)
-        layout.write_rows(canvas, width - EDGE, EDGE, pitch, texts, ha="right", size=size)
-        layout.write(canvas, left + plot_width / 2, height - EDGE, caption, ha="center", va="bottom")
+        layout.set_rows(axes, count, labels, gap=left - EDGE, ha="left", size=size)
+        for row, text in enumerate(texts):
+            layout.write_beside(axes, row, text, (right - EDGE, 0), ha="right", va="center_baseline", size=size)
+        layout.label_x(canvas, [axes], caption, left + plot_width / 2)
 
     return Chart(draw, width, height)
 

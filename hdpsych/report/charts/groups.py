@@ -67,19 +67,10 @@ def box_plots(panels: Sequence[Boxes], axis_label: str) -> Chart:
         for axes, panel, span, names in zip(grid.draw(canvas), panels, spans, labels, strict=True):
             slot = _slot(grid, panel)
             _draw_boxes(axes, panel.boxes, span, slot)
-            layout.set_x(axes, (-0.5, max(len(names), 1) - 0.5), {})
+            size = min(label_type, slot * style.TYPE_PER_INCH)
+            layout.name_ticks(axes.xaxis, names, 0.06, rotation=rotation, size=size)
+            axes.set_xlim(-0.5, max(len(names), 1) - 0.5)
             layout.set_y(axes, span, layout.round_ticks(*span, min(6, int(grid.plot_height / 0.18))))
-            for index, name in enumerate(names):
-                axes.text(
-                    index,
-                    -0.06 / grid.plot_height,
-                    name,
-                    transform=axes.get_xaxis_transform(),
-                    ha="center",
-                    va="top",
-                    rotation=rotation,
-                    size=min(label_type, slot * style.TYPE_PER_INCH),
-                )
 
     return Chart(draw, grid.width, grid.height)
 

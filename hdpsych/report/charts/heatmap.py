@@ -75,7 +75,7 @@ def heat_map(
     top = EDGE if lower_triangle else EDGE + label_height
 
     def draw(canvas: Figure) -> None:
-        axes = _bare_axes(canvas, left, top, plot_width, plot_height)
+        axes = layout.add_frameless_axes(canvas, left, top, plot_width, plot_height)
         if len(cells) > _MOST_VECTOR_CELLS:
             _paint(axes, cells, limit, down, across)
         else:
@@ -84,15 +84,13 @@ def heat_map(
         rules = _rules([row - skipped for row in breaks], down, across, lower_triangle)
         shapes.segments(axes, rules, color="white", linewidth=min(3.0, 36 * cell_height))
         shapes.segments(axes, rules, color=style.INK, linewidth=0.7)
-        axes.set(xlim=(0, across), ylim=(down, 0))
 
         labels, size = _thinned(row_labels, cell_height)
-        layout.write_rows(canvas, left - 0.05, top, cell_height, labels, ha="right", size=size)
+        layout.set_rows(axes, down, labels, gap=0.05, size=size)
         labels, size = _thinned(column_labels, cell_width)
-        edge, side = (top + plot_height + 0.05, "top") if lower_triangle else (top - 0.05, "bottom")
-        for column, label in enumerate(labels):
-            middle = left + (column + 0.5) * cell_width
-            layout.write(canvas, middle, edge, label, ha="center", va=side, rotation=0 if upright else 90, size=size)
+        axes.xaxis.set_ticks_position("bottom" if lower_triangle else "top")
+        layout.name_ticks(axes.xaxis, labels, 0.05, rotation=0 if upright else 90, size=size)
+        axes.set_xlim(-0.5, across - 0.5)
 
         centre = min(max(left + plot_width / 2, EDGE + key_width / 2), width - EDGE - key_width / 2)
         _draw_key(canvas, centre, height - EDGE - _KEY_HEIGHT + 0.14, shorten(legend, key_width), limit)
@@ -132,21 +130,15 @@ def _thinned(labels: Sequence[str], pitch: float) -> tuple[list[str], float]:
 
 def _rules(breaks: Sequence[int], down: int, across: int, triangle: bool) -> list[shapes.Corners]:
     if not triangle:
-        return [(0, row, across, row) for row in breaks if 0 < row < down]
+        return [(-0.5, row - 0.5, across - 0.5, row - 0.5) for row in breaks if 0 < row < down]
     # In a symmetric matrix the same blocks divide the columns.
     rules: list[shapes.Corners] = []
     for row in breaks:
         if 0 <= row < down:
-            horizontal = (0, row, row + 1, row)
-            vertical = (row + 1, row, row + 1, down)
+            horizontal = (-0.5, row - 0.5, row + 0.5, row - 0.5)
+            vertical = (row + 0.5, row - 0.5, row + 0.5, down - 0.5)
             rules += [horizontal, vertical]
     return rules
-
-
-def _bare_axes(canvas: Figure, left: float, top: float, width: float, height: float) -> Axes:
-    axes = layout.add_axes(canvas, left, top, width, height)
-    axes.set_axis_off()
-    return axes
 
 
 def _shade(value: float, limit: float) -> int:
@@ -156,7 +148,7 @@ def _shade(value: float, limit: float) -> int:
 def _tile(axes: Axes, cells: _Cells, limit: float, gap: float) -> None:
     tiles: dict[int, list[shapes.Corners]] = defaultdict(list)
     for (row, column), value in cells.items():
-        tiles[_shade(value, limit)].append((column, row, column + 1, row + 1))
+        tiles[_shade(value, limit)].append((column - 0.5, row - 0.5, column + 0.5, row + 0.5))
     for shade, corners in tiles.items():
         shapes.rectangles(axes, corners, style.diverging(shade / _SHADES), "white", gap)
 
@@ -171,7 +163,7 @@ def _paint(axes: Axes, cells: _Cells, limit: float, down: int, across: int) -> N
         pixels[position] = palette[_shade(value, limit)]
     # Some viewers smooth a picture whatever it asks for; several pixels to a cell keep the edges sharp.
     pixels = pixels.repeat(math.ceil(600 / down), axis=0).repeat(math.ceil(600 / across), axis=1)
-    axes.imshow(pixels, extent=(0, across, down, 0), aspect="auto", interpolation="none")
+    axes.imshow(pixels, extent=(-0.5, across - 0.5, down - 0.5, -0.5), aspect="auto", interpolation="none")
 
 
 def _every_shade() -> range:
@@ -186,7 +178,7 @@ def _print_values(axes: Axes, cells: _Cells, limit: float, cell_width: float, ce
         return
     for (row, column), text in texts.items():
         ink = style.ink_on(style.diverging(cells[row, column] / limit))
-        axes.text(column + 0.5, row + 0.5, text, ha="center", va="center_baseline", size=size, color=ink)
+        layout.write_within(axes, column, row, text, size=size, color=ink)
 
 
 def _draw_key(canvas: Figure, centre: float, top: float, legend: str, limit: float) -> None:

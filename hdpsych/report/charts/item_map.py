@@ -53,8 +53,7 @@ def item_map(
         _draw_thresholds(axes, plain_rows, limits, "o", size, style.BLUE)
         _draw_thresholds(axes, marked_rows, limits, "D", size, style.VERMILION)
         layout.set_x(axes, limits, layout.round_ticks(*limits, 9, whole=True), axis_label)
-        layout.set_y(axes, (len(items) - 0.5, -0.5), {})
-        layout.write_rows(canvas, left - 0.05, top, pitch, labels, ha="right", size=style.SMALL_TYPE)
+        layout.set_rows(axes, len(items), labels, gap=0.05, size=style.SMALL_TYPE)
 
     return Chart(draw, _WIDTH, height)
 
@@ -63,7 +62,7 @@ def _draw_people(axes: Axes, edges: Sequence[float], counts: Sequence[float]) ->
     bars = [(low, 0, high, count) for (low, high), count in zip(pairwise(edges), counts, strict=False) if count]
     shapes.rectangles(axes, bars, style.SKY, "white")
     top = max([*counts, 1]) * 1.05
-    layout.set_x(axes, (edges[0], edges[-1]), {})
+    layout.set_x(axes, (edges[0], edges[-1]), [])
     layout.set_y(axes, (0, top), layout.round_ticks(0, top, 3, whole=True), "People")
 
 

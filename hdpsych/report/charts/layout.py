@@ -12,12 +12,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from hdpsych.report.charts.labels import POINTS_PER_INCH, number, shorten, tallest, widest, wrap, wrap_title
-from hdpsych.report.charts.style import AXIS_WIDTH, GREY, MAX_HEIGHT, MAX_WIDTH, TITLE_TYPE, TYPE
+from hdpsych.report.charts.style import MAX_HEIGHT, MAX_WIDTH, TITLE_TYPE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
-    from matplotlib.transforms import Transform
 
 EDGE = 0.05  # left blank around a chart
 AXIS_LABEL = 0.2  # the room for an axis label
@@ -27,19 +27,18 @@ _FLATTEST_PLOT = 1.0
 # A tall figure often misses the end of a page, and leaves it half empty.
 _TALLEST_PLOT = 1.7
 _ALL_PLOTS_HEIGHT = 2.2
-# In points:
-_TICK_LENGTH = 2.5
-_TICK_GAP = 2.0  # from a tick to its number
-_LABEL_GAP = 4.0  # from the numbers to the axis label
-_MARK_LEFT, _MARK_DOWN = 0, 3  # matplotlib's markers TICKLEFT and TICKDOWN
 
 
 def add_axes(canvas: Figure, left: float, top: float, width: float, height: float) -> Axes:
-    """A plot without ticks. `set_x` and `set_y` add them as plain marks and text, far cheaper than matplotlib's own."""
-    from hdpsych.report.charts.plot import Plot
-
     across, down = canvas.get_size_inches()
-    return canvas.add_axes(Plot(canvas, (left / across, 1 - (top + height) / down, width / across, height / down)))
+    return canvas.add_axes((left / across, 1 - (top + height) / down, width / across, height / down))
+
+
+def add_frameless_axes(canvas: Figure, left: float, top: float, width: float, height: float) -> Axes:
+    """Unlike axes that are switched off, these still show the ticks and labels that they are given."""
+    axes = add_axes(canvas, left, top, width, height)
+    axes.set(frame_on=False, xticks=[], yticks=[])
+    return axes
 
 
 def write(canvas: Figure, left: float, top: float, text: str, **style: Any) -> None:
@@ -49,11 +48,15 @@ def write(canvas: Figure, left: float, top: float, text: str, **style: Any) -> N
         canvas.text(left / across, 1 - top / down, text, **{"va": "center_baseline", **style})
 
 
-def write_rows(canvas: Figure, left: float, top: float, pitch: float, texts: Sequence[str], **style: Any) -> None:
-    """One text in the middle of each row of height ``pitch``."""
-    for row, text in enumerate(texts):
-        alignment = "center" if "\n" in text else "center_baseline"
-        write(canvas, left, top + (row + 0.5) * pitch, text, va=alignment, **style)
+def write_within(axes: Axes, x: float, y: float, text: str, **style: Any) -> None:
+    """Text centred on a point of the plot. Like a line, it is cut off at the plot's edges."""
+    axes.text(x, y, text, ha="center", clip_on=True, **{"va": "center_baseline", **style})
+
+
+def write_beside(axes: Axes, y: float, text: str, offset: tuple[float, float], **style: Any) -> None:
+    """Text in the right margin, ``offset`` inches right and up from the height ``y``, as long as that is in view."""
+    points = (offset[0] * POINTS_PER_INCH, offset[1] * POINTS_PER_INCH)
+    axes.annotate(text, (1, y), points, ("axes fraction", "data"), "offset points", annotation_clip=True, **style)
 
 
 def swatch(canvas: Figure, left: float, top: float, marker: str, size: float, **style: Any) -> None:
@@ -124,20 +127,19 @@ class Grid:
         for index, title in enumerate(self._fitted_titles):
             row, column = divmod(index, self.columns)
             left = self._side + column * across + self.left
-            top = self._top + row * down + title_room
-            write(canvas, left, top - 0.03, title, va="bottom", size=TITLE_TYPE, weight="bold")
-            axes.append(add_axes(canvas, left, top + self.above, width, height))
+            top = self._top + row * down + title_room + self.above
+            axes.append(add_axes(canvas, left, top, width, height))
+            set_title(axes[-1], title, self.above)
 
         plots_top = self._top + title_room + self.above
         plots_bottom = self.height - self._bottom - self.below
         middle = (self._side + self.left + self.width - EDGE - self.right) / 2
         room = 2 * (min(middle, self.width - middle) - EDGE)
-        write(canvas, middle, self.height - EDGE, shorten(self.x_label, room), ha="center", va="bottom")
+        label_x(canvas, axes, shorten(self.x_label, room), middle)
         # A label longer than the plots is moved towards the middle of the chart, where it has more room.
         y_label = self._fitted_y_label
         fits_beside_plots = shorten(self.y_label, plots_bottom - plots_top) == y_label
-        centre = (plots_top + plots_bottom) / 2 if fits_beside_plots else self.height / 2
-        write(canvas, EDGE, centre, y_label, rotation=90, ha="left", va="center", multialignment="center")
+        label_y(canvas, axes, y_label, (plots_top + plots_bottom) / 2 if fits_beside_plots else self.height / 2)
         return axes
 
     @cached_property
@@ -209,42 +211,56 @@ def ticks_along(low: float, high: float, length: float) -> dict[float, str]:
     return round_ticks(low, high, min(8, int(length / (label + 0.12))))
 
 
-def set_x(axes: Axes, limits: tuple[float, float], ticks: dict[float, str], label: str = "") -> None:
-    axes.set_xlim(limits)
-    ticks = _within(limits, ticks)
-    _tick_marks(axes, list(ticks), [0] * len(ticks), _MARK_DOWN, axes.get_xaxis_transform())
-    below_marks, _, _ = axes.get_xaxis_text1_transform(_TICK_LENGTH + _TICK_GAP)
-    for value, text in ticks.items():
-        if text:
-            axes.figure.text(value, 0, text, transform=below_marks, ha="center", va="top")
+def set_x(axes: Axes, limits: tuple[float, float], ticks: Iterable[float], label: str = "") -> None:
+    """matplotlib numbers the ticks, and so also those that a user sets later."""
+    axes.set(xticks=list(ticks), xlim=limits)
     if label:
-        below_numbers, _, _ = axes.get_xaxis_text1_transform(_TICK_LENGTH + _TICK_GAP + TYPE + _LABEL_GAP)
-        axes.figure.text(sum(limits) / 2, 0, label, transform=below_numbers, ha="center", va="top")
+        axes.set_xlabel(label)
 
 
-def set_y(axes: Axes, limits: tuple[float, float], ticks: dict[float, str], label: str = "") -> None:
-    axes.set_ylim(limits)
-    ticks = _within(limits, ticks)
-    _tick_marks(axes, [0] * len(ticks), list(ticks), _MARK_LEFT, axes.get_yaxis_transform())
-    beside_marks, _, _ = axes.get_yaxis_text1_transform(_TICK_LENGTH + _TICK_GAP)
-    for value, text in ticks.items():
-        if text:
-            axes.figure.text(0, value, text, transform=beside_marks, ha="right", va="center_baseline")
+def set_y(axes: Axes, limits: tuple[float, float], ticks: Iterable[float], label: str = "") -> None:
+    axes.set(yticks=list(ticks), ylim=limits)
     if label:
-        numbers = widest(ticks.values()) * POINTS_PER_INCH
-        beside_numbers, _, _ = axes.get_yaxis_text1_transform(_TICK_LENGTH + _TICK_GAP + numbers + _LABEL_GAP)
-        axes.figure.text(0, sum(limits) / 2, label, transform=beside_numbers, rotation=90, ha="right", va="center")
+        axes.set_ylabel(label)
 
 
-def _within(limits: tuple[float, float], ticks: dict[float, str]) -> dict[float, str]:
-    low, high = sorted(limits)
-    rounding = (high - low) * 1e-9
-    return {value: text for value, text in ticks.items() if low - rounding <= value <= high + rounding}
+def name_ticks(axis: Axis, names: Sequence[str], gap: float, **style: Any) -> None:
+    """Names for the rows or columns at 0, 1, 2 and so on, ``gap`` inches from the plot. An empty name gets no tick."""
+    named = {position: name for position, name in enumerate(names) if name}
+    axis.set_tick_params(length=0, pad=gap * POINTS_PER_INCH)
+    axis.set_ticks(list(named), list(named.values()), **style)
+    if axis is axis.axes.yaxis:
+        for label in axis.get_ticklabels():
+            if "\n" in label.get_text():  # which matplotlib would align by its first line
+                label.set_verticalalignment("center")
 
 
-def _tick_marks(axes: Axes, x: Sequence[float], y: Sequence[float], marker: Any, transform: Transform) -> None:
-    from matplotlib.lines import Line2D
+def set_rows(axes: Axes, count: int, names: Sequence[str] = (), gap: float = 0.06, **style: Any) -> None:
+    """A y axis of ``count`` rows from the top down."""
+    name_ticks(axes.yaxis, names, gap, **style)
+    axes.set_ylim(count - 0.5, -0.5)
 
-    if x:
-        look: dict[str, Any] = {"color": GREY, "markersize": _TICK_LENGTH, "markeredgewidth": AXIS_WIDTH}
-        axes.figure.add_artist(Line2D(x, y, linestyle="none", marker=marker, transform=transform, **look))
+
+def set_title(axes: Axes, title: str, above: float = 0.0) -> None:
+    """``above`` is the room, in inches, to leave between the plot and its title."""
+    axes.set_title(title, loc="left", va="bottom", pad=(above + 0.03) * POINTS_PER_INCH)
+
+
+def label_x(canvas: Figure, panels: Sequence[Axes], text: str, middle: float) -> None:
+    """At the foot of the chart: a single panel's own label, or the figure's ``supxlabel`` for several."""
+    x, y = middle / canvas.get_figwidth(), EDGE / canvas.get_figheight()
+    if len(panels) != 1:
+        canvas.supxlabel(text, x=x, y=y)
+    elif text:
+        panels[0].set_xlabel(text, va="bottom")
+        panels[0].xaxis.set_label_coords(x, y, canvas.transFigure)
+
+
+def label_y(canvas: Figure, panels: Sequence[Axes], text: str, middle: float) -> None:
+    """As ``label_x``, at the left edge."""
+    x, y = EDGE / canvas.get_figwidth(), 1 - middle / canvas.get_figheight()
+    if len(panels) != 1:
+        canvas.supylabel(text, x=x, y=y, multialignment="center")
+    elif text:
+        panels[0].set_ylabel(text, va="top")
+        panels[0].yaxis.set_label_coords(x, y, canvas.transFigure)

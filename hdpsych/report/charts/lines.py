@@ -22,7 +22,7 @@ _DASHES = ("-", (0, (5, 1.5)), (0, (1.2, 1.2)), (0, (5, 1.2, 1.2, 1.2)), (0, (3,
 _MARKERS = ("o", "s", "D", "^", "v")
 _KEY_LINE = 0.3  # the length of a sample line in the key, in inches
 _KEY_ROW = 0.17  # the height of a row of the key
-_MANY_PANELS = 7  # from so many with the same axes, only the outer ones have numbers
+_MANY_PANELS = 7  # from so many with the same axes, only the outer ones have ticks
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,7 @@ def line_plots(
     labels = list(line_by_label)
     spans = [panel.y_limits or _y_span(panel) for panel in panels]
     x_spans = [x_limits or _x_span(panel) for panel in panels]
-    numbers_at_edges = len(panels) >= _MANY_PANELS and len(set(spans)) == len(set(x_spans)) == 1
+    ticks_at_edges = len(panels) >= _MANY_PANELS and len(set(spans)) == len(set(x_spans)) == 1
     left = widest(label for span in spans for label in layout.round_ticks(*span, 5).values()) + 0.16
     across = max(columns or layout.default_columns(len(panels)), layout.fewest_columns(len(panels)))
     key = _key(labels, 5.8 if across > 1 else 3.6)
@@ -153,12 +153,9 @@ def line_plots(
             else:
                 ticks = layout.ticks_along(*limits, grid.plot_width)
             y_ticks = layout.round_ticks(*span, min(5, int(grid.plot_height / 0.22)))
-            if numbers_at_edges and number + across < len(panels):  # there is a panel below
-                ticks = dict.fromkeys(ticks, "")
-            if numbers_at_edges and number % across:  # there is a panel to the left
-                y_ticks = dict.fromkeys(y_ticks, "")
-            layout.set_x(axes, limits, ticks)
-            layout.set_y(axes, span, y_ticks)
+            has_panel_below, has_panel_to_left = number + across < len(panels), number % across > 0
+            layout.set_x(axes, limits, [] if ticks_at_edges and has_panel_below else ticks)
+            layout.set_y(axes, span, [] if ticks_at_edges and has_panel_to_left else y_ticks)
         for index, (offset, row, text) in enumerate(key):
             start = 0.25 + left + offset
             top = EDGE + (row + 0.4) * _KEY_ROW

@@ -54,7 +54,7 @@ def _arrow(axes: Axes, points: Sequence[Point], heads: str = "-|>", colour: str 
 
 def _write_value(axes: Axes, x: float, y: float, value: float, colour: str = style.INK) -> None:
     backing = {"facecolor": "white", "linewidth": 0, "pad": 0.6}
-    axes.text(x, y, number(value), ha="center", va="center_baseline", size=style.SMALL_TYPE, color=colour, bbox=backing)
+    layout.write_within(axes, x, y, number(value), size=style.SMALL_TYPE, color=colour, bbox=backing)
 
 
 def _arc_depths(paths: Sequence[Path], heights: Sequence[float]) -> dict[Path, int]:
@@ -226,17 +226,16 @@ def path_diagram(
     def draw(canvas: Figure) -> None:
         from matplotlib.patches import Ellipse
 
-        axes = layout.add_axes(canvas, 0, 0, *canvas.get_size_inches())
+        axes = layout.add_frameless_axes(canvas, 0, 0, *canvas.get_size_inches())
         axes.set(xlim=(0, width), ylim=(height, 0))
-        axes.set_axis_off()
         halves = [(slot - _BOX_GAP) / 2 for slot in slots]
         boxes = [(box_left, y - half, box_right, y + half) for y, half in zip(rows, halves, strict=True)]
         shapes.rectangles(axes, boxes, "white", style.INK)
         for label, y in zip(labels, rows, strict=True):
-            axes.text((box_left + box_right) / 2, y, label, ha="center", va="center_baseline")
+            layout.write_within(axes, (box_left + box_right) / 2, y, label)
         for name, x, y in zip(factors, centres, heights, strict=True):
             axes.add_patch(Ellipse((x, y), _OVAL_WIDTH, _OVAL_HEIGHT, fc=style.PALE_BLUE, ec=style.BLUE, linewidth=0.7))
-            axes.text(x, y, wrap_title(name, _OVAL_WIDTH - 0.2, lines=3), ha="center", va="center")
+            layout.write_within(axes, x, y, wrap_title(name, _OVAL_WIDTH - 0.2, lines=3), va="center")
         for loading in loadings:
             item, factor = loading.first, loading.second
             if factor < first_on_left:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import logging
-import pickle
 import re
 import warnings
 from collections.abc import Iterator
@@ -41,11 +40,6 @@ def render(chart: Chart, format: Literal["svg", "png"] = "svg") -> bytes:
     if format == "svg":
         return _compact(file.getvalue().decode()).encode()
     return file.getvalue()
-
-
-def render_pickled(chart: bytes, format: Literal["svg", "png"]) -> bytes:
-    """For the command's second process, to which the first has sent the chart."""
-    return render(pickle.loads(chart), format)
 
 
 @contextmanager

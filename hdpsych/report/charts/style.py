@@ -14,7 +14,6 @@ TYPE = 8.0
 TITLE_TYPE = 9.0
 SMALL_TYPE = 7.0
 TYPE_PER_INCH = 64  # the largest type, in points per inch of a row, that leaves a gap between rows
-AXIS_WIDTH = 0.6
 
 INK = "#222222"
 GREY = "#666666"
@@ -34,6 +33,7 @@ _SEQUENTIAL = ("#f3e9a9", "#9ad4b5", "#41a9c4", "#2569ab", "#152659")
 _DIVERGING = ("#8f3d00", "#dd7f1c", "#f8c98a", "#f5f5f3", "#a9d0e8", "#3f93c6", "#084a82")
 _DARK_LUMA = 132  # of 255; white text is easier to read on anything darker
 
+_TICKS = {"color": GREY, "labelcolor": INK, "major.size": 2.5, "major.width": 0.6, "major.pad": 2.0}
 RC: dict[str, Any] = {
     "font.family": FONT,
     "font.size": TYPE,
@@ -42,13 +42,19 @@ RC: dict[str, Any] = {
     "text.hinting": "no_hinting",
     "axes.edgecolor": GREY,
     "axes.facecolor": "none",
-    "axes.linewidth": AXIS_WIDTH,
+    "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.prop_cycle": f"cycler('color', {list(OKABE_ITO)})",
+    "axes.labelcolor": INK,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-99, 99),  # no power of ten beside the axis, where there is no room for it
     "axes.titlesize": TITLE_TYPE,
+    "axes.titleweight": "bold",
     # A fixed title position spares matplotlib from measuring every axis once more.
     "axes.titley": 1.0,
+    "figure.labelsize": TYPE,
+    **{f"{axis}tick.{name}": value for axis in "xy" for name, value in _TICKS.items()},
     "lines.linewidth": 1.0,
     "patch.facecolor": BLUE,  # which the default would look up anew for every patch
     "legend.frameon": False,

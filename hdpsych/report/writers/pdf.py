@@ -15,42 +15,18 @@ from hdpsych.report.writers.fonts import fonts_for, with_placeholders
 
 _SOURCES = {"main.typ": "report.typ", "prose.typ": "prose.typ", "table.typ": "table.typ"}
 _SHORT_TITLE_LENGTH = 60  # characters that fit in the running head
-_BLANK_PICTURE = '<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"/>'
 PICTURES = "svg"
 
 
 def render(document: Document, figures: Mapping[str, bytes]) -> bytes:
     """``figures`` holds the SVG of each figure by its id."""
-    return Pages(document).pdf(figures)
-
-
-class Pages:
-    """A document that can be laid out before its figures are drawn, since only their sizes matter for that."""
-
-    def __init__(self, document: Document) -> None:
-        encoder = _Encoder(document)
-        self._data = json.dumps(encoder.document(), ensure_ascii=False)
-        self._picture_files = encoder.picture_files
-
-    def lay_out(self) -> None:
-        """Set the pages with blank figures. Typst remembers its work, which leaves `pdf` little to do.
-
-        It also lets other threads run meanwhile.
-        """
-        blanks = dict.fromkeys(self._picture_files.values(), _BLANK_PICTURE)
-        _compile(self._data, blanks, fonts_for(self._data))
-
-    def pdf(self, figures: Mapping[str, bytes]) -> bytes:
-        pictures = [figures[figure_id].decode() for figure_id in self._picture_files]
-        data, *pictures = with_placeholders([self._data, *pictures])
-        named = dict(zip(self._picture_files.values(), pictures, strict=True))
-        return _compile(data, named, fonts_for("".join([data, *pictures])))
-
-
-def _compile(data: str, pictures: Mapping[str, str], fonts: typst.Fonts) -> bytes:
+    encoder = _Encoder(document)
+    data = json.dumps(encoder.document(), ensure_ascii=False)
+    data, *pictures = with_placeholders([data, *(figures[figure_id].decode() for figure_id in encoder.picture_files)])
+    fonts = fonts_for("".join([data, *pictures]))
     folder = files("hdpsych.report.writers")
     sources = {name: folder.joinpath(resource).read_bytes() for name, resource in _SOURCES.items()}
-    sources |= {name: svg.encode() for name, svg in pictures.items()}
+    sources |= {name: svg.encode() for name, svg in zip(encoder.picture_files.values(), pictures, strict=True)}
     # The stubs of typst omit its documented input of several files.
     pdf: bytes = typst.compile(  # type: ignore[call-overload]
         sources, font_paths=fonts, ignore_system_fonts=True, sys_inputs={"document": data}, format="pdf"

@@ -6,7 +6,6 @@ import threading
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from hdpsych.cores import one_core
 from hdpsych.errors import InputError
 from hdpsych.study.draft import Draft
 from hdpsych.study.load import load
@@ -54,7 +53,7 @@ def perform(task: Task) -> Outcome:
     if task.version != __version__:
         return Outcome(task.name, {}, f"The worker has hdpsych {__version__}.", f"Install {task.version} on it.")
     try:
-        with _ONE_AT_A_TIME, one_core():  # the batch has a worker for each core
+        with _ONE_AT_A_TIME:
             results = run(plan(load(task.draft), task.data))
             return Outcome(task.name, output_files(results, task.formats, task.export))
     except InputError as error:

@@ -12,10 +12,19 @@ from contextlib import contextmanager, suppress
 from multiprocessing import Pipe, resource_tracker
 from typing import Any
 
-from hdpsych.cores import ONE_BLAS_THREAD
+from hdpsych.libraries import ONE_BLAS_THREAD
 from hdpsych.study.batch.task import Outcome, Task, perform
 
 _WAKE_SECONDS = 0.5  # on Windows, Ctrl-C does not end a wait
+
+
+def usable_cores() -> int:
+    """The cores that this process may use. ``HDPSYCH_CORES`` lowers their number."""
+    from joblib import cpu_count
+
+    allowed: int = cpu_count()
+    asked = os.environ.get("HDPSYCH_CORES", "")
+    return max(1, min(allowed, int(asked))) if asked.isdecimal() else allowed
 
 
 def _start_worker(lifeline: Any) -> None:
@@ -46,7 +55,6 @@ def _ctrl_c_held_back() -> Iterator[None]:
 
 def on_cores(tasks: list[Task], jobs: int | None) -> Generator[Outcome, None, None]:
     """Each worker has a pool of its own: in one shared pool, a worker's death would fail every running task."""
-    from joblib import cpu_count
     from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
     lifeline, our_end = Pipe(duplex=False)
@@ -69,7 +77,7 @@ def on_cores(tasks: list[Task], jobs: int | None) -> Generator[Outcome, None, No
             running[future] = (waiting.pop(0), pool)
 
     try:
-        for _ in range(min(jobs or cpu_count(), len(tasks))):
+        for _ in range(min(jobs or usable_cores(), len(tasks))):
             start_next()
         while running:
             for future in wait(running, _WAKE_SECONDS, FIRST_COMPLETED).done:

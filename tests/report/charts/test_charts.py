@@ -13,7 +13,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from hdpsych.report.charts import layout, style
+from hdpsych.report.charts import style
 from hdpsych.report.charts.agreement import Agreement, bland_altman
 from hdpsych.report.charts.distributions import AnswerPanel, Histogram, answer_bars, histograms
 from hdpsych.report.charts.forest import Estimate, forest
@@ -21,7 +21,6 @@ from hdpsych.report.charts.groups import Box, Boxes, box_plots
 from hdpsych.report.charts.heatmap import heat_map
 from hdpsych.report.charts.lines import Line, Panel, line_plots
 from hdpsych.report.charts.render import render
-from hdpsych.report.document import Chart
 
 LONG = "Difficulty with concentrating on more than one thing at a time in the past seven days, as rated by "
 SCALES = ["Cognition", "Emotional and behavioural dyscontrol", "Motor function", "Total"]
@@ -166,7 +165,7 @@ def test_answers_are_stacked_as_shares_of_their_item():
 def test_a_triangle_shows_each_pair_once_and_leaves_gaps_blank():
     values = [[1, 0.31, -0.42], [0.31, 1, None], [-0.42, None, 1]]
     axes = drawn(heat_map(*[["a", "b", "c"]] * 2, values, "r", lower_triangle=True))[0].axes[0]
-    assert {text.get_text(): text.get_position() for text in axes.texts} == {"0.31": (0.5, 0.5), "−0.42": (0.5, 1.5)}
+    assert {text.get_text(): text.get_position() for text in axes.texts} == {"0.31": (0, 0), "−0.42": (0, 1)}
     assert len(axes.patches) == 2
 
 
@@ -197,19 +196,16 @@ def test_group_sizes_stand_under_their_labels():
     assert "Prodromal\nn = 44" in texts(box_plots([boxes("Total", ["Prodromal", "Late"])], "Score"))
 
 
-def test_tick_numbers_stand_at_their_values_and_only_within_the_limits():
-    def draw(canvas):
-        axes = layout.add_axes(canvas, 1, 0.5, 2, 1)
-        layout.set_x(axes, (0, 4), {1: "one", 5: "beyond"})
-        layout.set_y(axes, (10, 0), {10: "ten"})
+def test_a_single_panel_has_its_own_axis_labels_and_several_share_the_figures():
+    panel = Panel("Item", [Line("", [0, 1], [0, 1])])
+    one, two = (drawn(line_plots([panel] * count, "Trait", "Probability"))[0] for count in (1, 2))
+    assert (one.axes[0].get_xlabel(), one.axes[0].get_ylabel()) == ("Trait", "Probability")
+    assert (two.get_supxlabel(), two.get_supylabel()) == ("Trait", "Probability")
 
-    boxes = {text.get_text(): box for text, box in drawn(Chart(draw, 4, 2))[1]}
-    assert set(boxes) == {"one", "ten"}
-    # At 150 dots to the inch, the plot spans 150 to 450 across and 75 to 225 up.
-    assert (boxes["one"].x0 + boxes["one"].x1) / 2 == pytest.approx(225)
-    assert boxes["one"].y1 < 75 < boxes["ten"].y1
-    assert boxes["ten"].y0 < 75
-    assert boxes["ten"].x1 < 150
+
+def test_large_values_are_numbered_in_full():
+    shown = texts(line_plots([Panel("", [Line("", [2_000_000, 2_000_004], [0, 3e7])])], "x", "y"))
+    assert {"2000002", "20000000"} <= set(shown)
 
 
 def test_many_panels_with_the_same_axes_have_numbers_only_at_the_edges():
