@@ -28,7 +28,9 @@ def render_document(
     writers = {name: import_module(f"hdpsych.report.writers.{name}") for name in formats}
     kinds: set[Literal["svg", "png"]] = {"svg", "png"} if export else {writer.PICTURES for writer in writers.values()}
     figures = [block for block in walk(document.sections) if isinstance(block, Figure)]
-    pictures = {kind: {figure.id: render(figure.chart, kind) for figure in figures} for kind in sorted(kinds)}
+    pictures: dict[str, dict[str, bytes]] = {
+        kind: {figure.id: render(figure.chart, kind) for figure in figures} for kind in sorted(kinds)
+    }
     files = {f"{stem}.{name}": writer.render(document, pictures[writer.PICTURES]) for name, writer in writers.items()}
     if export:
         files |= exports(document, lambda figure, kind: pictures[kind][figure.id])
