@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from hdpsych.cli.command import Status, debugging, split, subcommand
+from hdpsych.cli.criteria import criteria_option, set_criteria
 from hdpsych.cli.output import (
     chosen_formats,
     export_option,
@@ -24,16 +25,10 @@ from hdpsych.cli.summary import begin_summary, markdown_option, show_summary
 from hdpsych.errors import InputError
 from hdpsych.report.build import findings, verdict_blocks
 from hdpsych.results.model import Results, Verdict
-from hdpsych.study.draft import is_study_file
 from hdpsych.study.load import load
 from hdpsych.study.outputs import write_outputs
 from hdpsych.study.plan import plan
 from hdpsych.study.run import run
-
-
-def _criteria_entry(name: str) -> str:
-    """A file on the command line is relative to the working folder, and not to the study file."""
-    return str(Path(name).absolute()) if is_study_file(Path(name)) else name
 
 
 def _write_and_show(results: Results, folder: Path, formats: list[str] | None, export: bool) -> None:
@@ -73,7 +68,7 @@ def _meets_criteria(results: Results) -> bool:
 @click.option("--check", is_flag=True, help="Leave --out as it is, and exit 1 if its study, results or files differ.")
 @tolerance_option
 @markdown_option
-@click.option("--criteria", multiple=True, metavar="NAME", help="Judge by these criteria instead of the study's.")
+@criteria_option
 @click.option("--strict", is_flag=True, help="Exit 1 if a criterion is insufficient.")
 def command(
     out: Path | None,
@@ -95,8 +90,7 @@ def command(
     folder = out or Path("reports", source["source"].stem)
     draft = draft_from(source)
     if criteria:
-        draft.tree.value["criteria"] = [_criteria_entry(name) for name in split(criteria)]
-        draft.flags[("criteria",)] = "--criteria"
+        set_criteria(draft, criteria)
     planned = plan(load(draft), source["data"], split(only) or None)
     if strict and not planned.study.criteria:
         raise InputError(

@@ -6,19 +6,16 @@ from collections import defaultdict
 from dataclasses import dataclass
 from math import isnan
 
-from hdpsych.results import catalogue
 from hdpsych.results.model import FIRST_COLUMNS, Fact, Results
-from hdpsych.results.recorder import finite
+from hdpsych.results.recorder import with_estimate
 from hdpsych.results.replication import Replication, estimate_of
 from hdpsych.stats.inference.intervals import LinkName
-from hdpsych.stats.inference.pooling import pool, standard_error
+from hdpsych.stats.inference.pooling import pool
 
 FEWEST_SAMPLES = 2
 POOLED_COLUMNS = (*FIRST_COLUMNS, "samples", "scale", "tau_squared", "i_squared", "left_out")
 """Those of pooled.csv."""
 
-_LINKS: dict[str, LinkName] = {"alpha": "alpha", "omega": "alpha", "auc": "logit", "mdc95": "log"}
-"""Any other coefficient is pooled as Fisher's z, and any other number as it is."""
 _SCALE_NAMES: dict[LinkName, str] = {
     "identity": "x",
     "log": "log(x)",
@@ -54,12 +51,6 @@ class PooledFact:
         ]
 
 
-def _link(fact: Fact) -> LinkName:
-    if fact.statistic in _LINKS:
-        return _LINKS[fact.statistic]
-    return "atanh" if catalogue.statistic(fact.type, fact.statistic).form == "coefficient" else "identity"
-
-
 def _is_invalidated(fact: Fact, results: Results) -> bool:
     """By a notice on the fact itself, or on the scoring of the scale that it is set against."""
     if fact.statistic == "mic":  # the digest moved its side from the term to versus
@@ -76,9 +67,7 @@ def _reason_to_leave_out(fact: Fact | None, results: Results) -> str:
         return "no value"
     if _is_invalidated(fact, results):
         return "invalid: see its report"
-    if isnan(standard_error(estimate_of(fact), _link(fact))):
-        return "no usable interval"
-    return ""
+    return "" if fact.se else "no standard error"
 
 
 def _pooled(batch: Replication, by_sample: dict[str, Fact]) -> PooledFact:
@@ -91,18 +80,13 @@ def _pooled(batch: Replication, by_sample: dict[str, Fact]) -> PooledFact:
         else:
             usable.append(by_sample[sample])
     blank = next(iter(by_sample.values())).emptied()
-    link = _link(blank)
+    scale = _SCALE_NAMES[usable[0].estimate.link] if usable else ""
     if len(usable) < FEWEST_SAMPLES:
-        return PooledFact(blank, len(usable), _SCALE_NAMES[link], left_out)
-    pooled = pool([estimate_of(fact) for fact in usable], link)
+        return PooledFact(blank, len(usable), scale, left_out)
+    pooled = pool([fact.estimate for fact in usable])
     sizes = [fact.n for fact in usable if fact.n is not None]
-    fact = blank._replace(
-        value=finite(pooled.estimate.value),
-        lower=finite(pooled.estimate.lower),
-        upper=finite(pooled.estimate.upper),
-        n=sum(sizes) if len(sizes) == len(usable) else None,
-    )
-    return PooledFact(fact, len(usable), _SCALE_NAMES[link], left_out, pooled.tau_squared, pooled.i_squared)
+    fact = with_estimate(blank, pooled.estimate)._replace(n=sum(sizes) if len(sizes) == len(usable) else None)
+    return PooledFact(fact, len(usable), scale, left_out, pooled.tau_squared, pooled.i_squared)
 
 
 def pooled_facts(batch: Replication) -> dict[tuple[str, ...], PooledFact]:

@@ -1,4 +1,4 @@
-"""Comparing all that two sets of results hold besides their facts and their study."""
+"""Comparing all that two sets of results hold besides their study, and the values, intervals and n of their facts."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import is_dataclass, replace
 from typing import Any
 
 from hdpsych.results.comparison import distance
-from hdpsych.results.model import Results
+from hdpsych.results.model import FIRST_COLUMNS, Results
 
 _DECIMAL = re.compile(r"(\d*\.\d+)")
 _FEWEST_PLACES = 2  # a number with fewer decimals may well be exact
@@ -80,6 +80,9 @@ def _parts(results: Results, with_wording: bool) -> dict[str, Any]:
     if with_wording:
         for notice in results.notices:
             parts.setdefault(f"notice {notice.code} of {notice.analysis or 'the data'}", []).append(notice)
+        parts["standard errors, robust ranges or head counts"] = {
+            fact.key: fact.row[len(FIRST_COLUMNS) :] for fact in results.facts
+        }
         names = ("flow", "scales", "comparators", "level_titles", "unit")
         parts |= {name: getattr(results, name) for name in names}
     return parts

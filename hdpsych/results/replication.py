@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from math import nan
 from sys import intern
 
 import numpy as np
 
 from hdpsych.results import catalogue
 from hdpsych.results.model import Fact, Notice, Results
-from hdpsych.results.recorder import finite
+from hdpsych.results.recorder import with_estimate
 from hdpsych.stats.inference.intervals import Estimate
-from hdpsych.stats.inference.replication import congruence, difference
+from hdpsych.stats.inference.pooling import congruence, difference
 from hdpsych.stats.types import Floats
 
 MIN_SHARED_ITEMS = 3
@@ -58,7 +57,7 @@ def _key_facts(results: Results) -> list[Fact]:
 
 def _with_shared_text(fact: Fact) -> Fact:
     """A batch holds the facts of every sample, so equal names are stored once."""
-    return Fact._make(intern(field) if isinstance(field, str) else field for field in fact)
+    return Fact._make(intern(field) if isinstance(field, str) else field for field in fact)._replace(grounds=None)
 
 
 def _bears_on_summary(notice: Notice) -> bool:
@@ -81,10 +80,7 @@ def digest(results: Results) -> Results:
 def estimate_of(fact: Fact) -> Estimate:
     """Differences and pooled estimates are built from 95% intervals, so any other is left out."""
     entry = catalogue.entry_for(fact)
-    value = nan if fact.value is None else fact.value
-    if entry is None or entry.interval != 95:
-        return Estimate(value)
-    return Estimate(value, nan if fact.lower is None else fact.lower, nan if fact.upper is None else fact.upper)
+    return fact.estimate if entry and entry.interval == 95 else Estimate(fact.estimate.value)
 
 
 def _loadings(results: Results) -> dict[tuple[str, ...], list[Fact]]:
@@ -109,7 +105,7 @@ def _congruences(reference: list[Fact], other: list[Fact]) -> list[Fact]:
         return []
     reference_factors, reference_matrix = _loading_matrix(reference, items)
     other_factors, other_matrix = _loading_matrix(other, items)
-    blank = reference[0]._replace(statistic=CONGRUENCE, lower=None, upper=None, n=len(items))
+    blank = reference[0].emptied()._replace(statistic=CONGRUENCE, n=len(items))
     return [
         blank._replace(term=reference_factors[first], versus=other_factors[second], value=value)
         for first, second, value in congruence(reference_matrix, other_matrix)
@@ -138,9 +134,7 @@ class Replication:
         for key, fact in self.key_facts(name).items():
             if key in reference and fact.value is not None and reference[key].value is not None:
                 gap = difference(estimate_of(fact), estimate_of(reference[key]))
-                differences.append(
-                    fact._replace(value=finite(gap.value), lower=finite(gap.lower), upper=finite(gap.upper))
-                )
+                differences.append(with_estimate(fact.emptied(), gap)._replace(n=fact.n))
         return differences
 
     def congruences(self, name: str) -> list[Fact]:

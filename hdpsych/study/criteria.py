@@ -9,10 +9,14 @@ from typing import Any
 
 from hdpsych import results as results_package
 from hdpsych.errors import InputError, Key, nearest, under
+from hdpsych.results.catalogue import CERTAINTY, VERDICTS
+from hdpsych.results.criteria.gathering import sources_by_scale
 from hdpsych.results.criteria.judge import as_facts, judge
 from hdpsych.results.criteria.levels import MDS, PURPOSES, level
 from hdpsych.results.criteria.names import check_statistic_names
-from hdpsych.results.model import Recommendation, Results, Verdict
+from hdpsych.results.migrations import BEFORE_CODES
+from hdpsych.results.model import Notice, Recommendation, Results, Verdict
+from hdpsych.results.notices import gravity, warning
 from hdpsych.spec.criteria import Criteria, Usage
 from hdpsych.spec.study import StudySpec
 from hdpsych.study.draft import Draft, is_study_file, merged, read_draft
@@ -20,6 +24,20 @@ from hdpsych.study.validation import validate
 
 MOST_EXTENSIONS = 8
 FOLDER = Path(results_package.__file__).with_name("criteria")
+
+RANGES_NOT_SAVED = warning(
+    "ranges_not_saved",
+    "weakens",
+    "These results were saved by hdpsych {release}, without robust ranges, head counts or the checks against chance. "
+    "So the new verdicts go by the estimates alone: none is firm, and a grade may differ from that of a new run.",
+    remedy="Run the study again on its data.",
+)
+COMPARATORS_NOT_SAVED = warning(
+    "comparators_not_saved",
+    "informs",
+    "These results do not say which scales served only as comparators, so all were judged.",
+    remedy="Name those to judge under the criteria's `scales`.",
+)
 
 
 def criteria_names() -> list[str]:
@@ -137,7 +155,52 @@ def recommendations(
 
 def with_verdicts(results: Results, criteria: Mapping[str, Criteria], usages: Mapping[str, Usage]) -> Results:
     verdicts = _verdicts(results, criteria, usages)
-    if results.suppress_below:  # the people needed follow from the sizes of groups, which may be hidden
-        verdicts = [replace(verdict, needed_n=None) for verdict in verdicts]
-    facts = [fact for verdict in verdicts for fact in as_facts(verdict)]
-    return replace(results, facts=[*results.facts, *facts], verdicts=verdicts)
+    return _with(results, verdicts)
+
+
+def _with(results: Results, verdicts: list[Verdict]) -> Results:
+    """They replace any earlier verdicts, among the facts too."""
+    facts = [fact for fact in results.facts if fact.type not in (VERDICTS, CERTAINTY)]
+    facts += [fact for verdict in verdicts for fact in as_facts(verdict)]
+    return replace(results, facts=facts, verdicts=verdicts)
+
+
+def _what_is_lacking(results: Results) -> list[Notice]:
+    release = results.versions.get("hdpsych", "")
+    if release not in BEFORE_CODES:
+        return []
+    kinds = [RANGES_NOT_SAVED]
+    if release == "0.1.0" or not results.study.get("criteria"):
+        kinds.append(COMPARATORS_NOT_SAVED)
+    return [kind.notice({"release": release}) for kind in kinds]
+
+
+def judged_again(results: Results, draft: Draft) -> Results:
+    """Saved results, judged by the `criteria` of ``draft`` in place of their own.
+
+    The MDS levels were made before small counts were hidden, so they stay as saved unless those criteria are named.
+    """
+    usages = results.spec.mds or {}
+    with draft.located():
+        spec = validate(StudySpec, draft.tree.value)
+        criteria, files = load_criteria(spec, draft)
+        measures = [*(scale.name for scale in results.scales), *sources_by_scale(results, [])]
+        check_names(spec, criteria.values(), measures, [record.name for record in results.analyses])
+    verdicts = _verdicts(results, criteria, usages)
+    definitions = {name: table.model_dump(mode="json", exclude_none=True) for name, table in criteria.items()}
+    levels = results.recommendations
+    if MDS in criteria:
+        levels = recommendations(results, criteria, usages)
+    elif usages:
+        verdicts += [verdict for verdict in results.verdicts if verdict.criteria == MDS]
+        definitions[MDS] = results.study["criteria"][MDS]
+    inputs = [source for source in results.inputs if source.role != "criteria"]
+    inputs += [replace(source, role="criteria") for file in files for source in file.inputs]
+    lacking = [notice for notice in _what_is_lacking(results) if notice not in results.notices]
+    return replace(
+        _with(results, verdicts),
+        study=results.study | {"criteria": definitions},
+        inputs=sorted(inputs, key=lambda source: source.role not in ("study", "criteria")),
+        notices=sorted([*lacking, *results.notices], key=gravity),
+        recommendations=levels,
+    )

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from hdpsych.results.catalogue import entry_for
 from hdpsych.results.model import Fact, Results
+from hdpsych.results.recorder import with_estimate
 from hdpsych.results.suppression.crosswalk import hide_crosswalk_ends
 from hdpsych.results.suppression.followers import hide_followers, reveals
 from hdpsych.results.suppression.hidden import Group, Hidden
 from hdpsych.results.suppression.positions import may_be_an_extreme
 from hdpsych.results.suppression.rule import Rule, Rules
 from hdpsych.results.suppression.totals import counts_people, grouped, hide_cells, hide_groups, hide_levels
+from hdpsych.stats.inference.intervals import as_if_normal
 
 _WHOLE_OF_A_SHARE = {"percent of people": 100, "share of people": 1}
 
@@ -76,6 +80,30 @@ def _across_hidden_cells(facts: list[Fact], shown: list[Fact]) -> set[tuple[str,
     return {fact.key for fact in facts if not fact.group and (fact.analysis, fact.measure) in with_hidden_cell}
 
 
+def _without_implied_counts(facts: list[Fact], shown: list[Fact], rules: Rules) -> list[Fact]:
+    """Degrees of freedom count people, and a standard error gives them away beside its interval. So a measure that
+    lost any count loses those and its head counts, and keeps only the standard errors that its intervals imply.
+
+    The people that a verdict needs tell of the smallest group, and always go.
+    """
+    with_hidden_count = set()
+    for before, after in zip(facts, shown, strict=True):
+        rule, entry = rules.for_facts(before.analysis), entry_for(before)
+        lost_its_n = before.n != after.n and not (entry and entry.privacy == "one person")
+        people = before.people or 0
+        if lost_its_n or (people and rule.gives_away(people, abs((before.n or people) - people))):
+            with_hidden_count.add((before.analysis, before.measure))
+
+    def without(fact: Fact) -> Fact:
+        if fact.grounds:
+            fact = fact._replace(grounds=replace(fact.grounds, adequate=None, needed=None))
+        if (fact.analysis, fact.measure) not in with_hidden_count:
+            return fact
+        return with_estimate(fact, as_if_normal(fact.estimate))._replace(people=None)
+
+    return [without(fact) for fact in shown]
+
+
 def hide_facts(results: Results, rules: Rules) -> tuple[list[Fact], Hidden]:
     total = results.flow[-1].rows or 0
     hidden = Hidden(_group_sizes(results, total))
@@ -104,4 +132,5 @@ def hide_facts(results: Results, rules: Rules) -> tuple[list[Fact], Hidden]:
     shown = [as_shown(fact) for fact in results.facts]
     across = _across_hidden_cells(results.facts, shown)
     hidden.values |= across
-    return [as_shown(fact) if fact.key in across else fact for fact in shown], hidden
+    shown = [as_shown(fact) if fact.key in across else fact for fact in shown]
+    return _without_implied_counts(results.facts, shown, rules), hidden

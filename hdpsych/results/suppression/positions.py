@@ -31,9 +31,10 @@ def with_round_cuts(facts: list[Fact]) -> list[Fact]:
 
 def _rounded(fact: Fact, sd: float | None) -> Fact:
     if not sd or fact.value is None:
-        return fact._replace(value=None, lower=None, upper=None)
+        return fact.emptied()._replace(n=fact.n)
     decimals = decimals_for(sd / _STEPS_PER_SD)
     step = 10.0**-decimals
     lower = None if fact.lower is None else round(step * math.floor(round(fact.lower / step, 9)), decimals)
     upper = None if fact.upper is None else round(step * math.ceil(round(fact.upper / step, 9)), decimals)
-    return fact._replace(value=round(fact.value, decimals) + 0.0, lower=lower, upper=upper)
+    rounded = fact._replace(value=round(fact.value, decimals) + 0.0, lower=lower, upper=upper)
+    return rounded._replace(se=None, link=None, robust_lower=None, robust_upper=None, grounds=None)

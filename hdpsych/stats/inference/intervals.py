@@ -1,7 +1,7 @@
 """An estimate with what inference needs, and the 95% intervals and p values that every estimator shares."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf, isfinite, nan
 from typing import Any, Literal
 
@@ -70,6 +70,18 @@ def interval(value: float, se: float, df: float = inf, link: LinkName = "identit
         return Estimate(float(value))
     lower, upper = LINKS[link].back(np.array([centre - margin, centre + margin]))
     return Estimate(float(value), float(lower), float(upper), float(se), float(df), link)
+
+
+def as_if_normal(estimate: Estimate) -> Estimate:
+    """With no more than its interval tells: the mean length of the arms, over 1.96, stands for the standard error.
+
+    An arm that reaches the end of the statistic's range says nothing, so the other is used alone.
+    """
+    if not isfinite(estimate.se):
+        return estimate
+    lower, centre, upper = linked([estimate.lower, estimate.value, estimate.upper], estimate.link).tolist()
+    arms = [arm for arm in (centre - lower, upper - centre) if isfinite(arm)]
+    return replace(estimate, se=sum(arms) / len(arms) / Z if arms else nan, df=inf)
 
 
 def delta_method(gradients: Floats, covariance: Floats) -> Floats:

@@ -1,15 +1,14 @@
-"""One estimate from those of several independent samples, by a random-effects model."""
+"""Combining independent samples: one estimate by a random-effects model, and how far two of them differ."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import nan
+from math import hypot
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
-from hdpsych.stats.inference.intervals import LINKS, Estimate, LinkName, linked
+from hdpsych.stats.inference.intervals import LINKS, Estimate, interval, linked
 from hdpsych.stats.types import Floats
 
 
@@ -20,21 +19,6 @@ class Pooled:
     """The variance of the samples' true values, on the scale of the link."""
     i_squared: float
     """In per cent."""
-
-
-def standard_error(estimate: Estimate, link: LinkName) -> float:
-    """On the scale of ``link``: the mean length of the 95% interval's arms, over 1.96.
-
-    An arm that was cut off at the end of the statistic's range says nothing, so the other is used alone. It is NaN if
-    there is no interval, or if the estimate itself is at the end of its range.
-    """
-    lower, centre, upper = linked([estimate.lower, estimate.value, estimate.upper], link)
-    if not np.isfinite(centre):
-        return nan
-    arms = [arm for arm in (centre - lower, upper - centre) if np.isfinite(arm)]
-    if not sum(arms) > 0:
-        return nan
-    return float(np.mean(arms) / ndtri(0.975))
 
 
 def _cochrans_q(values: Floats, variances: Floats) -> float:
@@ -54,21 +38,48 @@ def _paule_mandel(values: Floats, variances: Floats) -> float:
     return float(share * too_large)
 
 
-def pool(estimates: Sequence[Estimate], link: LinkName) -> Pooled:
-    """From k ≥ 2 estimates that each have a ``standard_error``. The weights are w = 1 / (SE² + τ²).
+def pool(estimates: Sequence[Estimate]) -> Pooled:
+    """From k ≥ 2 estimates with standard errors on one link. The weights are w = 1 / (SE² + τ²).
 
     Hartung and Knapp's interval is mean ± t(k − 1) · √(q / Σw), with q = Σ w (y − mean)² / (k − 1). Samples that agree
     by luck would make it too narrow, so q is at least 1 (Knapp and Hartung 2003). Under Paule and Mandel's τ² it is
     also at most 1, and so drops out. I² = (Q − (k − 1)) / Q, or 0 if that is negative (Higgins and Thompson 2002).
     """
+    (link,) = {estimate.link for estimate in estimates}
     values = linked([estimate.value for estimate in estimates], link)
-    variances = np.array([standard_error(estimate, link) for estimate in estimates]) ** 2
+    variances = np.array([estimate.se for estimate in estimates]) ** 2
     df = len(values) - 1
     tau_squared = _paule_mandel(values, variances)
     weights = 1 / (variances + tau_squared)
     mean = np.average(values, weights=weights)
-    margin = stdtrit(df, 0.975) / np.sqrt(weights.sum())
-    value, lower, upper = LINKS[link].back(mean + np.array([0, -margin, margin]))
+    estimate = interval(float(LINKS[link].back(np.asarray(mean))), 1 / np.sqrt(weights.sum()), df, link)
     q = _cochrans_q(values, variances)
     i_squared = 100 * (q - df) / q if q > df else 0.0
-    return Pooled(Estimate(float(value), float(lower), float(upper)), tau_squared, i_squared)
+    return Pooled(estimate, tau_squared, i_squared)
+
+
+_LEAST_LENGTH = 1e-300
+"""A factor with no loadings has a congruence of 0, and not 0 / 0."""
+
+
+def difference(first: Estimate, second: Estimate) -> Estimate:
+    """first − second, with an interval recovered from theirs (Zou 2007). The samples must be independent."""
+    value = first.value - second.value
+    below = hypot(first.value - first.lower, second.upper - second.value)
+    above = hypot(first.upper - first.value, second.value - second.lower)
+    return Estimate(value, value - below, value + above)
+
+
+def congruence(reference: Floats, other: Floats) -> list[tuple[int, int, float]]:
+    """Tucker's Σxy / √(Σx² Σy²) for each pair of matched factors, given two sets of loadings (items × factors).
+
+    The order and sign of factors are arbitrary, so they are paired for the highest total.
+
+    R: ``psych::factor.congruence``.
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    lengths = np.outer(np.linalg.norm(reference, axis=0), np.linalg.norm(other, axis=0))
+    cosines = np.minimum(np.abs(reference.T @ other) / np.maximum(lengths, _LEAST_LENGTH), 1)
+    rows, columns = linear_sum_assignment(-cosines)
+    return [(int(i), int(j), float(cosines[i, j])) for i, j in zip(rows, columns, strict=True)]

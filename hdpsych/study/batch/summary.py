@@ -11,7 +11,7 @@ from hdpsych.report.render import render_document
 from hdpsych.results.csvtext import csv_bytes, csv_lines
 from hdpsych.results.files import read_results
 from hdpsych.results.folder import write_folder
-from hdpsych.results.model import COLUMNS
+from hdpsych.results.model import COLUMNS, FIRST_COLUMNS
 from hdpsych.results.pooling import POOLED_COLUMNS, pooled_facts
 from hdpsych.results.replication import Replication, digest
 from hdpsych.results.staging import Content
@@ -66,10 +66,14 @@ def _all_facts(folder: Path, names: Sequence[str]) -> Iterator[bytes]:
 
 
 def write_summary(folder: Path, batch: Replication, formats: Sequence[str], export: bool) -> list[Path]:
-    rows = ([name, batch.reference, *fact.row] for name in batch.others for fact in batch.compared(name))
+    rows = (
+        [name, batch.reference, *fact.row[: len(FIRST_COLUMNS)]]
+        for name in batch.others
+        for fact in batch.compared(name)
+    )
     files: dict[str, Content] = {
         **render_document(batch_document(batch), formats, export, "summary"),
-        "replication.csv": csv_bytes(["sample", "reference", *COLUMNS], rows),
+        "replication.csv": csv_bytes(["sample", "reference", *FIRST_COLUMNS], rows),
         "pooled.csv": csv_bytes(POOLED_COLUMNS, (pooled.row() for pooled in pooled_facts(batch).values())),
         "facts.csv": _all_facts(folder, list(batch.samples)),
     }
