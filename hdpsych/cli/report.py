@@ -11,7 +11,7 @@ from hdpsych.cli.criteria import criteria_option, set_criteria
 from hdpsych.cli.output import chosen_formats, export_option, format_option, show, show_notices, show_written
 from hdpsych.report.build import verdict_blocks
 from hdpsych.results.files import read_results
-from hdpsych.study.criteria import judged_again
+from hdpsych.study.criteria import judged_by
 from hdpsych.study.draft import Draft
 from hdpsych.study.outputs import write_outputs
 
@@ -48,7 +48,7 @@ def command(source: Path, out: Path | None, formats: tuple[str, ...], export: bo
     if criteria:
         draft = Draft.of({})
         set_criteria(draft, criteria)
-        results = judged_again(saved, draft)
+        results = judged_by(saved, draft)
         folder /= "+".join(Path(name).stem for name in split(criteria))  # the saved verdicts stay where they are
         show_notices([notice for notice in results.notices if notice not in saved.notices], results)
     show_written(write_outputs(results, out or folder, wanted, export))

@@ -2,42 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from hdpsych import results as results_package
 from hdpsych.errors import InputError, Key, nearest, under
-from hdpsych.results.catalogue import CERTAINTY, VERDICTS
-from hdpsych.results.criteria.gathering import sources_by_scale
-from hdpsych.results.criteria.judge import as_facts, judge
-from hdpsych.results.criteria.levels import MDS, PURPOSES, level
-from hdpsych.results.criteria.names import check_statistic_names
-from hdpsych.results.migrations import BEFORE_CODES
-from hdpsych.results.model import Notice, Recommendation, Results, Verdict
-from hdpsych.results.notices import gravity, warning
-from hdpsych.spec.criteria import Criteria, Usage
+from hdpsych.results import catalogue
+from hdpsych.results.catalogue.analysis_types import TYPES
+from hdpsych.results.criteria.evidence import sources_by_scale
+from hdpsych.results.criteria.levels import MDS
+from hdpsych.results.criteria.verdicts import judged_again
+from hdpsych.results.criteria.verdicts import recommendations as recommendations  # SHIM
+from hdpsych.results.criteria.verdicts import with_verdicts as with_verdicts  # SHIM
+from hdpsych.results.model import Results
+from hdpsych.spec.criteria import Criteria, Rule
 from hdpsych.spec.study import StudySpec
 from hdpsych.study.draft import Draft, is_study_file, merged, read_draft
 from hdpsych.study.validation import validate
 
 MOST_EXTENSIONS = 8
 FOLDER = Path(results_package.__file__).with_name("criteria")
-
-RANGES_NOT_SAVED = warning(
-    "ranges_not_saved",
-    "weakens",
-    "These results were saved by hdpsych {release}, without robust ranges, head counts or the checks against chance. "
-    "So the new verdicts go by the estimates alone: none is firm, and a grade may differ from that of a new run.",
-    remedy="Run the study again on its data.",
-)
-COMPARATORS_NOT_SAVED = warning(
-    "comparators_not_saved",
-    "informs",
-    "These results do not say which scales served only as comparators, so all were judged.",
-    remedy="Name those to judge under the criteria's `scales`.",
-)
 
 
 def criteria_names() -> list[str]:
@@ -74,7 +60,7 @@ def _written_out(entry: Any, folder: Path, read: list[Draft]) -> dict[str, Any]:
 
 def _checked(value: dict[str, Any]) -> Criteria:
     criteria = validate(Criteria, value)
-    check_statistic_names(criteria)
+    _check_statistic_names(criteria)
     return criteria
 
 
@@ -118,89 +104,61 @@ def check_names(spec: StudySpec, criteria: Iterable[Criteria], measures: list[st
             require(name.partition("/")[0], analyses, "criteria")
 
 
-def _verdicts(results: Results, criteria: Mapping[str, Criteria], usages: Mapping[str, Usage]) -> list[Verdict]:
-    self_reported = [scale for scale, usage in usages.items() if not usage.rated]
-    verdicts = []
-    for name, table in criteria.items():
-        for verdict in judge(results, name, table):
-            has_no_rater = name == MDS and verdict.property == "inter_rater" and verdict.scale in self_reported
-            verdicts.append(replace(verdict, applies=False) if has_no_rater else verdict)
-    return verdicts
-
-
-def _smaller_class(results: Results, scale: str, verdicts: Iterable[Verdict]) -> float:
-    """The cases or else the controls behind the scale's accuracy."""
-    places = {(check.analysis, check.group, scale) for verdict in verdicts for check in verdict.checks}
-    sizes = [
-        fact.value or 0
-        for fact in results.facts
-        if fact.statistic in ("cases", "controls") and (fact.analysis, fact.group, fact.measure) in places
-    ]
-    return min(sizes, default=0)
-
-
-def recommendations(
-    results: Results, criteria: Mapping[str, Criteria], usages: Mapping[str, Usage]
-) -> list[Recommendation]:
-    """They turn on sample sizes and hold none, so they are made before small counts are hidden."""
-    verdicts = _verdicts(results, {MDS: criteria[MDS]}, usages) if MDS in criteria else []
-    levels = []
-    for scale, usage in usages.items():
-        by_property = {verdict.property: verdict for verdict in verdicts if verdict.scale == scale}
-        smaller_class = _smaller_class(results, scale, by_property.values())
-        for purpose in PURPOSES:
-            levels.append(Recommendation(scale, purpose, level(purpose, usage, by_property, smaller_class)))
-    return levels
-
-
-def with_verdicts(results: Results, criteria: Mapping[str, Criteria], usages: Mapping[str, Usage]) -> Results:
-    verdicts = _verdicts(results, criteria, usages)
-    return _with(results, verdicts)
-
-
-def _with(results: Results, verdicts: list[Verdict]) -> Results:
-    """They replace any earlier verdicts, among the facts too."""
-    facts = [fact for fact in results.facts if fact.type not in (VERDICTS, CERTAINTY)]
-    facts += [fact for verdict in verdicts for fact in as_facts(verdict)]
-    return replace(results, facts=facts, verdicts=verdicts)
-
-
-def _what_is_lacking(results: Results) -> list[Notice]:
-    release = results.versions.get("hdpsych", "")
-    if release not in BEFORE_CODES:
-        return []
-    kinds = [RANGES_NOT_SAVED]
-    if release == "0.1.0" or not results.study.get("criteria"):
-        kinds.append(COMPARATORS_NOT_SAVED)
-    return [kind.notice({"release": release}) for kind in kinds]
-
-
-def judged_again(results: Results, draft: Draft) -> Results:
-    """Saved results, judged by the `criteria` of ``draft`` in place of their own.
-
-    The MDS levels were made before small counts were hidden, so they stay as saved unless those criteria are named.
-    """
-    usages = results.spec.mds or {}
+def judged_by(saved: Results, draft: Draft) -> Results:
+    """Saved results under the `criteria` of ``draft``, whose files take the place of the earlier ones as inputs."""
     with draft.located():
         spec = validate(StudySpec, draft.tree.value)
         criteria, files = load_criteria(spec, draft)
-        measures = [*(scale.name for scale in results.scales), *sources_by_scale(results, [])]
-        check_names(spec, criteria.values(), measures, [record.name for record in results.analyses])
-    verdicts = _verdicts(results, criteria, usages)
-    definitions = {name: table.model_dump(mode="json", exclude_none=True) for name, table in criteria.items()}
-    levels = results.recommendations
-    if MDS in criteria:
-        levels = recommendations(results, criteria, usages)
-    elif usages:
-        verdicts += [verdict for verdict in results.verdicts if verdict.criteria == MDS]
-        definitions[MDS] = results.study["criteria"][MDS]
-    inputs = [source for source in results.inputs if source.role != "criteria"]
+        measures = [*(scale.name for scale in saved.scales), *sources_by_scale(saved, [])]
+        check_names(spec, criteria.values(), measures, [record.name for record in saved.analyses])
+    inputs = [source for source in saved.inputs if source.role != "criteria"]
     inputs += [replace(source, role="criteria") for file in files for source in file.inputs]
-    lacking = [notice for notice in _what_is_lacking(results) if notice not in results.notices]
-    return replace(
-        _with(results, verdicts),
-        study=results.study | {"criteria": definitions},
-        inputs=sorted(inputs, key=lambda source: source.role not in ("study", "criteria")),
-        notices=sorted([*lacking, *results.notices], key=gravity),
-        recommendations=levels,
-    )
+    inputs.sort(key=lambda source: source.role not in ("study", "criteria"))
+    return judged_again(replace(saved, inputs=inputs), criteria)
+
+
+def _require_kind(kind: str) -> None:
+    if kind not in TYPES:
+        raise InputError(f"there is no analysis `{kind}`.", nearest(kind, TYPES, "analyses"))
+
+
+def _require_statistic(kinds: tuple[str, ...], name: str) -> None:
+    for kind in kinds:
+        _require_kind(kind)
+    names = [declared for kind in kinds for declared in catalogue.statistics_of(kind)]
+    if name not in names:
+        remedy = f"{nearest(name, names, 'statistics')} `hdpsych statistics {kinds[0]}` explains each."
+        raise InputError(f"{' or '.join(kinds)} has no statistic `{name}`.", remedy)
+
+
+def _require_flag(name: str | None) -> None:
+    if name and name not in catalogue.all_names():
+        entries = [entry for kind in TYPES for entry in catalogue.statistics_of(kind).values()]
+        flags = [entry.name for entry in entries if entry.form == "flag"]
+        raise InputError(f"there is no flag `{name}`.", nearest(name, flags, "flags"))
+
+
+def _check_rule(rule: Rule) -> None:
+    for test in rule.tests:
+        _require_statistic(test.kinds, test.statistic)
+        if test.limit_kind:
+            _require_statistic((test.limit_kind,), test.limit)
+    for kind in rule.begun_by:
+        _require_kind(kind)
+    if rule.replaced_by:
+        _require_kind(rule.replaced_by)
+    if rule.when:
+        kind, _, statistic = rule.when.partition(".")
+        _require_kind(kind)
+        if statistic:
+            _require_statistic((kind,), statistic)
+    _require_flag(rule.only)
+    _require_flag(rule.unless)
+
+
+def _check_statistic_names(criteria: Criteria) -> None:
+    """A misspelt analysis or statistic would read as "not assessed"."""
+    for property_name, demands in criteria.properties.items():
+        for rule_name, rule in demands.rules.items():
+            with under("properties", property_name, "rules", rule_name):
+                _check_rule(rule)

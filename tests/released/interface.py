@@ -1,14 +1,7 @@
-"""What users can name in the installed hdpsych. Run with a release, it prints that release's interface.json.
+"""What users can name in the installed hdpsych. Run with a release, it prints that release's interface.json."""
 
-Its arguments are results.csv files of the release, from which the names of the statistics are taken.
-"""
-
-import csv
 import inspect
 import json
-import sys
-from collections import defaultdict
-from pathlib import Path
 
 import click
 from click.testing import CliRunner
@@ -16,6 +9,7 @@ from click.testing import CliRunner
 import hdpsych
 from hdpsych.cli.command import Status
 from hdpsych.cli.main import main
+from hdpsych.results import catalogue
 
 
 def flags_of(command):
@@ -87,13 +81,8 @@ def exit_statuses():
     return {status.name: status.value for status in Status}
 
 
-def statistics_in(paths):
-    names = defaultdict(set)
-    for path in paths:
-        with Path(path).open(encoding="utf-8-sig", newline="") as file:
-            for row in csv.DictReader(file):
-                names[row["type"]].add(row["statistic"])
-    return {kind: sorted(names[kind]) for kind in sorted(names)}
+def statistics():
+    return {kind: sorted(catalogue.statistics_of(kind)) for kind in sorted(catalogue.kinds())}
 
 
 if __name__ == "__main__":
@@ -101,7 +90,7 @@ if __name__ == "__main__":
         "commands": commands(),
         "study_keys": study_keys(),
         "exit_statuses": exit_statuses(),
-        "statistics": statistics_in(sys.argv[1:]),
+        "statistics": statistics(),
         "functions": functions(),
         "python_names": python_names(),
     }

@@ -13,7 +13,6 @@ import pandas as pd
 import pytest
 
 import hdpsych
-from hdpsych.results import catalogue
 from hdpsych.results.files import read_facts
 from tests.released import interface
 
@@ -66,8 +65,8 @@ def lost_names(released, current):
     return lost
 
 
-def test_the_first_release_is_kept():
-    assert "fa443a4" in [folder.name for folder in RELEASES]
+def test_every_release_is_kept():
+    assert {"fa443a4", "a038a6c"} <= {folder.name for folder in RELEASES}
 
 
 @pytest.mark.parametrize("name", ["study.yaml", "suppressed.yaml", "scoring.yaml"])
@@ -110,6 +109,16 @@ def test_results_rebuild_a_report_and_keep_their_facts(cli, unpacked, name):
     assert_holds(hdpsych.read_results("rebuilt").facts, saved["facts"], name)
 
 
+def test_results_are_judged_afresh_and_say_what_they_lack(cli, unpacked):
+    judged = cli("report", unpacked("results.json.gz"), "--criteria", "cosmin", "--out", "judged", "--format", "html")
+    assert judged.exit_code == 0, judged.output
+    assert "without robust ranges" in judged.stderr
+    assert "without robust ranges" in Path("judged/report.html").read_text(encoding="utf-8")
+    verdicts = [verdict for verdict in hdpsych.read_results("judged").verdicts if verdict.criteria == "cosmin"]
+    assert "sufficient" in {verdict.grade for verdict in verdicts}
+    assert not any(verdict.firm for verdict in verdicts)
+
+
 def test_hidden_counts_stay_hidden(unpacked):
     results = hdpsych.read_results(unpacked("suppressed.json.gz"))
     rare = [fact.value for fact in results.facts if fact.measure == "rare" and fact.term == "yes"]
@@ -128,11 +137,11 @@ def test_compare_finds_the_one_number_that_was_changed(cli, release, unpacked):
     assert [change["statistic"] for change in json.loads(compared.stdout)] == ["alpha"]
 
 
-def test_the_bank_and_the_table_give_the_released_scores(cli, release):
+def test_the_banks_and_tables_give_the_released_scores(cli, release):
     scored = cli("score", release / "scoring.yaml", "--out", "scores.csv")
     assert scored.exit_code == 0, scored.output
     released = pd.read_csv(release / "scores.csv")
-    assert released[["by_bank", "by_table"]].notna().sum().min() > 100
+    assert released.filter(like="by_").notna().sum().min() > 100
     pd.testing.assert_frame_equal(pd.read_csv("scores.csv")[released.columns], released, rtol=0, atol=1e-4)
 
 
@@ -145,8 +154,7 @@ def test_study_keys_remain(offered):
 
 
 def test_statistics_remain(offered):
-    declared = {kind: list(catalogue.statistics_of(kind)) for kind in offered["statistics"]}
-    assert lost_names(offered["statistics"], declared) == []
+    assert lost_names(offered["statistics"], interface.statistics()) == []
 
 
 def test_python_names_remain(offered):

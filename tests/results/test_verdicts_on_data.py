@@ -1,12 +1,16 @@
 """Evidence that would earn a wrong verdict if it were taken at face value, on a simulated cohort."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import hdpsych
+from hdpsych.demo import function
+from hdpsych.demo.studies import demo_files
 from hdpsych.report.build import verdict_blocks
-from hdpsych.report.document import plain, walk
+from hdpsych.report.document import Table, plain, walk
 from tests.robustness.cohort import cohort, study
 
 FRAME = cohort(3)
@@ -108,3 +112,54 @@ def test_the_first_page_says_why_a_criterion_was_not_met():
         line.startswith("Criterion validity (Mood) needs AUC against the standard ≥\u00a00.70, found 0.")
         for line in lines
     )
+
+
+def two_scales(analyses, **more):
+    rng = np.random.default_rng(1)
+    answers = np.clip(np.round(2 + rng.normal(size=(40, 1)) + rng.normal(0, 0.6, (40, 6))), 0, 4)
+    frame = pd.DataFrame(answers, columns=["a1", "a2", "a3", "b1", "b2", "b3"])
+    scales = {name: {"items": f"{name}*", "range": [0, 4]} for name in "ab"}
+    return hdpsych.run_study({"scales": scales, "analyses": analyses, "criteria": "cosmin", **more}, frame)
+
+
+HYPOTHESIS = {"validity": {"hypotheses": {"measure": "a", "against": "b", "min": 0.3}}}
+
+
+@pytest.mark.parametrize(
+    ("analyses", "judged"),
+    [
+        (HYPOTHESIS | {"reliability": {}}, "a"),
+        ({"validity": {"against": "b"}}, "a"),
+        (HYPOTHESIS | {"reliability": {"scales": ["a", "b"]}}, "ab"),
+        ({"validity": {}}, "ab"),
+        ({"validity": {"against": ["a", "b"]}}, "ab"),
+    ],
+)
+def test_comparators_are_not_judged_as_scales(analyses, judged):
+    assert {verdict.scale for verdict in two_scales(analyses).verdicts} == set(judged)
+
+
+def test_the_report_marks_a_provisional_verdict_and_says_what_would_settle_it():
+    blocks = list(walk(verdict_blocks(two_scales(HYPOTHESIS))))
+    (table,) = [block for block in blocks if isinstance(block, Table)]
+    assert "(✓)" in map(plain, table.rows[0].cells) and "Comparators are not judged: B." in table.note
+    lines = [plain(item) for block in blocks for item in getattr(block, "items", [])]
+    assert lines[0].startswith("Construct validity (A).") and lines[0].endswith("About 50 people would settle this.")
+
+
+def test_the_demo_strict_and_a_batch(cli):
+    Path("study.yaml").write_bytes(demo_files("function")["function.yaml"])
+    function.simulate(people=150).to_csv("a.csv", index=False)
+    how = ("run", "study.yaml", "--data", "a.csv", "--format", "none", "--strict", "--only")
+    assert cli(*how, "retest").exit_code == 0
+    result = cli(*how, "change")
+    assert result.exit_code == 1 and "Insufficient: Measurement error of tfc" in result.stderr
+    assert "Evidence still missing" in result.stdout and "provisional" in result.stdout
+    assert cli("batch", "study.yaml", "a.csv", "--out", "out", "--format", "html").exit_code == 0
+    assert "Verdicts by sample: COSMIN" in Path("out/summary.html").read_text(encoding="utf-8")
+    assert "insufficient" in set(pd.read_csv("out/facts.csv").query("analysis == 'criteria'").statistic)
+    page = Path("out/a/report.html").read_text(encoding="utf-8")
+    assert cli("report", "out/a", "--out", "again", "--format", "html").exit_code == 0
+    assert page == Path("again/report.html").read_text(encoding="utf-8")
+    assert page.index("The evidence, by") < page.index('id="data"')
+    assert '<a href="#analysis-5" class="label">(✓)</a>' in page

@@ -7,8 +7,7 @@ from math import ceil
 
 from hdpsych.results import catalogue
 from hdpsych.results.criteria.checks import check
-from hdpsych.results.criteria.evidence import Source, counted_sources
-from hdpsych.results.criteria.gathering import sources_by_scale
+from hdpsych.results.criteria.evidence import Source, counted_sources, sources_by_scale
 from hdpsych.results.criteria.judgement import NOT_ASSESSED, Judgement, all_of, any_of, blocked
 from hdpsych.results.model import Check, Fact, Results, Verdict
 from hdpsych.results.reasons import Reason

@@ -1,20 +1,12 @@
 """Every built-in rule on both sides of its limit and with its evidence absent, on facts written by hand."""
 
-from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
 import hdpsych
-from hdpsych.demo import function
-from hdpsych.demo.studies import demo_files
-from hdpsych.results.criteria.judge import judge
-from hdpsych.results.criteria.levels import level
-from hdpsych.results.model import Fact, Results
-from hdpsych.spec.criteria import Usage
-from hdpsych.study.draft import Draft
-from hdpsych.study.load import load
+from hdpsych.results.model import Fact
+from tests.results.criteria.by_hand import verdicts_on
 
 GRADES = {"+": "sufficient", "-": "insufficient", "?": "indeterminate", "0": "not assessed"}
 FITS = "cfa.cfi=.96 "
@@ -142,9 +134,7 @@ def verdicts(criteria, written, n=100):
         (source, _, statistic), value = entry.partition("=")[0].partition("."), entry.partition("=")[2]
         kind, _, group = source.partition(":")
         facts.append(Fact(kind, group, "s", "", "", statistic, float(value) if value else None, n=n, type=kind))
-    ((name, loaded),) = load(Draft.of({"criteria": criteria})).criteria.items()
-    results = replace(Results({}, [], {}, {}, [], [], [], [], [], []), facts=facts)
-    return {own.property: own for own in judge(results, name, loaded.model_copy(update={"scales": ["s"]}), {})}
+    return {name: made for (_, name), made in verdicts_on(*facts, criteria=criteria).items()}
 
 
 @pytest.mark.parametrize(("criteria", "name"), CASES)
@@ -193,37 +183,3 @@ def test_criteria_can_be_copied_and_extended(cli):
     ):
         with pytest.raises(hdpsych.InputError):
             verdicts(bad, "")
-
-
-@pytest.mark.parametrize(
-    ("usage", "facts", "n", "expected"),
-    [
-        ({"used_in_hd": False}, "roc.auc=.9", 100, "Not listed"),
-        ({}, "roc.auc=.9", 100, "Listed"),
-        ({"used_by_others": True}, "roc.auc=.9", 100, "Suggested"),
-        ({}, "roc.auc=.9 icc.icc_a_1=.9 icc.inter_rater=1", 100, "Suggested"),
-        ({"used_by_others": True}, "roc.auc=.9 icc.icc_a_1=.9 icc.test_retest=1", 29, "Suggested with caveats"),
-        ({"made_for_hd": False}, "roc.auc=.9 icc.icc_a_1=.9 icc.test_retest=1", 30, "Recommended"),
-        ({"made_for_hd": False}, "", 100, "Listed"),
-    ],
-)
-def test_mds_levels(usage, facts, n, expected):
-    assert level("screening", Usage(**{"used_in_hd": True} | usage), verdicts("mds", facts, n)) == expected
-
-
-def test_the_demo_strict_and_a_batch(cli):
-    Path("study.yaml").write_bytes(demo_files("function")["function.yaml"])
-    function.simulate(people=150).to_csv("a.csv", index=False)
-    how = ("run", "study.yaml", "--data", "a.csv", "--format", "none", "--strict", "--only")
-    assert cli(*how, "retest").exit_code == 0
-    result = cli(*how, "change")
-    assert result.exit_code == 1 and "Insufficient: Measurement error of tfc" in result.stderr
-    assert "Evidence still missing" in result.stdout and "provisional" in result.stdout
-    assert cli("batch", "study.yaml", "a.csv", "--out", "out", "--format", "html").exit_code == 0
-    assert "Verdicts by sample: COSMIN" in Path("out/summary.html").read_text(encoding="utf-8")
-    assert "insufficient" in set(pd.read_csv("out/facts.csv").query("analysis == 'criteria'").statistic)
-    page = Path("out/a/report.html").read_text(encoding="utf-8")
-    assert cli("report", "out/a", "--out", "again", "--format", "html").exit_code == 0
-    assert page == Path("again/report.html").read_text(encoding="utf-8")
-    assert page.index("The evidence, by") < page.index('id="data"')
-    assert '<a href="#analysis-5" class="label">(✓)</a>' in page
