@@ -17,7 +17,7 @@ OWN = "extends: cosmin\nproperties: {reliability: {rules: {agreement: {any: icc.
 
 @pytest.mark.parametrize(("criteria", "limit"), [(None, None), ("hdqlife", 5)])
 def test_saved_results_are_judged_as_a_new_run_would_be(cli, criteria, limit):
-    spec = study() | {"criteria": criteria, "report": {"suppress_below": limit}}
+    spec = study() | {"criteria": criteria, "mds": criteria and study()["mds"], "report": {"suppress_below": limit}}
     spec["analyses"] = {name: spec["analyses"][name] for name in ANALYSES}
     spec["analyses"]["yardstick"] = {"type": "validity", "measures": "mood", "against": "total"}
     spec["analyses"]["validity"]["measures"] = "mood"

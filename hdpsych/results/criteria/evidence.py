@@ -184,7 +184,7 @@ def _scales_spoken_for(analysis: str, measure: str, results: Results) -> list[st
 def _is_about_another_scale(fact: Fact, scale: str, results: Results) -> bool:
     """In one test of the invariance of several scales, an item that differs counts only against its own and the sum."""
     parts = fact.measure.split("+")
-    if fact.type != "invariance" or fact.statistic != "dmacs" or scale not in parts:
+    if fact.statistic != "dmacs" or scale not in parts:
         return False
     owners = [record.name for record in results.scales if record.name in parts and fact.term in record.items]
     return bool(owners) and scale not in owners

@@ -328,3 +328,53 @@ def test_certainty_stands_in_the_results():
     ]
     firm = as_facts(verdict("reliability", found("icc.icc_a_1", 0.85, 0.71, 0.9)))
     assert [(fact.statistic, fact.value) for fact in firm] == [("sufficient", 1), ("firm", 1)]
+
+
+def test_an_obstacle_gets_no_forecast():
+    judged = verdict("structure", found("cfa.cfi", 0.99, 0.97, 1, people=40), found("cfa.admissible", 0))
+    assert (judged.reason, judged.needed_n) == (Reason.INADMISSIBLE, None)
+
+
+def test_a_number_without_a_head_count_goes_by_its_n():
+    grades = [verdict("reliability", found("icc.icc_a_1", 0.9, people=n, support=False)).grade for n in (29, 30)]
+    assert grades == ["indeterminate", "sufficient"]
+
+
+def test_a_failure_against_a_limit_with_no_range_is_not_called_clear():
+    judged = verdict("measurement_error", found("icc.mdc95", 9, 8, 10), found("change.mic_size", 3, 2, people=20))
+    assert (judged.reason, judged.needed_n) == (Reason.FEW_PEOPLE, None)
+    half_known = found("icc.icc_a_1", 0.5, 0.4, people=20)
+    assert verdict("reliability", half_known).needed_n is None
+
+
+def test_an_empty_value_is_never_the_worst():
+    facts = [found("cfa.loading", None, term="a"), found("cfa.loading", 0.5, term="b")]
+    assert by_rule("cfa.loading > 0.3", *facts).checks[0].value == 0.5
+
+
+def test_a_group_without_a_limit_of_its_own_says_so():
+    judged = verdict(
+        "measurement_error", found("icc.mdc95", 1, group="late"), found("change.mic_size", 3, group="early")
+    )
+    assert judged.reason is Reason.NO_LIMIT
+
+
+def test_a_share_just_short_of_its_limit():
+    assert by_rule("percent(validity.hypothesis_met) > 75", *hypotheses("+", "+", "+", "-")).firm
+    assert by_rule("percent(validity.hypothesis_met) > 75", *hypotheses("+", "+", "+", "-")).grade == "insufficient"
+    assert by_rule("percent(validity.hypothesis_met) > 75", *hypotheses("+", "+", "+", "~")).grade == "indeterminate"
+    assert by_rule("percent(validity.hypothesis_met) > 75", *hypotheses("+", "+", "~", "-")).grade == "insufficient"
+
+
+def test_only_an_unsure_hypothesis_can_be_settled_by_more_people():
+    def unsure(met):
+        return found("validity.hypothesis_met", met, 0, 1, term="far")
+
+    for facts in ([*hypotheses("+"), unsure(1)], [*hypotheses("(-)", "~", "+"), unsure(0)]):
+        judged = verdict("construct_validity", *facts)
+        assert (judged.firm, judged.reason) == (False, Reason.HYPOTHESES_UNSURE)
+
+
+def test_a_check_without_an_n_leaves_the_verdicts():
+    bare = found("cfa.cfi", 0.99, n=None, analysis="bare")
+    assert as_facts(verdict("structure", bare, found("cfa.cfi", 0.99)))[0].n == 100

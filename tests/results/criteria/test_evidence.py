@@ -222,3 +222,40 @@ def test_rules_that_apply_only_with_some_analysis():
     assert with_other(rule, *rasch, found("irt.slope", 1), found("irt.slope", 1, analysis="second")) == "sufficient"
     assert with_other(rule, *rasch, found("irt.loglik", 1), found("irt.slope", 1, analysis="second")) == "indeterminate"
     assert with_other(rule, *rasch, notices=[failed], options={"irt": {}}) == "indeterminate"
+
+
+def test_a_notice_bears_on_the_statistics_that_it_names():
+    named = warning(analysis="icc", statistics=("icc_a_1",))
+    assert verdict("reliability", icc(0.9), notices=[named]).reason is Reason.INVALIDATED
+    other_item = warning(analysis="dif", statistics=("r2_total",), term="b")
+    assert verdict("invariance", found("dif.r2_total", 0.01, 0, 0.015, term="a"), notices=[other_item]).firm
+
+
+def test_an_item_of_a_scale_outside_the_model_is_nobodys():
+    scales = [*PARTS, scale("outside", "z")]
+    assert grades("invariance", found("invariance.dmacs", 0.5, term="z", measure="s+t"), scales=scales)["s"]
+    chisq = found("invariance.chisq", 9, term="c", measure="s+t")
+    assert by_rule("invariance.chisq < 5", chisq, scales=PARTS).grade == "insufficient"
+
+
+def test_one_variable_is_one_question():
+    facts = [found("roc.auc", 0.9), found("roc.auc", 0.5, analysis="by", group="late")]
+    options = {"roc": {"outcome": "fall"}, "by": {"outcome": "all"}}
+    assert verdict("accuracy", *facts, criteria="mds", options=options).grade == "insufficient"
+
+
+def test_a_failure_that_names_no_measure_and_was_asked_for_none():
+    assert grades("reliability", notices=[Notice("failure", "failed", "No.", "icc")], options={"icc": {}}) == {}
+
+
+def test_an_analysis_without_the_statistic_neither_outranks_nor_lacks():
+    of_group = icc(0.5, analysis="by", group="late")
+    assert verdict("reliability", found("icc.sem", 1), of_group).grade == "insufficient"
+    failed = Notice("failure", "failed", "No.", "second", measure="s", weight="invalidates")
+    facts = [found("change.hypothesis_met", 1, 1, 1), found("change.srm", 1, analysis="second")]
+    assert verdict("responsiveness", *facts, notices=[failed]).grade == "indeterminate"
+
+
+def test_one_analysis_as_a_scale_is_enough():
+    facts = [icc(0.9, measure="rated"), found("validity.r", 0.5, measure="rated")]
+    assert ("rated", "reliability") in verdicts_on(*facts)

@@ -92,3 +92,17 @@ def test_a_self_report_needs_no_second_rater():
     criteria = {"mds": built_in("mds"), "copy": built_in("mds")}
     verdicts = with_verdicts(results, criteria, {"s": Usage(rated=False), "t": Usage()}).verdicts
     assert [(v.criteria, v.scale, v.property) for v in verdicts if not v.applies] == [("mds", "s", "inter_rater")]
+
+
+def test_own_mds_criteria_may_lack_a_property():
+    own = {"extends": "mds", "properties": {"inter_rater": None}}
+    verdicts = {name: made for (_, name), made in verdicts_on(AUC, *RETEST, criteria=own).items()}
+    assert level("screening", Usage(used_in_hd=True), verdicts) == "Suggested"
+    assert recommendations(results_of(AUC), {"cosmin": built_in("cosmin")}, {}) == []
+
+
+def test_cases_that_are_hidden_or_absent_are_taken_as_few():
+    usages = {"s": Usage(used_in_hd=True)}
+    for counts in ([], [found("roc.cases", None), found("roc.controls", 70)]):
+        screening, *_ = recommendations(results_of(AUC, *RETEST, *counts), {"mds": built_in("mds")}, usages)
+        assert screening.level == "Suggested with caveats"
