@@ -9,21 +9,13 @@ import numpy as np
 from hdpsych.analyses.job import Job, answering
 from hdpsych.scoring.items import Items
 from hdpsych.stats.inference.design import Design
-from hdpsych.stats.types import Bools, Ints
+from hdpsych.stats.types import Bools
 
 
 @dataclass(frozen=True)
 class Respondents:
     items: Items
     design: Design
-
-    def __init__(self, items: Items, design: Design | Ints) -> None:  # SHIM
-        object.__setattr__(self, "items", items)
-        object.__setattr__(self, "design", design if isinstance(design, Design) else Design(design, design))
-
-    @property
-    def people(self) -> Ints:  # SHIM
-        return self.design.persons
 
     @classmethod
     def of(cls, items: Items, job: Job) -> Respondents:

@@ -28,7 +28,7 @@ _TOLERANCE = 2e-3
 """Parameters within a twentieth of their standard errors move a cut-off far less than the draws do."""
 
 _FEWEST_ITEMS = 3
-"""A sample in which fewer items vary cannot be calibrated, and is skipped."""
+"""A simulated sample in which fewer items vary cannot be calibrated, and is skipped."""
 
 _SORTING_DECIMALS = 6
 """Scores that differ only by rounding error sort as equal."""

@@ -36,10 +36,10 @@ REPLICATIONS = 119
 _RANK_FROM_TOP = 3
 
 _SCORED_TOGETHER = 17
-"""Replications are scored in batches, which is quicker. This divides their number."""
+"""Replications of Q3 are scored in batches, which is quicker. This divides their number."""
 
 MOST_SIMULATED_ROWS = 500
-"""This bounds the cost. The noise of a larger sample follows from it by the √n law."""
+"""This bounds their cost. The noise of a larger sample follows from it by the √n law."""
 
 _TRAIT_CYCLES = 20
 """EM cycles for the trait's distribution: enough to leave the prior behind, and too few to make it spiky."""
