@@ -45,6 +45,13 @@ def _warn_if_narrow(statistic: str, classical: Estimate, robust: Estimate, term:
     )
 
 
+def signed(estimate: Estimate, sign: int) -> Estimate:
+    """Mirrored if ``sign`` is negative. That keeps the standard error of a difference or of Fisher's z."""
+    if sign > 0:
+        return estimate
+    return replace(estimate, value=-estimate.value, lower=-estimate.upper, upper=-estimate.lower)
+
+
 def chosen_interval(classical: Estimate, robust: Estimate, job: Job) -> Estimate:
     return robust if job.context.intervals == "robust" else classical
 
@@ -64,8 +71,9 @@ def record_estimate(
     warn: bool = True,
 ) -> None:
     """A verdict always goes by the robust interval. ``n`` counts rows, and ``people`` is their head count.
-    Only a headline
-    should ``warn``, so that one cause does not give a page of warnings."""
+
+    Only a headline should ``warn``, so that one cause does not give a page of warnings.
+    """
     support = Support(people, robust.lower, robust.upper, link, adequate)
     job.out.fact(statistic, chosen_interval(classical, robust, job), term=term, versus=versus, n=n, support=support)
     if job.context.intervals == "classical":

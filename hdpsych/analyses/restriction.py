@@ -9,6 +9,7 @@ import numpy as np
 
 from hdpsych.analyses.base import Options
 from hdpsych.analyses.job import Job
+from hdpsych.results.catalogue.icc.icc import IccSpec
 from hdpsych.results.model import Fact
 from hdpsych.results.notices import warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
@@ -40,9 +41,8 @@ NARROW_SCORES = warning(
 
 def _scores_behind(headline: Fact, options: Options) -> list[str]:
     """The measure and any comparator. In a wide file of ratings, a measure is the name of a list of columns."""
-    columns = getattr(options, "columns", None)
-    if isinstance(columns, dict):
-        return list(columns[headline.measure])
+    if isinstance(options, IccSpec) and isinstance(options.columns, dict):
+        return list(options.columns[headline.measure])
     return [name for name in (headline.measure, headline.versus) if name]
 
 
@@ -66,7 +66,9 @@ def _warn(sample: Sample, score: str, selectors: Sequence[str], versus: str, out
 
 def warn_of_restricted_range(options: Options, study_filters: Sequence[str], job: Job) -> None:
     """For what the job has recorded. ``study_filters`` are the variables of the study's own `where`."""
-    selectors = [*study_filters, *options.where, *getattr(options, "stable", {})]
+    selectors = [*study_filters, *options.where]
+    if isinstance(options, IccSpec):
+        selectors += options.stable
     if options.by:
         selectors.append(options.by)
     for fact in job.out.facts:

@@ -1,28 +1,31 @@
-"""The minimal important change, and the checks that an anchor must pass first."""
+"""The minimal important change, and the checks that an anchor must pass first.
+
+Of several anchors, each is analysed by itself, and the usable ones give one range.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hdpsych.analyses.change.baseline import NO_HALVES, record_baseline_dependence
-from hdpsych.analyses.change.distribution import PERCENTILE_STATISTICS, record_distribution
-from hdpsych.analyses.change.options import Anchor, ChangeOptions
-from hdpsych.analyses.intervals import record_estimate
+from hdpsych.analyses.change.options import ChangeOptions
+from hdpsych.analyses.intervals import record_estimate, signed
 from hdpsych.analyses.job import Job
 from hdpsych.analyses.roc.roc import record_area
 from hdpsych.data.levels import Levels
 from hdpsych.results import catalogue
 from hdpsych.results.catalogue import declared
-from hdpsych.results.notices import note, warning
+from hdpsych.results.catalogue.change.change import PERCENTILES, Anchor
+from hdpsych.results.notices import note, warning, with_fields
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE, ADEQUATE_IN_SMALLER_CLASS, Support, adequate_in_all
 from hdpsych.stats.change.important_change import ImportantChange, important_change
-from hdpsych.stats.change.paired import robust_mean
+from hdpsych.stats.change.paired import jackknife_mean
+from hdpsych.stats.inference.design import Design, count_distinct
 from hdpsych.stats.inference.intervals import Estimate
-from hdpsych.stats.roc.curve import people_in_smaller_class
+from hdpsych.stats.roc.curve import in_smaller_class
 from hdpsych.stats.summary import mean_estimate, summarize
 from hdpsych.stats.types import Bools, Floats, Ints
 from hdpsych.stats.validity.correlation import correlate, robust_correlation
@@ -32,8 +35,15 @@ MIN_PEOPLE = 10  # among those who changed and among the rest: the usual minimum
 BALANCED_SHARE = 0.4
 BALANCED_SHARE_GIVEN_RELIABILITY = 0.2
 
+MOST_STEPS = 200  # of one curve: finer steps cannot be seen
+DECIMALS = 10  # changes that differ only by rounding error are one step
+
+FEWEST_FOR_RANGE = 2
+
+
 _MIC = declared("mic", "mic_size", "mic_mean", "mic_roc", "mic_predictive")
 _ANCHOR_CHECKS = declared("anchor_r", "anchor_auc")
+
 
 # In these notices, `term` is the side of the anchor: improved or worsened.
 TOO_FEW = warning(
@@ -107,7 +117,7 @@ ANCHOR_SEPARATES = warning(
 NO_ANCHOR = note(
     "no_anchor",
     "The important change leaves out {pairs:people pair} with no anchor.",
-    statistics=declared("anchor_change", "anchor_change_sd", *PERCENTILE_STATISTICS, *_ANCHOR_CHECKS, *_MIC),
+    statistics=declared("anchor_change", "anchor_change_sd", *PERCENTILES, *_ANCHOR_CHECKS, *_MIC),
 )
 LEVEL_ABSENT = warning(
     "anchor_level_absent",
@@ -117,40 +127,43 @@ LEVEL_ABSENT = warning(
     statistics=_MIC + _ANCHOR_CHECKS,
 )
 
+NO_RANGE = warning(
+    "mic_no_range",
+    "informs",
+    "No range of the important change for those who {term}: fewer than two anchors gave a usable estimate.",
+    statistics=declared("mic_lowest", "mic_highest"),
+)
+
 
 @dataclass(frozen=True)
 class Pairs:
-    """Per complete pair: its change in score, its person, the row that holds its anchors, and the scores of the halves
-    of its items, if those are wanted and there are any."""
+    """Per complete pair: its change in score, who is behind it, the row that holds its anchors, and the scores of the
+    halves of its items, if those are wanted and there are any."""
 
     change: Floats
-    people: Ints
+    design: Design
     rows: Ints
     halves: Floats | None
 
 
 @dataclass(frozen=True)
 class Side:
-    """Improving or worsening. Per pair with an anchor: its change in score, its person, whether it is on this side, and
-    whether it is at the side's slightest level."""
+    """Improving or worsening. Per pair with an anchor: its change in score, who is behind it, whether it is on this
+    side, and whether it is at the side's slightest level."""
 
     name: str
     change: Floats
-    people: Ints
+    design: Design
     changed: Bools
     minimal: Bools
 
     @property
-    def n_people(self) -> int:
-        return len(np.unique(self.people))
+    def smaller_class(self) -> int:
+        return in_smaller_class(self.changed, self.design.persons)
 
     @property
-    def smaller_class(self) -> int:
-        return people_in_smaller_class(self.changed, self.people)
-
-
-def _signed(estimate: Estimate, sign: int) -> Estimate:
-    return estimate if sign > 0 else Estimate(-estimate.value, -estimate.upper, -estimate.lower)
+    def has_related_pairs(self) -> bool:
+        return count_distinct(self.design.units) < len(self.design)
 
 
 def _direction(side: str, correlation: float, job: Job) -> int:
@@ -174,28 +187,28 @@ def _check_anchor(side: str, correlation: Estimate, out: Recorder) -> bool:
     return False
 
 
-def _record_estimates(side: Side, by_row: ImportantChange, by_person: ImportantChange, sign: int, job: Job) -> None:
+def _record_estimates(side: Side, by_row: ImportantChange, by_unit: ImportantChange, sign: int, job: Job) -> None:
     """The estimates are positive in the expected direction, and ``sign`` turns them back into changes of score."""
     out, n = job.out, len(side.change)
     for statistic in declared("mic_mean", "mic_roc", "mic_predictive", "mic"):
-        classical, robust = getattr(by_row, statistic), getattr(by_person, statistic)
-        people = side.people[side.minimal] if statistic == "mic_mean" else side.people
+        classical, robust = getattr(by_row, statistic), getattr(by_unit, statistic)
+        design = side.design[side.minimal] if statistic == "mic_mean" else side.design
         record_estimate(
             statistic,
-            _signed(classical, sign),
-            _signed(robust, sign),
+            signed(classical, sign),
+            signed(robust, sign),
             job,
-            n=len(people),
-            people=len(np.unique(people)),
+            n=len(design),
+            people=design.people,
             term=side.name,
             warn=statistic == "mic",
         )
         if np.isnan(classical.lower):
             out.notify(UNSTABLE, term=side.name)
-    mic = by_person.mic
+    mic = by_unit.mic
     if mic.value > 0:
-        adequate = max(ADEQUATE, adequate_in_all(ADEQUATE_IN_SMALLER_CLASS, side.smaller_class, side.n_people))
-        support = Support(side.n_people, mic.lower, mic.upper, adequate=adequate)
+        adequate = max(ADEQUATE, adequate_in_all(ADEQUATE_IN_SMALLER_CLASS, side.smaller_class, side.design.people))
+        support = Support(side.design.people, mic.lower, mic.upper, adequate=adequate)
         out.fact("mic_size", mic.value, term=side.name, n=n, support=support)
     elif not np.isnan(mic.value):
         out.notify(WRONG_SIGN, term=side.name)
@@ -216,7 +229,7 @@ def _record_anchor_checks(side: Side, job: Job) -> tuple[bool, int]:
     """Whether the anchor is usable, and the sign of the change in score that goes with this side."""
     changed = side.changed.astype(float)
     classical = correlate(side.change, changed, "pearson").r
-    robust = robust_correlation(side.change, changed, "pearson", side.people).r
+    robust = robust_correlation(side.change, changed, "pearson", side.design.units).r
     sign = _direction(side.name, classical.value, job)
     record_estimate(
         "anchor_r",
@@ -224,18 +237,18 @@ def _record_anchor_checks(side: Side, job: Job) -> tuple[bool, int]:
         robust,
         job,
         n=len(changed),
-        people=side.n_people,
+        people=side.design.people,
         link="atanh",
         term=side.name,
         warn=False,
     )
     signed_change = sign * side.change
-    record_area("anchor_auc", signed_change, side.changed, side.people, job, term=side.name)
+    record_area("anchor_auc", signed_change, side.changed, side.design, job, term=side.name)
     if signed_change[side.changed].min() > signed_change[~side.changed].max():
         job.out.notify(ANCHOR_SEPARATES, term=side.name)
-    # Rows of one person would make a chance correlation look real.
-    correlation = robust if side.n_people < len(changed) else classical
-    usable = _check_anchor(side.name, _signed(correlation, sign), job.out)
+    # Rows of one unit would make a chance correlation look real.
+    correlation = robust if side.has_related_pairs else classical
+    usable = _check_anchor(side.name, signed(correlation, sign), job.out)
     job.out.fact("anchor_usable", usable, term=side.name)
     return usable, sign
 
@@ -251,13 +264,14 @@ def _record_side(side: Side, anchor: Anchor, draws: int, job: Job) -> bool:
     if not usable:
         out.fact("mic", None, term=side.name, n=n)
         return False
-    estimate = partial(
-        important_change, sign * side.change, side.changed, side.minimal, draws, reliability=anchor.reliability
-    )
-    by_row = by_person = estimate(job.context.rng("important change"))
-    if side.n_people < n:
-        by_person = estimate(job.context.rng("important change"), people=side.people)
-    _record_estimates(side, by_row, by_person, sign, job)
+
+    def estimate(units: Ints) -> ImportantChange:
+        rng = job.context.rng("important change")
+        return important_change(sign * side.change, side.changed, side.minimal, units, draws, rng, anchor.reliability)
+
+    by_row = estimate(np.arange(n))
+    by_unit = estimate(side.design.units) if side.has_related_pairs else by_row
+    _record_estimates(side, by_row, by_unit, sign, job)
     _warn_if_unbalanced(side, anchor, out)
     if side.smaller_class < ADEQUATE_IN_SMALLER_CLASS:
         out.notify(SMALL_GROUP, term=side.name, limit=ADEQUATE_IN_SMALLER_CLASS)
@@ -269,14 +283,33 @@ def _gave_one_of(answers: Levels, names: list[str]) -> Bools:
     return np.isin(answers.codes, [code for code in codes if code is not None])
 
 
-def _record_level(level: str, change: Floats, people: Ints, job: Job) -> None:
-    classical, robust = mean_estimate(change), robust_mean(change, people)
-    n_people = len(np.unique(people))
-    record_estimate("anchor_change", classical, robust, job, n=len(change), people=n_people, term=level, warn=False)
+def _record_level(level: str, change: Floats, design: Design, job: Job) -> None:
+    classical, robust = mean_estimate(change), jackknife_mean(change, design.units)
+    record_estimate(
+        "anchor_change", classical, robust, job, n=len(change), people=design.people, term=level, warn=False
+    )
     job.out.fact("anchor_change_sd", summarize(change).sd, term=level, n=len(change))
 
 
-def record_important_change(anchor: Anchor, options: ChangeOptions, pairs: Pairs, job: Job) -> None:
+def _cumulative_curve(change: Floats) -> dict[str, Floats]:
+    ordered = np.sort(change.round(DECIMALS))
+    steps = np.unique(ordered)
+    if len(steps) > MOST_STEPS:
+        steps = np.unique(np.quantile(ordered, np.linspace(0, 1, MOST_STEPS), method="inverted_cdf"))
+    return {"change": steps, "percent": 100 * np.searchsorted(ordered, steps, side="right") / len(ordered)}
+
+
+def _record_distribution(variable: str, change: Floats, answers: Levels, out: Recorder) -> None:
+    curves = []
+    for level, rows in answers.present().items():
+        for statistic, percent in PERCENTILES.items():
+            out.fact(statistic, np.percentile(change[rows], percent), term=level, n=len(change[rows]))
+        curves.append({"level": level, **_cumulative_curve(change[rows])})
+    if curves:
+        out.figure(f"cumulative/{variable}", curves=curves)
+
+
+def _record_important_change(anchor: Anchor, options: ChangeOptions, pairs: Pairs, job: Job) -> None:
     out = job.out
     answers = job.sample.levels(anchor.variable, out).take(pairs.rows)
     if options.basis(out.measure, job.sample) & job.sample.basis(anchor.variable):
@@ -284,19 +317,63 @@ def record_important_change(anchor: Anchor, options: ChangeOptions, pairs: Pairs
     known = answers.codes >= 0
     if not known.all():
         out.notify(NO_ANCHOR, pairs=int((~known).sum()))
-    change, people, answers = pairs.change[known], pairs.people[known], answers.take(np.flatnonzero(known))
+    change, design, answers = pairs.change[known], pairs.design[known], answers.take(np.flatnonzero(known))
     for level, rows in answers.present().items():
-        _record_level(level, change[rows], people[rows], job)
+        _record_level(level, change[rows], design[rows], job)
     if options.percentiles:
-        record_distribution(anchor.variable, change, answers, out)
+        _record_distribution(anchor.variable, change, answers, out)
     if options.baseline_dependence and pairs.halves is None:
         out.notify(NO_HALVES)
     if absent := [name for name in [*anchor.improved, *anchor.worsened] if answers.find(name) is None]:
         out.notify(LEVEL_ABSENT, levels=absent, variable=anchor.variable)
-    for side, levels in (("improved", anchor.improved), ("worsened", anchor.worsened)):
-        if levels:
-            changed = _gave_one_of(answers, levels)
-            minimal = _gave_one_of(answers, levels[:1])
-            usable = _record_side(Side(side, change, people, changed, minimal), anchor, options.bootstrap, job)
-            if usable and pairs.halves is not None:
-                record_baseline_dependence(side, pairs.halves[known], changed, people, job)
+    for name, levels in anchor.sides.items():
+        side = Side(name, change, design, _gave_one_of(answers, levels), _gave_one_of(answers, levels[:1]))
+        usable = _record_side(side, anchor, options.bootstrap, job)
+        if usable and pairs.halves is not None:
+            record_baseline_dependence(name, pairs.halves[known], side.changed, design, job)
+
+
+def _adopt(of_anchor: Recorder, variable: str, out: Recorder) -> None:
+    """Takes over one anchor's output, with its variable as the versus. Its notices name it."""
+    out.facts.extend(fact._replace(versus=variable) for fact in of_anchor.facts)
+    for notice in of_anchor.notices:
+        narrowed = replace(notice, versus=variable)
+        if notice.code != ANCHOR_CIRCULAR.code:  # which names it already
+            narrowed = replace(narrowed, wording=notice.wording + " The anchor is {versus:title}.")
+        out.add_notice(with_fields(narrowed, {**notice.fields, "versus": variable}))
+
+
+def _usable_estimate(side: str, of_anchor: Recorder) -> float | None:
+    """The anchor's important change, unless there is none or a notice invalidates it."""
+    invalidating = [notice for notice in of_anchor.notices if notice.weight == "invalidates"]
+    for fact in of_anchor.facts:
+        if fact.statistic == "mic" and fact.term == side:
+            return None if any(notice.applies_to(fact) for notice in invalidating) else fact.value
+    return None
+
+
+def _record_range(side: str, outputs: list[Recorder], out: Recorder) -> None:
+    estimates = [_usable_estimate(side, of_anchor) for of_anchor in outputs]
+    usable = [estimate for estimate in estimates if estimate is not None]
+    out.fact("mic_anchors", len(usable), term=side)
+    has_range = len(usable) >= FEWEST_FOR_RANGE
+    out.fact("mic_lowest", min(usable) if has_range else None, term=side)
+    out.fact("mic_highest", max(usable) if has_range else None, term=side)
+    if not has_range:
+        out.notify(NO_RANGE, term=side)
+
+
+def record_anchors(options: ChangeOptions, pairs: Pairs, job: Job) -> None:
+    anchors = options.anchors
+    if len(anchors) == 1:
+        _record_important_change(anchors[0], options, pairs, job)
+        return
+    outputs = []
+    for anchor in anchors:
+        of_anchor = replace(job.out, facts=[], notices=[])
+        _record_important_change(anchor, options, pairs, replace(job, out=of_anchor))
+        _adopt(of_anchor, anchor.variable, job.out)
+        outputs.append(of_anchor)
+    for side in ("improved", "worsened"):
+        if any(side in anchor.sides for anchor in anchors):
+            _record_range(side, outputs, job.out)

@@ -10,7 +10,9 @@ from hdpsych.results.catalogue import declared
 from hdpsych.results.notices import note, warning
 from hdpsych.scoring.sample import Sample
 from hdpsych.stats.change.baseline_dependence import baseline_slope, half_scores
-from hdpsych.stats.roc.curve import people_in_smaller_class
+from hdpsych.stats.inference.design import Design
+from hdpsych.stats.roc.curve import in_smaller_class
+from hdpsych.stats.summary import is_complete
 from hdpsych.stats.types import Bools, Floats, Ints
 
 MIN_PEOPLE = 20  # among those who changed and among the rest: ten for each of the regression's two slopes
@@ -82,14 +84,14 @@ def _share_at_an_end(halves: Floats) -> float:
     return float(max(np.mean(halves == halves.min()), np.mean(halves == halves.max())))
 
 
-def record_baseline_dependence(side: str, halves: Floats, changed: Bools, people: Ints, job: Job) -> None:
+def record_baseline_dependence(side: str, halves: Floats, changed: Bools, design: Design, job: Job) -> None:
     out = job.out
-    complete = ~np.isnan(halves).any(axis=(1, 2))
+    complete = is_complete(halves[:, 0], halves[:, 1])
     if not complete.all():
         out.notify(HALF_UNANSWERED, pairs=int((~complete).sum()))
-    halves, changed, people = halves[complete], changed[complete], people[complete]
-    n = len(people)
-    if people_in_smaller_class(changed, people) < MIN_PEOPLE:
+    halves, changed, design = halves[complete], changed[complete], design[complete]
+    n = len(design)
+    if in_smaller_class(changed, design.persons) < MIN_PEOPLE:
         out.fact("mic_baseline_slope", None, term=side, n=n)
         out.notify(TOO_FEW, term=side, minimum=MIN_PEOPLE)
         return
@@ -97,11 +99,11 @@ def record_baseline_dependence(side: str, halves: Floats, changed: Bools, people
         out.fact("mic_baseline_slope", None, term=side, n=n)
         out.notify(PILED_AT_AN_END, term=side)
         return
-    slope = baseline_slope(halves[:, 0], halves[:, 1], changed, people)
+    slope = baseline_slope(halves[:, 0], halves[:, 1], changed, design.units)
     if np.isnan(slope.lower):
         out.fact("mic_baseline_slope", None, term=side, n=n)
         out.notify(HALVES_DISAGREE, term=side)
         return
-    record_estimate("mic_baseline_slope", slope, slope, job, n=n, people=len(np.unique(people)), term=side)
+    record_estimate("mic_baseline_slope", slope, slope, job, n=n, people=design.people, term=side)
     if slope.lower > 0 or slope.upper < 0:
         out.notify(DEPENDS_ON_BASELINE, term=side)

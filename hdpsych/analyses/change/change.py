@@ -7,26 +7,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hdpsych.analyses.base import Analysis
-from hdpsych.analyses.change.anchoring import Pairs
+from hdpsych.analyses.change.anchoring import Pairs, record_anchors
 from hdpsych.analyses.change.baseline import halves_at
-from hdpsych.analyses.change.detectable import SHARES_BEYOND_MDC, record_detectable_change
-from hdpsych.analyses.change.options import ChangeOptions, Hypothesis
+from hdpsych.analyses.change.detectable import SHARES_BEYOND_MDC, record_detectable_change, score_change
+from hdpsych.analyses.change.options import ChangeOptions
 from hdpsych.analyses.change.rate import record_rate
-from hdpsych.analyses.change.reliable import score_change
-from hdpsych.analyses.change.several_anchors import record_anchors
 from hdpsych.analyses.hypotheses import holds, hypothesis_support, record_share
 from hdpsych.analyses.independence import SHARED_ITEMS, warn_of_repeated_people
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job, ScoredChange
 from hdpsych.analyses.pairing import Pairing
 from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.change.change import Hypothesis
 from hdpsych.results.model import Fact
 from hdpsych.results.notices import note, warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
 from hdpsych.stats.change.paired import paired_change, robust_change
-from hdpsych.stats.inference.intervals import Estimate
-from hdpsych.stats.summary import summarize
+from hdpsych.stats.inference.design import Design
+from hdpsych.stats.summary import is_complete, summarize
 from hdpsych.stats.types import Bools, Floats, Ints
 from hdpsych.stats.validity.correlation import correlate, robust_correlation
 
@@ -58,12 +57,12 @@ SMALL_SAMPLE = warning(
 
 @dataclass(frozen=True)
 class Occasions:
-    """Where the scores are. Per subject, ``rows`` holds a row (the later of a pair) and ``people`` the person."""
+    """Where the scores are. Per subject, ``rows`` holds a row (the later of a pair), and ``design`` has its codes."""
 
     options: ChangeOptions
     pairing: Pairing | None
     rows: Ints
-    people: Ints
+    design: Design
 
     @classmethod
     def of(cls, options: ChangeOptions, pairing: Pairing | None, job: Job) -> Occasions:
@@ -75,7 +74,7 @@ class Occasions:
         else:
             subjects, rows = np.unique(job.sample.subjects(options.subject), return_index=True)
             rows = rows[subjects >= 0]
-        return cls(options, pairing, rows, job.sample.people()[rows])
+        return cls(options, pairing, rows, job.sample.design()[rows])
 
     def scores(self, name: str, job: Job) -> Floats:
         """(subjects × the two occasions)."""
@@ -91,28 +90,28 @@ class Occasions:
         return halves_at(self.options.columns[name], np.column_stack([rows, rows]), job.sample)
 
 
-def _record_paired(before: Floats, after: Floats, people: Ints, job: Job) -> None:
-    out, n, n_people = job.out, len(before), len(np.unique(people))
+def _record_paired(before: Floats, after: Floats, design: Design, job: Job) -> None:
+    out, n, people = job.out, len(before), design.people
     out.fields(summarize(before), "mean sd", term="from", n=n)
     out.fields(summarize(after), "mean sd", term="to", n=n)
-    paired, robust = paired_change(before, after), robust_change(before, after, people)
-    record_estimate("mean_change", paired.mean_change, robust.mean_change, job, n=n, people=n_people)
+    paired, robust = paired_change(before, after), robust_change(before, after, design.units)
+    record_estimate("mean_change", paired.mean_change, robust.mean_change, job, n=n, people=people)
     out.fact("sd_change", paired.sd_change, n=n)
     out.fact("p", robust.p if job.context.intervals == "robust" else paired.p, n=n)
-    record_estimate("effect_size", Estimate(paired.effect_size), robust.effect_size, job, n=n, people=n_people)
-    record_estimate("srm", Estimate(paired.srm), robust.srm, job, n=n, people=n_people)
-    if np.isnan(paired.effect_size) or np.isnan(paired.p):
+    record_estimate("effect_size", paired.effect_size, robust.effect_size, job, n=n, people=people)
+    record_estimate("srm", paired.srm, robust.srm, job, n=n, people=people)
+    if np.isnan(paired.effect_size.value) or np.isnan(paired.p):
         out.notify(NO_VARIANCE)
-    if n_people < FEWEST_PEOPLE:
+    if people < FEWEST_PEOPLE:
         out.notify(SMALL_SAMPLE, limit=FEWEST_PEOPLE)
 
 
 def _between_occasions(options: ChangeOptions, occasions: Occasions, job: Job) -> None:
     out = job.out
     scores = occasions.scores(out.measure, job)
-    has_both = ~np.isnan(scores.sum(axis=1))
-    people = occasions.people[has_both]
-    n_pairs = len(people)
+    has_both = is_complete(scores)
+    design = occasions.design[has_both]
+    n_pairs = len(design)
     left_out = len(scores) - n_pairs
     out.fact("subjects_left_out", left_out, n=len(scores))
     if left_out:
@@ -122,11 +121,11 @@ def _between_occasions(options: ChangeOptions, occasions: Occasions, job: Job) -
         out.notify(TOO_FEW_PAIRS, minimum=MIN_PAIRS, pairs=n_pairs)
         return
     before, after = scores[has_both].T
-    _record_paired(before, after, people, job)
+    _record_paired(before, after, design, job)
     record_detectable_change(options, after - before, job)
     if options.anchor:
         halves = occasions.halves(out.measure, has_both, job) if options.baseline_dependence else None
-        record_anchors(options, Pairs(after - before, people, occasions.rows[has_both], halves), job)
+        record_anchors(options, Pairs(after - before, design, occasions.rows[has_both], halves), job)
 
 
 def _score_change(occasions: Occasions, job: Job) -> ScoredChange:
@@ -146,16 +145,15 @@ def _record_correlation(against: str, occasions: Occasions, job: Job) -> None:
     out, options = job.out, occasions.options
     change = np.diff(occasions.scores(out.measure, job)).ravel()
     other_change = np.diff(occasions.scores(against, job)).ravel()
-    has_both = ~np.isnan(change + other_change)
-    change, other_change, people = change[has_both], other_change[has_both], occasions.people[has_both]
+    has_both = is_complete(change, other_change)
+    change, other_change, design = change[has_both], other_change[has_both], occasions.design[has_both]
     if len(change) < MIN_PAIRS:
         out.fact("r_change", None, versus=against, n=len(change))
     else:
         classical = correlate(change, other_change, "pearson").r
-        robust = robust_correlation(change, other_change, "pearson", people).r
-        n_people = len(np.unique(people))
+        robust = robust_correlation(change, other_change, "pearson", design.units).r
         record_estimate(
-            "r_change", classical, robust, job, n=len(change), people=n_people, link="atanh", versus=against
+            "r_change", classical, robust, job, n=len(change), people=design.people, link="atanh", versus=against
         )
     if options.basis(out.measure, job.sample) & options.basis(against, job.sample):
         out.fact("circular", True, versus=against)
@@ -176,13 +174,13 @@ def _test_hypothesis(hypothesis: Hypothesis, occasions: Occasions, job: Job) -> 
     """It goes by the robust interval, whichever one the study shows."""
     out, term = job.out, hypothesis.name or ""
     observed = _observed(hypothesis, occasions, job)
-    if observed is None or observed.value is None:
+    if observed is None or observed.value is None or observed.people is None:
         out.fact("hypothesis_met", None, term=term, versus=hypothesis.about, n=observed.n if observed else None)
         return None
-    grounds = observed.grounds
-    assert grounds and grounds.adequate and observed.people is not None
     met = holds(hypothesis, observed.robust)
-    support = hypothesis_support(hypothesis, observed.robust, observed.people, grounds.link, grounds.adequate)
+    support = hypothesis_support(
+        hypothesis, observed.robust, observed.people, "atanh" if hypothesis.against else "identity"
+    )
     out.fact("hypothesis_met", met, term=term, versus=hypothesis.about, n=observed.n, support=support)
     return met
 
@@ -196,7 +194,7 @@ def run(options: ChangeOptions, job: Job) -> None:
         return
     warn_of_repeated_people(job.sample.take(occasions.rows), job.out)
     for name in options.measures or []:
-        if options.time or options.columns:
+        if options.compares_occasions:
             _between_occasions(options, occasions, job.about(name))
         if options.rate:
             record_rate(options.rate, options.subject, job.about(name))

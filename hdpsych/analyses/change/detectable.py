@@ -1,19 +1,24 @@
-"""The minimal detectable change (MDC) that applies to a measure, and the share of people who changed by more."""
+"""The minimal detectable change (MDC) that applies to a measure, and who changed by more: as a share, or one by one."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from hdpsych.analyses.change.options import ChangeOptions
-from hdpsych.analyses.job import Job
+from hdpsych.analyses.job import Job, ScoredChange
 from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.change.change import ChangeSpec
 from hdpsych.results.model import Fact
-from hdpsych.results.notices import warning
-from hdpsych.stats.types import Bools, Floats
+from hdpsych.results.notices import failure, note, warning
+from hdpsych.stats.types import Bools, Floats, Ints
 
 ROUNDING = 1e-9  # a change that equals the MDC but for rounding error does not exceed it
 
+DECIMALS = 10  # so that 0.3 − 0.1 is written as 0.2
+UNCHANGED = "no reliable change"
+
+
 SHARES_BEYOND_MDC = declared("beyond_mdc_pct", "improved_pct", "worsened_pct")
+
 
 POPULATION_UNKNOWN = warning(
     "mdc_population",
@@ -24,8 +29,20 @@ POPULATION_UNKNOWN = warning(
     statistics=declared("mdc", *SHARES_BEYOND_MDC),
 )
 
+NO_MDC = failure(
+    "Reliable change was not flagged, because there is no minimal detectable change.",
+    remedy="State `mdc`, choose a `population`, or put a test-retest icc above.",
+    option="mdc",
+)
+MDC_USED = note("reliable_change", "A change is flagged as reliable if it exceeds {mdc:number} points.")
+NO_DIRECTION = note(
+    "no_direction",
+    "It is not known whether a higher score is better, so a reliable change is flagged as increased or decreased.",
+    remedy="Set the scale's `higher_is`.",
+)
 
-def _estimated(options: ChangeOptions, job: Job) -> Fact | None:
+
+def _estimated(options: ChangeSpec, job: Job) -> Fact | None:
     if not options.retest:
         return None
     for fact in job.context.earlier[options.retest].facts:
@@ -35,7 +52,7 @@ def _estimated(options: ChangeOptions, job: Job) -> Fact | None:
     return None
 
 
-def _published(options: ChangeOptions, job: Job) -> float | None:
+def _published(options: ChangeSpec, job: Job) -> float | None:
     scale = job.sample.scales.get(job.out.measure)
     published = scale.spec.mdc if scale else None
     if not isinstance(published, dict):
@@ -46,7 +63,7 @@ def _published(options: ChangeOptions, job: Job) -> float | None:
     return published.get(population)
 
 
-def choose_mdc(options: ChangeOptions, job: Job) -> float | None:
+def _choose_mdc(options: ChangeSpec, job: Job) -> float | None:
     """The stated one, else that of a retest, else the published one. It is recorded with its source."""
     out = job.out
     stated = options.mdc.get(out.measure) if isinstance(options.mdc, dict) else options.mdc
@@ -63,19 +80,44 @@ def choose_mdc(options: ChangeOptions, job: Job) -> float | None:
     return published
 
 
-def beyond_mdc(change: Floats, mdc: float) -> tuple[Bools, Bools]:
+def _beyond_mdc(change: Floats, mdc: float) -> tuple[Bools, Bools]:
     """Who rose, and who fell, by more than the MDC."""
     return change > mdc + ROUNDING, change < -mdc - ROUNDING
 
 
-def record_detectable_change(options: ChangeOptions, change: Floats, job: Job) -> None:
-    mdc = choose_mdc(options, job)
+def record_detectable_change(options: ChangeSpec, change: Floats, job: Job) -> None:
+    mdc = _choose_mdc(options, job)
     if not mdc:
         return
-    rose, fell = beyond_mdc(change, mdc)
+    rose, fell = _beyond_mdc(change, mdc)
     job.out.fact("beyond_mdc_pct", 100 * np.mean(rose | fell), n=len(change))
     scale = job.sample.scales.get(job.out.measure)
     if scale and scale.spec.higher_is:
         improved, worsened = (rose, fell) if scale.spec.higher_is == "better" else (fell, rose)
         job.out.fact("improved_pct", 100 * improved.mean(), n=len(change))
         job.out.fact("worsened_pct", 100 * worsened.mean(), n=len(change))
+
+
+def _words_for_rise_and_fall(options: ChangeSpec, job: Job) -> tuple[str, str]:
+    names = [job.out.measure, *options.columns.get(job.out.measure, [])]
+    directions = {job.sample.scales[name].spec.higher_is for name in names if name in job.sample.scales} - {None}
+    if directions == {"better"}:
+        return "improved", "worsened"
+    if directions == {"worse"}:
+        return "worsened", "improved"
+    job.out.notify(NO_DIRECTION)
+    return "increased", "decreased"
+
+
+def score_change(options: ChangeSpec, change: Floats, rows: Ints, job: Job) -> ScoredChange:
+    """For the table of scores. ``rows`` are the later rows of the complete pairs, within the job's sample."""
+    flags = np.full(len(change), None)
+    if mdc := _choose_mdc(options, job):
+        rose, fell = _beyond_mdc(change, mdc)
+        flags[:] = UNCHANGED
+        flags[rose], flags[fell] = _words_for_rise_and_fall(options, job)
+        job.out.notify(MDC_USED, mdc=mdc)
+    else:
+        job.out.notify(NO_MDC)
+    out = job.out
+    return ScoredChange(out.analysis, out.measure, job.sample.rows[rows], change.round(DECIMALS), flags.tolist())

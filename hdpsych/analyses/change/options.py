@@ -1,4 +1,4 @@
-"""The options of `change`."""
+"""The options of `change`, set against the data."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from pydantic import model_validator
 
 from hdpsych.analyses.base import Options, ScoreOptions, check_per_measure
 from hdpsych.analyses.change import grouping
-from hdpsych.analyses.change.selection import FILTER_FOLLOWS_CHANGE, subjects_cut_short
 from hdpsych.analyses.hypotheses import require_distinct
 from hdpsych.analyses.icc.options import IccOptions
 from hdpsych.analyses.pairing import Pairing, pair_rows
@@ -195,8 +194,10 @@ class ChangeOptions(ChangeSpec, ScoreOptions):
             if self.columns or name in (self.time, self.rate and self.rate.time):
                 continue
             kept = np.isin(np.arange(len(unfiltered)), select(unfiltered, {name: wanted}, Recorder()))
-            if cut_short := subjects_cut_short(unfiltered.subjects(self.subject), self._times(unfiltered), kept):
-                out.notify(FILTER_FOLLOWS_CHANGE, variable=name, subjects=cut_short)
+            if cut_short := grouping.subjects_cut_short(
+                unfiltered.subjects(self.subject), self._times(unfiltered), kept
+            ):
+                out.notify(grouping.FILTER_FOLLOWS_CHANGE, variable=name, subjects=cut_short)
 
     def pairing(self, sample: Sample, out: Recorder) -> Pairing | None:
         if not self.time:

@@ -8,14 +8,15 @@ from functools import partial
 
 import numpy as np
 
-from hdpsych.analyses.change.options import Rate
-from hdpsych.analyses.intervals import record_estimate
+from hdpsych.analyses.intervals import chosen_interval, record_estimate
 from hdpsych.analyses.job import Job
 from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.change.change import Rate
 from hdpsych.results.notices import note, warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.stats.change.growth import Growth, growth
-from hdpsych.stats.summary import is_constant
+from hdpsych.stats.inference.intervals import t_p
+from hdpsych.stats.summary import is_complete, is_constant
 from hdpsych.stats.types import Floats, Ints
 
 MIN_PEOPLE = 5  # a variance between people cannot be estimated from fewer
@@ -106,10 +107,10 @@ def _record_fit(fit: Growth, rate: Rate, followed: int, job: Job) -> None:
     out = job.out
     has_random_slope = not np.isnan(fit.rate_sd)
     out.fact("random_slope", has_random_slope)
-    record_estimate("rate", fit.classical.rate, fit.robust.rate, job, n=followed, people=followed)
-    chosen = fit.robust if job.context.intervals == "robust" else fit.classical
+    record_estimate("rate", fit.classical, fit.robust, job, n=followed, people=followed)
+    chosen = chosen_interval(fit.classical, fit.robust, job)
     out.fact("rate_se", chosen.se, n=followed)
-    out.fact("rate_p", chosen.p, n=followed)
+    out.fact("rate_p", t_p(chosen.value / chosen.se, chosen.df), n=followed)
     if has_random_slope:
         out.fact("rate_sd", fit.rate_sd, n=followed)
     if fit.from_first_visit:
@@ -128,21 +129,21 @@ def record_rate(rate: Rate, subject: list[str], job: Job) -> None:
     scores = job.sample.numbers(out.measure)
     times = job.sample.numbers(rate.time) / rate.per
     subjects = job.sample.subjects(subject)
-    known = ~np.isnan(scores) & ~np.isnan(times) & (subjects >= 0)
+    known = is_complete(scores, times) & (subjects >= 0)
     if not known.all():
         out.notify(INCOMPLETE_VISITS, rows=int((~known).sum()))
     scores, times = scores[known], times[known]
     _, one_row_each, subjects = np.unique(subjects[known], return_index=True, return_inverse=True)
-    people = job.sample.people()[known][one_row_each]  # per subject
+    design = job.sample.design()[known][one_row_each]  # per subject
     times_seen = _times_seen(subjects, times)
-    followed = len(np.unique(people[times_seen >= 2]))
+    followed = design[times_seen >= 2].people
     out.fact("visits", len(scores))
     if followed < MIN_PEOPLE or is_constant(scores):
         out.fact("rate", None, n=followed)
         out.notify(TOO_FEW_VISITS, minimum=MIN_PEOPLE)
         return
 
-    fit = _fit(rate, partial(growth, scores, times, subjects, people), times_seen, job)
+    fit = _fit(rate, partial(growth, scores, times, subjects, design.units), times_seen, job)
     out.fact("converged", fit is not None, term="rate")
     out.fact("admissible", fit is not None, term="rate")
     if fit is None:

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations
 
 import numpy as np
-from scipy.special import stdtr
 
-from hdpsych.analyses.groups.order import ORDER_UNTESTED, TREND_NOT_ROBUST, is_significant, order_support
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job
 from hdpsych.results import catalogue
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.stats.groups.ancova import Ancova, ancova, independent_columns, least_overlap
-from hdpsych.stats.groups.robust import LEVEL, clustered_welch, evidence_from_means, games_howell
-from hdpsych.stats.inference.clustered_means import GroupMeans, WeightedSum
+from hdpsych.stats.groups.anova import among_all_pairs
+from hdpsych.stats.groups.robust import LEVEL, clustered_welch
+from hdpsych.stats.inference.design import Design, count_distinct
+from hdpsych.stats.summary import is_complete
 from hdpsych.stats.types import Floats, Ints
 
 LEAST_OVERLAP = 1 / 3
@@ -103,10 +104,10 @@ class Covariate:
 
 @dataclass(frozen=True)
 class Adjusted:
-    """The model of one measure, with the people of each group's rows and the SD of the scores."""
+    """The model of one measure, with the design of each group's rows and the SD of the scores."""
 
     model: Ancova
-    people: dict[str, Ints]
+    designs: dict[str, Design]
     sd: float
 
 
@@ -118,28 +119,33 @@ def read_covariate(name: str, job: Job) -> Covariate:
 
 
 def _complete_rows(rows_by_group: dict[str, Ints], covariates: list[Covariate], out: Recorder) -> dict[str, Ints]:
-    has_gap = np.asarray(np.isnan([covariate.values for covariate in covariates]).any(axis=0))
+    has_gap = ~is_complete(*(covariate.values for covariate in covariates))
     left_out = sum(int(has_gap[rows].sum()) for rows in rows_by_group.values())
     if left_out:
         out.notify(NO_COVARIATE, rows=left_out)
     return {level: rows[~has_gap[rows]] for level, rows in rows_by_group.items() if not has_gap[rows].all()}
 
 
-def _record_means(model: Ancova, people: dict[str, Ints], job: Job) -> None:
-    for code, (level, persons) in enumerate(people.items()):
-        classical, robust = model.mean(code), model.robust_means[code]
-        n_people = len(np.unique(persons))
+def _record_means(model: Ancova, designs: dict[str, Design], job: Job) -> None:
+    for weights, robust, (level, design) in zip(np.eye(len(designs)), model.robust_means, designs.items(), strict=True):
+        classical = model.weighted_sum(weights)
         record_estimate(
-            "adjusted_mean", classical, robust, job, n=len(persons), people=n_people, term=level, warn=False
+            "adjusted_mean", classical, robust, job, n=len(design), people=design.people, term=level, warn=False
         )
 
 
-def _record_pairs(model: Ancova, people: dict[str, Ints], job: Job) -> None:
-    compare = partial(games_howell, model.robust) if job.context.intervals == "robust" else model.tukey
-    levels = list(people)
-    for earlier, later in combinations(levels, 2):
-        difference, p = compare(levels.index(later), levels.index(earlier))
-        record = partial(job.out.fact, term=later, versus=earlier, n=len(people[later]) + len(people[earlier]))
+def pair_recorder(designs: dict[str, Design], later: str, earlier: str, out: Recorder) -> Callable[..., None]:
+    """Records facts on the difference between two groups."""
+    persons = np.concatenate([designs[later].persons, designs[earlier].persons])
+    return partial(out.fact, term=later, versus=earlier, n=len(persons), people=count_distinct(persons))
+
+
+def _record_pairs(model: Ancova, designs: dict[str, Design], job: Job) -> None:
+    means = model.robust if job.context.intervals == "robust" else model
+    weights = dict(zip(designs, np.eye(len(designs)), strict=True))
+    for earlier, later in combinations(designs, 2):
+        difference, p = among_all_pairs(means.weighted_sum(weights[later] - weights[earlier]), len(designs))
+        record = pair_recorder(designs, later, earlier, job.out)
         record("adjusted_difference", difference)
         record("adjusted_difference_p", p)
 
@@ -148,7 +154,7 @@ def _record_tests(model: Ancova, n: int, job: Job) -> None:
     f, df, p = model.f, float(model.df), model.p
     if job.context.intervals == "robust":
         f = df = p = np.nan
-        if model.robust.people.min() > 1:
+        if model.robust.n_units.min() > 1:
             welch = clustered_welch(model.robust)
             f, df, p = welch.welch_f, welch.welch_df, welch.welch_p
     job.out.fact("adjusted_f", f, n=n)
@@ -172,20 +178,20 @@ def compare_adjusted(
     group = np.repeat(np.arange(len(complete)), sizes)
     columns = [covariate.columns(rows) for covariate in covariates]
     basis = independent_columns(np.hstack(columns))
-    person_of_row = job.sample.people()
-    model = ancova(values[rows], group, basis, person_of_row[rows])
+    design = job.sample.design()
+    model = ancova(values[rows], group, basis, design.units[rows])
     if model is None:
         out.fact("adjusted_f", None, n=len(rows))
         out.notify(CANNOT_ADJUST)
         return None
-    people = {level: person_of_row[of_level] for level, of_level in complete.items()}
-    _record_means(model, people, job)
+    designs = {level: design[of_level] for level, of_level in complete.items()}
+    _record_means(model, designs, job)
     _record_tests(model, len(rows), job)
-    _record_pairs(model, people, job)
+    _record_pairs(model, designs, job)
 
     if basis.shape[1] < sum(max(block.shape[1], 1) for block in columns):
         out.notify(REDUNDANT_COVARIATE)
-    small = [level for level in rows_by_group if len(np.unique(people.get(level, []))) < SMALL_GROUP]
+    small = [level for level in rows_by_group if level not in designs or designs[level].people < SMALL_GROUP]
     if small:
         out.notify(SMALL_ADJUSTED_GROUPS, limit=SMALL_GROUP, groups=small)
     for covariate in covariates:
@@ -193,41 +199,4 @@ def compare_adjusted(
             out.notify(POOR_OVERLAP, variable=covariate.name)
     if model.slopes_p < LEVEL:
         out.notify(SLOPES_DIFFER, level=LEVEL)
-    return Adjusted(model, people, float(values[rows].std()))
-
-
-def _one_sided_p(trend: WeightedSum) -> float:
-    return float(stdtr(trend.df, -trend.value / trend.error))
-
-
-def _record_untested(n: int | None, out: Recorder) -> None:
-    out.fact("adjusted_trend_p", None, n=n)
-    out.fact("hypothesis_met", None, n=n)
-    out.notify(ORDER_UNTESTED)
-
-
-def record_adjusted_order(adjusted: Adjusted | None, order: list[str], job: Job) -> bool | None:
-    """Whether the adjusted means rise in the stated order, with a linear trend that is more than chance."""
-    if adjusted is None or len(order) < 2 or not set(order) <= set(adjusted.people):
-        _record_untested(None, job.out)
-        return None
-    model = adjusted.model
-    people = [adjusted.people[level] for level in order]
-    n = sum(len(persons) for persons in people)
-    codes = [list(adjusted.people).index(level) for level in order]
-    weights = np.zeros(len(model.means))
-    weights[codes] = np.arange(len(order)) - (len(order) - 1) / 2
-    robust_p = _one_sided_p(model.robust.weighted_sum(weights))
-    p = robust_p if job.context.intervals == "robust" else _one_sided_p(model.weighted_sum(weights))
-    if np.isnan(p):
-        _record_untested(n, job.out)
-        return None
-    ordered = GroupMeans(model.means[codes], model.robust.people[codes], model.robust.covariance[np.ix_(codes, codes)])
-    means_rise = all(ordered.difference(code + 1, code).value > 0 for code in range(len(order) - 1))
-    met = means_rise and is_significant(p)
-    support = order_support(met, robust_p, evidence_from_means(ordered, adjusted.sd), people)
-    job.out.fact("adjusted_trend_p", p, n=n)
-    job.out.fact("hypothesis_met", met, n=n, support=support)
-    if met and not np.isnan(robust_p) and not is_significant(robust_p):
-        job.out.notify(TREND_NOT_ROBUST, p=robust_p)
-    return met
+    return Adjusted(model, designs, float(values[rows].std()))

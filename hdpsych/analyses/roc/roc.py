@@ -1,8 +1,9 @@
-"""Screening accuracy."""
+"""Screening accuracy: areas under the ROC curve and their differences, and the accuracy of cut-offs."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import combinations
 from typing import Self
 
 import numpy as np
@@ -11,14 +12,6 @@ from hdpsych.analyses.base import Analysis, Options, ScoreOptions, check_per_mea
 from hdpsych.analyses.independence import mark_if_circular
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job
-from hdpsych.analyses.roc.extras import (
-    CHANCE_AREA,
-    MIN_PER_CLASS,
-    pairs_to_compare,
-    record_comparison,
-    record_corrected_accuracy,
-    record_likelihood_ratios,
-)
 from hdpsych.errors import InputError, listing, under
 from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.roc.roc import BEST, OTHER_DIRECTION, RocSpec
@@ -29,19 +22,26 @@ from hdpsych.results.support import ADEQUATE, ADEQUATE_IN_SMALLER_CLASS, adequat
 from hdpsych.scoring.sample import Sample
 from hdpsych.spec import number_text
 from hdpsych.spec.scoring import Cutoff
+from hdpsych.stats.inference.design import Design
 from hdpsych.stats.roc.curve import (
     Counts,
+    area_difference,
     at_or_above,
     auc,
     best_cutoffs,
-    people_in_smaller_class,
+    in_smaller_class,
     proportion,
+    robust_area_difference,
     robust_auc,
     robust_proportion,
 )
+from hdpsych.stats.roc.cutoffs import cross_validated_accuracy, likelihood_ratio, robust_likelihood_ratio
 from hdpsych.stats.round_numbers import roundest_between
-from hdpsych.stats.types import Bools, Floats, Ints
+from hdpsych.stats.summary import is_complete
+from hdpsych.stats.types import Bools, Floats
 
+MIN_PER_CLASS = 3  # DeLong's interval needs a variance among the cases and one among the controls
+CHANCE_AREA = 0.5  # the area of a score that is unrelated to the outcome
 CURVE_POINTS = 200  # more would not show in a figure
 _YES_AND_NO = ({"0", "1"}, {"no", "yes"}, {"false", "true"})
 
@@ -49,7 +49,9 @@ _AT_A_CUTOFF = declared(
     "cutoff", "round_cutoff", "sensitivity", "specificity", "ppv", "npv", "youden", "lr_positive", "lr_negative"
 )
 _AREAS = declared("auc", "criterion_auc")
-_ACCURACY = _AREAS + _AT_A_CUTOFF + declared("corrected_sensitivity", "corrected_specificity")
+_COMPARISON = declared("auc_difference", "auc_difference_p")
+_CORRECTED = declared("corrected_sensitivity", "corrected_specificity")
+_ACCURACY = _AREAS + _AT_A_CUTOFF + _CORRECTED
 
 INCOMPLETE = note("incomplete", "Left out {rows:people [row]} with no score or no outcome.")
 ONE_CLASS = warning(
@@ -118,6 +120,61 @@ SMALL_CLASS = warning(
     "With fewer than {limit:number} cases or controls, accuracy is imprecise.",
     statistics=_ACCURACY,
 )
+TOO_FEW_TO_COMPARE = warning(
+    "too_few_to_compare",
+    "invalidates",
+    "A comparison with {other:title} needs {minimum:number} or more of each class with both scores.",
+    statistics=_COMPARISON,
+)
+COMPARED_ON_FEWER = note(
+    "compared_on_fewer",
+    "The comparison with {other:title} uses only [row]s with both scores, so its areas can differ from the others.",
+    statistics=_COMPARISON,
+)
+UNTESTED_DIFFERENCE = warning(
+    "untested_difference",
+    "informs",
+    "The difference from {other:title} has no interval or p: both scores order cases and controls alike, "
+    "or it turns on very few people.",
+    statistics=_COMPARISON,
+)
+COMPARED_BELOW_CHANCE = warning(
+    "compared_below_chance",
+    "weakens",
+    "In the comparison with {other:title}, an area is below 0.5, "
+    "so the difference may show which way the scores point and not which is more accurate.",
+    remedy="List under `opposite` any measure that points against `direction`.",
+    option="opposite",
+    statistics=_COMPARISON,
+)
+NO_LIKELIHOOD_RATIO = note(
+    "no_likelihood_ratio",
+    "A likelihood ratio is empty, because no control has that test result and it would divide by zero.",
+    statistics=declared("lr_positive", "lr_negative"),
+)
+TOO_FEW_TO_CROSS_VALIDATE = warning(
+    "too_few_to_cross_validate",
+    "invalidates",
+    "Cross-validation needs {minimum:number} or more people in each class.",
+    statistics=_CORRECTED,
+)
+
+
+def _pairs_to_compare(compare: bool | list[list[str]], measures: list[str]) -> list[tuple[str, str]]:
+    if compare is True:
+        if len(measures) < 2:
+            raise InputError("a comparison needs two measures.", "Name them in `measures`.", key=("compare",))
+        return list(combinations(measures, 2))
+    pairs = []
+    for pair in compare or []:
+        if len(pair) != 2 or not set(pair) <= set(measures):
+            raise InputError(
+                f"`{', '.join(pair)}` is not a pair of this analysis's measures.",
+                f"Write `true`, or pairs such as [[a, b], [a, c]] from: {listing(measures)}.",
+                key=("compare",),
+            )
+        pairs.append((pair[0], pair[1]))
+    return list(dict.fromkeys(pairs))
 
 
 class RocOptions(RocSpec, ScoreOptions):
@@ -142,14 +199,13 @@ class RocOptions(RocSpec, ScoreOptions):
             positive = levels.named(positive, self.outcome, "positive")
         check_per_measure("cutoffs", self.cutoffs, resolved.measures or [])
         check_per_measure("opposite", dict.fromkeys(self.opposite), resolved.measures or [])
-        pairs_to_compare(self.compare, resolved.measures or [])
+        _pairs_to_compare(self.compare, resolved.measures or [])
         return resolved.model_copy(update={"positive": positive})
 
 
 def _stated_cutoffs(options: RocOptions, sample: Sample, out: Recorder) -> dict[str, Cutoff]:
     """By term: those of the options, then those of the scale that flag the same end."""
-    scores = options.cutoffs.get(out.measure, []) if isinstance(options.cutoffs, dict) else options.cutoffs
-    cutoffs = {number_text(score): options.cutoff_at(score) for score in scores}
+    cutoffs = {term: options.cutoff_at(score) for term, score in options.stated_cutoffs(out.measure).items()}
     scale_cutoffs = sample.scales[out.measure].spec.cutoffs if out.measure in sample.scales else {}
     opposed = []
     for name, cutoff in scale_cutoffs.items():
@@ -162,15 +218,15 @@ def _stated_cutoffs(options: RocOptions, sample: Sample, out: Recorder) -> dict[
     return cutoffs
 
 
-def _record_share(statistic: str, term: str, correct: Bools, people: Ints, job: Job) -> float:
+def _record_share(statistic: str, term: str, correct: Bools, design: Design, job: Job) -> float:
     classical = proportion(int(correct.sum()), len(correct))
     record_estimate(
         statistic,
         classical,
-        robust_proportion(correct, people),
+        robust_proportion(correct, design.units),
         job,
         n=len(correct),
-        people=len(np.unique(people)),
+        people=design.people,
         link="logit",
         adequate=ADEQUATE_IN_SMALLER_CLASS,
         term=term,
@@ -179,16 +235,16 @@ def _record_share(statistic: str, term: str, correct: Bools, people: Ints, job: 
     return classical.value
 
 
-def _record_cutoff(term: str, cutoff: Cutoff, scores: Floats, is_case: Bools, people: Ints, job: Job) -> None:
+def _record_cutoff(term: str, cutoff: Cutoff, scores: Floats, is_case: Bools, design: Design, job: Job) -> None:
     out = job.out
     flagged = cutoff.flags(scores)
     correct = flagged == is_case
     out.fact("cutoff", cutoff.limit, term=term, n=len(scores))
     out.fact("inclusive", cutoff.min is not None or cutoff.max is not None, term=term)
-    sensitivity = _record_share("sensitivity", term, correct[is_case], people[is_case], job)
-    specificity = _record_share("specificity", term, correct[~is_case], people[~is_case], job)
-    _record_share("ppv", term, correct[flagged], people[flagged], job)
-    _record_share("npv", term, correct[~flagged], people[~flagged], job)
+    sensitivity = _record_share("sensitivity", term, correct[is_case], design[is_case], job)
+    specificity = _record_share("specificity", term, correct[~is_case], design[~is_case], job)
+    _record_share("ppv", term, correct[flagged], design[flagged], job)
+    _record_share("npv", term, correct[~flagged], design[~flagged], job)
     out.fact("youden", sensitivity + specificity - 1, term=term, n=len(scores))
     if flagged.all() or not flagged.any():
         if term == BEST:
@@ -197,12 +253,32 @@ def _record_cutoff(term: str, cutoff: Cutoff, scores: Floats, is_case: Bools, pe
             out.notify(STATED_CUTOFF_OUTSIDE, term=term, score=cutoff.limit)
 
 
-def _record_round_cutoff(best: float, sign: int, scores: Floats, people: Ints, fewest: int, out: Recorder) -> None:
+def _record_likelihood_ratios(term: str, flagged: Bools, is_case: Bools, design: Design, job: Job) -> None:
+    for statistic, has_result in (("lr_positive", flagged), ("lr_negative", ~flagged)):
+        classical = likelihood_ratio(has_result, is_case)
+        robust = robust_likelihood_ratio(has_result, is_case, design.units)
+        record_estimate(statistic, classical, robust, job, n=len(flagged), people=design.people, term=term, warn=False)
+        if np.isnan(classical.value):
+            job.out.notify(NO_LIKELIHOOD_RATIO, term=term)
+
+
+def _record_corrected_accuracy(scores: Floats, is_case: Bools, design: Design, job: Job) -> None:
+    """Higher ``scores`` point to a case."""
+    sensitivity = specificity = None
+    if in_smaller_class(is_case, design.persons) < MIN_PER_CLASS:
+        job.out.notify(TOO_FEW_TO_CROSS_VALIDATE, minimum=MIN_PER_CLASS)
+    else:
+        sensitivity, specificity = cross_validated_accuracy(scores, is_case, design.units, job.context.rng("roc folds"))
+    job.out.fact("corrected_sensitivity", sensitivity, n=int(is_case.sum()))
+    job.out.fact("corrected_specificity", specificity, n=int((~is_case).sum()))
+
+
+def _record_round_cutoff(best: float, sign: int, scores: Floats, design: Design, fewest: int, out: Recorder) -> None:
     """A number that classifies every row as ``best`` does. There is none if few people are on either side of it."""
     flagged = Cutoff(min=sign * best).flags(sign * scores)
-    if min(len(np.unique(people[flagged])), len(np.unique(people[~flagged]))) < fewest:
+    if min(design[flagged].people, design[~flagged].people) < fewest:
         return
-    if np.any(scores % 1) and len(np.unique(people[scores == best])) < fewest:
+    if np.any(scores % 1) and design[scores == best].people < fewest:
         best = sign * roundest_between(float((sign * scores[~flagged]).max()), sign * best)
     out.fact("round_cutoff", best, n=len(scores))
 
@@ -218,26 +294,25 @@ def _record_curve(counts: Counts, out: Recorder) -> None:
 
 
 def record_area(
-    statistic: str, scores: Floats, is_case: Bools, people: Ints, job: Job, *, term: str = "", warn: bool = True
+    statistic: str, scores: Floats, is_case: Bools, design: Design, job: Job, *, term: str = "", warn: bool = True
 ) -> None:
     """Higher ``scores`` point to a case. The sample is adequate once the smaller class is."""
-    n_people = len(np.unique(people))
-    smaller_class = people_in_smaller_class(is_case, people)
+    smaller_class = in_smaller_class(is_case, design.persons)
     record_estimate(
         statistic,
         auc(Counts.of(scores, is_case)),
-        robust_auc(scores, is_case, people),
+        robust_auc(scores, is_case, design.units),
         job,
         n=len(scores),
-        people=n_people,
+        people=design.people,
         link="logit",
-        adequate=max(ADEQUATE, adequate_in_all(ADEQUATE_IN_SMALLER_CLASS, smaller_class, n_people)),
+        adequate=max(ADEQUATE, adequate_in_all(ADEQUATE_IN_SMALLER_CLASS, smaller_class, design.people)),
         term=term,
         warn=warn,
     )
 
 
-def _screen(options: RocOptions, scores: Floats, is_case: Bools, people: Ints, job: Job) -> None:
+def _screen(options: RocOptions, scores: Floats, is_case: Bools, design: Design, job: Job) -> None:
     out = job.out
     cases, controls = int(is_case.sum()), int((~is_case).sum())
     out.fact("cases", cases, n=len(scores))
@@ -249,19 +324,19 @@ def _screen(options: RocOptions, scores: Floats, is_case: Bools, people: Ints, j
             out.fact("criterion_auc", None, n=len(scores))
         out.notify(ONE_CLASS, minimum=MIN_PER_CLASS, cases=cases, controls=controls)
         return
-    record_area("auc", options.sign * scores, is_case, people, job)
+    record_area("auc", options.sign * scores, is_case, design, job)
     if options.gold_standard:
-        record_area("criterion_auc", options.sign * scores, is_case, people, job, warn=False)
+        record_area("criterion_auc", options.sign * scores, is_case, design, job, warn=False)
     best_score, *tied_scores = (options.sign * best_cutoffs(counts)).tolist()
     cutoffs = {BEST: options.cutoff_at(best_score)} | _stated_cutoffs(options, job.sample, out)
     for term, cutoff in cutoffs.items():
-        _record_cutoff(term, cutoff, scores, is_case, people, job)
+        _record_cutoff(term, cutoff, scores, is_case, design, job)
         if options.likelihood_ratios:
-            record_likelihood_ratios(term, cutoff.flags(scores), is_case, people, job)
+            _record_likelihood_ratios(term, cutoff.flags(scores), is_case, design, job)
     if job.context.suppress_below:
-        _record_round_cutoff(best_score, options.sign, scores, people, job.context.suppress_below, out)
+        _record_round_cutoff(best_score, options.sign, scores, design, job.context.suppress_below, out)
     if options.cross_validate:
-        record_corrected_accuracy(options.sign * scores, is_case, people, job)
+        _record_corrected_accuracy(options.sign * scores, is_case, design, job)
     _record_curve(counts, out)
     out.notify(OPTIMISTIC_CUTOFF)
     if tied_scores:
@@ -272,15 +347,38 @@ def _screen(options: RocOptions, scores: Floats, is_case: Bools, people: Ints, j
         out.notify(kind, direction=OTHER_DIRECTION[options.direction])
     if np.isnan(area.lower):
         out.notify(SEPARATION)
-    if people_in_smaller_class(is_case, people) < ADEQUATE_IN_SMALLER_CLASS:
+    if in_smaller_class(is_case, design.persons) < ADEQUATE_IN_SMALLER_CLASS:
         out.notify(SMALL_CLASS, limit=ADEQUATE_IN_SMALLER_CLASS)
+
+
+def _record_comparison(other: str, first: Floats, second: Floats, is_case: Bools, design: Design, job: Job) -> None:
+    """The area of the job's measure (``first``) less that of ``other``. Higher scores point to a case in both."""
+    out = job.out
+    if (np.isnan(first) != np.isnan(second)).any():
+        out.notify(COMPARED_ON_FEWER, other=other, versus=other)
+    has_both = is_complete(first, second)
+    first, second, is_case, design = first[has_both], second[has_both], is_case[has_both], design[has_both]
+    n = len(first)
+    if min(is_case.sum(), (~is_case).sum()) < MIN_PER_CLASS:
+        out.fact("auc_difference", None, versus=other, n=n)
+        out.notify(TOO_FEW_TO_COMPARE, other=other, minimum=MIN_PER_CLASS, versus=other)
+        return
+    classical, classical_p = area_difference(first, second, is_case)
+    robust, robust_p = robust_area_difference(first, second, is_case, design.units)
+    record_estimate("auc_difference", classical, robust, job, n=n, people=design.people, versus=other)
+    p = robust_p if job.context.intervals == "robust" else classical_p
+    out.fact("auc_difference_p", p, versus=other, n=n)
+    if np.isnan(p):
+        out.notify(UNTESTED_DIFFERENCE, other=other, versus=other)
+    if any(auc(Counts.of(scores, is_case)).value < CHANCE_AREA for scores in (first, second)):
+        out.notify(COMPARED_BELOW_CHANCE, other=other, versus=other)
 
 
 def run(options: RocOptions, job: Job) -> None:
     outcome = job.sample.levels(options.outcome, job.out)
     case_codes = [code for code, name in enumerate(outcome.names) if name in options.positive]
     is_case = np.isin(outcome.codes, case_codes)
-    people = job.sample.people()
+    design = job.sample.design()
     for name in options.measures or []:
         scores = job.sample.numbers(name)
         measure_job = job.about(name)
@@ -288,12 +386,12 @@ def run(options: RocOptions, job: Job) -> None:
         known = ~np.isnan(scores) & (outcome.codes >= 0)
         if not known.all():
             measure_job.out.notify(INCOMPLETE, rows=int((~known).sum()))
-        _screen(options.for_measure(name), scores[known], is_case[known], people[known], measure_job)
+        _screen(options.for_measure(name), scores[known], is_case[known], design[known], measure_job)
     has_outcome = outcome.codes >= 0
-    for name, other in pairs_to_compare(options.compare, options.measures or []):
+    for name, other in _pairs_to_compare(options.compare, options.measures or []):
         first = options.for_measure(name).sign * job.sample.numbers(name)[has_outcome]
         second = options.for_measure(other).sign * job.sample.numbers(other)[has_outcome]
-        record_comparison(other, first, second, is_case[has_outcome], people[has_outcome], job.about(name))
+        _record_comparison(other, first, second, is_case[has_outcome], design[has_outcome], job.about(name))
 
 
 ANALYSIS = Analysis(

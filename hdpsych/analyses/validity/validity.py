@@ -1,36 +1,52 @@
-"""Construct validity: correlations with comparators, and hypotheses about them."""
+"""Construct validity: correlations with comparators, also with covariates held constant, and hypotheses about them."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
+from pydantic import model_validator
 
-from hdpsych.analyses.base import Analysis
-from hdpsych.analyses.hypotheses import both_supported, holds, hypothesis_support, record_share
+from hdpsych.analyses.base import Analysis, ScoreOptions, check_number_or_groups, names_in
+from hdpsych.analyses.hypotheses import both_supported, holds, hypothesis_support, record_share, require_distinct
 from hdpsych.analyses.independence import warn_of_repeated_people
-from hdpsych.analyses.intervals import chosen_interval, record_estimate
+from hdpsych.analyses.intervals import chosen_interval, record_estimate, signed
 from hdpsych.analyses.job import Job
-from hdpsych.analyses.validity.options import ValidityOptions
-from hdpsych.analyses.validity.partial import record_partial
-from hdpsych.analyses.validity.visits import Visits, visits_of
+from hdpsych.analyses.pairing import subject_groups
+from hdpsych.analyses.validity.visits import (
+    Visits,
+    is_first_visit,
+    resolved_prediction,
+    visits_of,
+    warn_if_filter_splits,
+)
+from hdpsych.data.filters import select
+from hdpsych.data.levels import Levels
+from hdpsych.data.visits import Timeline
+from hdpsych.errors import InputError, under
 from hdpsych.results import catalogue
-from hdpsych.results.catalogue.validity.validity import Hypothesis
-from hdpsych.results.notices import warning
+from hdpsych.results.catalogue.validity.validity import Hypothesis, ValiditySpec
+from hdpsych.results.notices import note, warning
+from hdpsych.results.reasons import FEWEST_PEOPLE
+from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import Support
+from hdpsych.scoring.sample import Sample
 from hdpsych.spec.analysis import Expectation
 from hdpsych.stats.dif.chance import adjusted
 from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.summary import is_complete
 from hdpsych.stats.types import Floats
 from hdpsych.stats.validity.correlation import (
-    RobustCorrelation,
+    Method,
     compare_correlations,
     correlate,
+    difference_in_size,
     robust_comparison,
     robust_correlation,
 )
-from hdpsych.stats.validity.correlation_difference import difference_in_size
+from hdpsych.stats.validity.partial_correlation import PartialCorrelation, partial_correlation
 
 SMALL_SAMPLE = 30
 """People. With fewer, the 95% interval of a correlation near 0 is more than 0.7 wide."""
@@ -75,61 +91,203 @@ WILLIAMS_UNDEFINED = warning(
 )
 
 
+PARTIAL = catalogue.declared("partial_r", "partial_p", "partial_p_adjusted", "r2_added")
+
+TOO_FEW_FOR_COVARIATES = warning(
+    "partial_undefined",
+    "invalidates",
+    "No partial correlation with {versus:title}: {rows:people [row]} with every value is too few for the covariates.",
+    statistics=PARTIAL,
+)
+NOTHING_LEFT = warning(
+    "partial_undefined",
+    "invalidates",
+    "No partial correlation with {versus:title}: one of the two does not vary once the covariates are held constant.",
+    remedy="Check that it is not itself a covariate, or a sum of them.",
+    option="controlling",
+    statistics=PARTIAL,
+)
+PARTIAL_NO_INTERVAL = warning(
+    "partial_no_interval",
+    "weakens",
+    "The partial correlation with {versus:title} is perfect or has too few [row]s, so it has no interval.",
+    statistics=PARTIAL,
+)
+PARTIAL_FEW_PEOPLE = warning(
+    "partial_small_sample",
+    "weakens",
+    "Some partial correlations rest on fewer than {limit:number} people beyond the number of covariates, "
+    "and are imprecise.",
+    statistics=PARTIAL,
+)
+REDUNDANT_COVARIATES = warning(
+    "redundant_covariates",
+    "informs",
+    "In the [row]s compared with {versus:title}, a covariate is constant or follows from the others. "
+    "It controls for nothing more, and costs no degree of freedom.",
+    option="controlling",
+    statistics=PARTIAL,
+)
+AS_CATEGORIES = note("categorical_covariate", "The covariate {variable:title} was entered as categories.")
+
+
+class ValidityOptions(ValiditySpec, ScoreOptions):
+    @model_validator(mode="after")
+    def _named_apart(self) -> Self:
+        require_distinct((stated.name, stated.measure, stated.against) for stated in self.hypotheses)
+        return self
+
+    @model_validator(mode="after")
+    def _hypotheses_compare_different_things(self) -> Self:
+        for hypothesis in self.hypotheses:
+            hypothesis.check_variables(across_visits=self.predicts is not None)
+        return self
+
+    @classmethod
+    def across_visits(cls, entry: dict[str, Any], visits: Timeline) -> dict[str, Any] | None:
+        predicts = entry.get("predicts")
+        if not isinstance(predicts, dict):
+            return None
+        inherited = {"time": visits.time}
+        if visits.is_time(predicts.get("time", visits.time)):
+            inherited["from"] = visits.baseline
+        return {**entry, "predicts": visits.with_subject(inherited | predicts)}
+
+    def resolve(self, sample: Sample) -> Self:
+        """Comparators end up under headings ("" for none). Whatever a hypothesis names joins the matrix."""
+        measures = super().resolve(sample).measures or []
+        for index, hypothesis in enumerate(self.hypotheses):
+            with under("hypotheses", index):
+                for name in (hypothesis.measure, hypothesis.against, *hypothesis.rival):
+                    sample.numbers(name)
+        by_heading = self._comparators_by_heading(sample)
+        measures = list(dict.fromkeys([*measures, *(hypothesis.measure for hypothesis in self.hypotheses)]))
+        resolved = self.model_copy(update={"measures": measures, "against": by_heading or {"": measures}})
+        if not resolved.pairs:
+            raise InputError("there is nothing to correlate.", "Name the comparators in `against`.")
+        with under("predicts"):
+            predicts = resolved_prediction(self.predicts, sample) if self.predicts else None
+        with under("controlling"):
+            covariates = names_in(sample, self.controlling or [])
+            for name in covariates:
+                check_number_or_groups(sample, name)
+        return resolved.model_copy(update={"predicts": predicts, "controlling": covariates or None})
+
+    def levels_of(self, by: str, sample: Sample, out: Recorder) -> Levels:
+        if self.predicts is None:
+            return super().levels_of(by, sample, out)
+        return subject_groups(sample, by, self.predicts.subject, is_first_visit(self.predicts, sample), out)
+
+    def check_filter(self, unfiltered: Sample, out: Recorder) -> None:
+        if self.predicts and self.where:
+            warn_if_filter_splits(self.predicts, unfiltered, select(unfiltered, self.where, Recorder()), out)
+
+    def check(self, sample: Sample) -> None:
+        visits_of(sample, self.predicts, Recorder())
+
+    def _comparators_by_heading(self, sample: Sample) -> dict[str, list[str]]:
+        """Those of `against`, then those that only a hypothesis or `gold_standard` names."""
+        with under("against"):
+            by_heading = {heading: names_in(sample, names) for heading, names in self.by_heading.items() if names}
+            listed = names_in(sample, [name for names in by_heading.values() for name in names])
+            for name in listed:
+                sample.numbers(name)
+        with under("gold_standard"):
+            for name in self.gold_standard:
+                sample.numbers(name)
+        named_elsewhere = [hypothesis.against for hypothesis in self.hypotheses] + self.gold_standard
+        unlisted = [name for name in dict.fromkeys(named_elsewhere) if name not in listed]
+        if unlisted:
+            has_headings = any(heading != "" for heading in by_heading)
+            heading = "Other" if has_headings else ""
+            by_heading[heading] = by_heading.get(heading, []) + unlisted
+        return by_heading
+
+
 @dataclass(frozen=True)
 class _Pair:
     """The correlation of a measure with a comparator. ``shown`` has the interval that the study chose."""
 
     shown: Estimate
-    robust: RobustCorrelation
+    robust: Estimate
+    n: int
+    people: int
 
 
-def _record_criterion(options: ValidityOptions, comparator: str, robust: RobustCorrelation, job: Job) -> None:
+def _record_criterion(options: ValidityOptions, comparator: str, pair: _Pair, job: Job) -> None:
     """The size of r, which is negative if r runs against a stated sign."""
-    r = robust.r
     signs = options.stated_signs(job.out.measure, comparator)
-    observed_sign = "negative" if r.value < 0 else "positive"
+    observed_sign = "negative" if pair.robust.value < 0 else "positive"
     contradicted = signs - {observed_sign}
     expected_sign = contradicted.pop() if contradicted else observed_sign
-    if expected_sign == "negative":
-        r = Estimate(-r.value, -r.upper, -r.lower)
+    r = signed(pair.robust, -1 if expected_sign == "negative" else 1)
     if r.value < 0:
         job.out.notify(WRONG_SIGN, versus=comparator, sign=expected_sign)
-    support = Support(robust.people, r.lower, r.upper, "atanh")
-    job.out.fact("criterion_r", r.value, versus=comparator, n=robust.n, support=support)
+    support = Support(pair.people, r.lower, r.upper, "atanh")
+    job.out.fact("criterion_r", r.value, versus=comparator, n=pair.n, support=support)
 
 
 def _correlation(options: ValidityOptions, visits: Visits, comparator: str, job: Job) -> _Pair:
-    sample, out = visits.first, job.out
+    out = job.out
     x, y = visits.measure(out.measure), visits.comparator(comparator)
     classical = correlate(x, y, options.method)
-    robust = robust_correlation(x, y, options.method, sample.people())
+    robust = robust_correlation(x, y, options.method, visits.design.units)
+    n, people = classical.n, visits.design[is_complete(x, y)].people
+    pair = _Pair(chosen_interval(classical.r, robust.r, job), robust.r, n, people)
     is_tested = bool(options.hypotheses_on(out.measure, comparator))
-    is_only_pair = len({options.pair_key(*pair) for pair in options.pairs}) == 1
+    is_only_pair = len({options.pair_key(*cell) for cell in options.pairs}) == 1
     is_headline = is_tested or is_only_pair or comparator in options.gold_standard
     record_estimate(
-        "r",
-        classical.r,
-        robust.r,
-        job,
-        n=robust.n,
-        people=robust.people,
-        link="atanh",
-        versus=comparator,
-        warn=is_headline,
+        "r", classical.r, robust.r, job, n=n, people=people, link="atanh", versus=comparator, warn=is_headline
     )
-    out.fact("p", robust.p if job.context.intervals == "robust" else classical.p, versus=comparator, n=robust.n)
+    out.fact("p", robust.p if job.context.intervals == "robust" else classical.p, versus=comparator, n=n)
     if comparator in options.gold_standard:
-        _record_criterion(options, comparator, robust, job)
-    if math.isnan(classical.r.value) and classical.n < 3:
-        out.notify(TOO_FEW_ROWS, versus=comparator, rows=classical.n)
+        _record_criterion(options, comparator, pair, job)
+    if math.isnan(classical.r.value) and n < 3:
+        out.notify(TOO_FEW_ROWS, versus=comparator, rows=n)
     elif math.isnan(classical.r.value):
         out.notify(NO_VARIATION, versus=comparator)
     elif math.isnan(classical.r.lower):
         out.notify(NO_INTERVAL, versus=comparator)
-    elif robust.people < SMALL_SAMPLE:
+    elif people < SMALL_SAMPLE:
         out.notify(FEW_PEOPLE, versus=comparator, limit=SMALL_SAMPLE)
     visits.mark_if_circular(comparator, out)
-    return _Pair(chosen_interval(classical.r, robust.r, job), robust)
+    return pair
+
+
+def _explain_partial(partial: PartialCorrelation, people: int, comparator: str, job: Job) -> None:
+    if partial.has_too_few_rows:
+        job.out.notify(TOO_FEW_FOR_COVARIATES, versus=comparator, rows=partial.n)
+    elif math.isnan(partial.r.value):
+        job.out.notify(NOTHING_LEFT, versus=comparator)
+    elif math.isnan(partial.r.lower):
+        job.out.notify(PARTIAL_NO_INTERVAL, versus=comparator)
+    elif people - partial.terms < FEWEST_PEOPLE:
+        job.out.notify(PARTIAL_FEW_PEOPLE, versus=comparator, limit=FEWEST_PEOPLE)
+    if partial.redundant and not partial.has_too_few_rows:
+        job.out.notify(REDUNDANT_COVARIATES, versus=comparator)
+
+
+def _record_partial(visits: Visits, comparator: str, covariates: list[str], method: Method, job: Job) -> None:
+    # The kind of a covariate is read from all the rows, of which `visits` may keep none.
+    numbers, categories = [], []
+    for name in covariates:
+        if job.sample.is_numeric(name):
+            numbers.append(visits.first.numbers(name))
+        else:
+            study_wide = job.out.about("")
+            categories.append(visits.first.levels(name, study_wide).codes)
+            study_wide.notify(AS_CATEGORIES, variable=name)
+    x, y = visits.measure(job.out.measure), visits.comparator(comparator)
+    partial = partial_correlation(x, y, numbers, categories, method, visits.design.units)
+    people = visits.design[partial.complete].people
+    record_estimate(
+        "partial_r", partial.r, partial.robust_r, job, n=partial.n, people=people, link="atanh", versus=comparator
+    )
+    p = partial.robust_p if job.context.intervals == "robust" else partial.p
+    job.out.fact("partial_p", p, versus=comparator, n=partial.n)
+    job.out.fact("r2_added", partial.r2_added, versus=comparator, n=partial.n)
+    _explain_partial(partial, people, comparator, job)
 
 
 def _three_variables(hypothesis: Hypothesis, visits: Visits) -> tuple[Floats, Floats, Floats]:
@@ -147,31 +305,24 @@ def _exceeds_rival(
     hypothesis: Hypothesis, visits: Visits, options: ValidityOptions, job: Job
 ) -> tuple[bool | None, Support]:
     """The test of two correlations that share one variable: Williams', or with robust intervals the jackknife's."""
-    sample, out = visits.first, job.out
-    shared, only_in_stated, only_in_rival = _three_variables(hypothesis, visits)
-    test = compare_correlations(shared, only_in_stated, only_in_rival, options.method)
-    robust = robust_comparison(shared, only_in_stated, only_in_rival, options.method, sample.people())
+    out = job.out
+    variables = _three_variables(hypothesis, visits)
+    people = visits.design[is_complete(*variables)].people
+    test = compare_correlations(*variables, options.method)
+    robust = robust_comparison(*variables, options.method, visits.design.units)
     if job.context.intervals == "robust" and not math.isnan(test.p):
         test = replace(test, t=robust.t, p=robust.p)
     name, comparator = hypothesis.name or "", hypothesis.against
     out.fact("r_compared", test.r_first, term=name, versus=comparator, n=test.n)
     out.fact("r_rival", test.r_second, term=name, versus=comparator, n=test.n)
-    difference = difference_in_size(shared, only_in_stated, only_in_rival, options.method, sample.people())
+    differences = difference_in_size(*variables, options.method, visits.design.units)
     record_estimate(
-        "r_difference",
-        difference.classical,
-        difference.robust,
-        job,
-        n=difference.n,
-        people=difference.people,
-        term=name,
-        versus=comparator,
-        warn=False,
+        "r_difference", *differences, job, n=test.n, people=people, term=name, versus=comparator, warn=False
     )
     out.fact("williams_t", test.t, term=name, versus=comparator, n=test.n)
     out.fact("williams_p", test.p, term=name, versus=comparator, n=test.n)
     is_stronger = Expectation(measure=hypothesis.measure, sign="positive")
-    support = hypothesis_support(is_stronger, robust.difference, robust.people, "identity")
+    support = hypothesis_support(is_stronger, robust.difference, people, "identity")
     if math.isnan(test.p):
         out.notify(WILLIAMS_UNDEFINED, term=name, versus=comparator)
         return None, support
@@ -180,13 +331,13 @@ def _exceeds_rival(
 
 def _test(hypothesis: Hypothesis, pair: _Pair, visits: Visits, options: ValidityOptions, job: Job) -> bool | None:
     met = holds(hypothesis, pair.shown)
-    support = hypothesis_support(hypothesis, pair.robust.r, pair.robust.people, "atanh")
+    support = hypothesis_support(hypothesis, pair.robust, pair.people, "atanh")
     if hypothesis.exceeds:
         exceeds, rival_support = _exceeds_rival(hypothesis, visits, options, job)
         support = both_supported([(met, support), (exceeds, rival_support)])
         met = None if met is None or exceeds is None else met and exceeds
     name = hypothesis.name or ""
-    job.out.fact("hypothesis_met", met, term=name, versus=hypothesis.against, n=pair.robust.n, support=support)
+    job.out.fact("hypothesis_met", met, term=name, versus=hypothesis.against, n=pair.n, support=support)
     return met
 
 
@@ -208,7 +359,7 @@ def run(options: ValidityOptions, job: Job) -> None:
     for measure, comparator in options.pairs:
         pairs[measure, comparator] = _correlation(options, visits, comparator, job.about(measure))
         if options.controlling:
-            record_partial(visits, comparator, options.controlling, options.method, job.about(measure))
+            _record_partial(visits, comparator, options.controlling, options.method, job.about(measure))
     if options.adjust:
         _record_adjusted("p", "p_adjusted", options, options.adjust, job)
         _record_adjusted("partial_p", "partial_p_adjusted", options, options.adjust, job)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from hdpsych.results.catalogue.validity.validity import Prediction
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
+from hdpsych.stats.inference.design import Design
 from hdpsych.stats.types import Bools, Floats, Ints
 
 ONE_VISIT_ONLY = note(
@@ -71,6 +73,10 @@ class Visits:
 
     first: Sample
     later: Sample | None = None
+
+    @cached_property
+    def design(self) -> Design:
+        return self.first.design()
 
     def measure(self, name: str) -> Floats:
         return self.first.numbers(name)

@@ -48,12 +48,12 @@ def _slopes(sums: Floats) -> Floats:
     return np.where(is_positive_definite, -weight_of_earlier / weight_of_change, np.nan)
 
 
-def baseline_slope(earlier: Floats, later: Floats, changed: Bools, people: Ints) -> Estimate:
+def baseline_slope(earlier: Floats, later: Floats, changed: Bools, units: Ints) -> Estimate:
     """The points by which the signed important change rises per point of the true earlier score.
 
     ``earlier`` and ``later`` are ``half_scores`` without gaps. Having ``changed`` is regressed on the true earlier
     score and the true change, with weights b₁ and b₂. It is equally likely all along b₁ · earlier + b₂ · change =
-    constant, a line of slope −b₁ / b₂. The interval is the jackknife's over people. There is no estimate if the halves
+    constant, a line of slope −b₁ / b₂. The interval is the jackknife's over units. There is no estimate if the halves
     share no variance in both the earlier score and the change.
     """
     columns = np.column_stack([earlier, later - earlier, changed])
@@ -62,4 +62,4 @@ def baseline_slope(earlier: Floats, later: Floats, changed: Bools, people: Ints)
     terms = np.column_stack([np.ones(len(columns)), columns, products])
     with np.errstate(divide="ignore", invalid="ignore"):
         slope = float(_slopes(terms.sum(axis=0, keepdims=True))[0])
-        return jackknife_interval(slope, _slopes(sums_without_each(terms, people)))
+        return jackknife_interval(slope, _slopes(sums_without_each(terms, units)))

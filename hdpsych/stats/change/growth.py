@@ -5,7 +5,7 @@ the first column of X, or both with a random slope. The errors ε have the varia
 b have the covariance σ²LLᵀ, with L lower triangular. Given L, both β and σ² have closed forms, so the search is over L
 alone (Bates et al. 2015).
 
-If subjects start at different times, that slope would mix change within people with differences between those who
+If subjects start at different times, that slope would mix change within subjects with differences between those who
 started early and late. Time is then counted from each subject's first visit, and X gets the starting time as a third
 column.
 """
@@ -16,10 +16,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
 
-from hdpsych.stats.inference.intervals import Estimate
-from hdpsych.stats.inference.jackknife import jackknife_error, sums_without_each
+from hdpsych.stats.inference.intervals import Estimate, interval, t_p
+from hdpsych.stats.inference.jackknife import jackknife_interval, sums_without_each
 from hdpsych.stats.summary import is_constant
 from hdpsych.stats.types import Floats, Ints
 
@@ -58,19 +57,12 @@ _MATERIAL_DIFFERENCE = 0.5
 
 
 @dataclass(frozen=True)
-class Slope:
-    rate: Estimate
-    se: float
-    p: float
-
-
-@dataclass(frozen=True)
 class Growth:
-    """``rate_sd`` is the SD of the rates of individual people, NaN without a random slope. ``within_rate`` is the slope
+    """``rate_sd`` is the SD of the rates of individuals, NaN without a random slope. ``within_rate`` is the slope
     with an intercept fitted to each subject, which no difference between subjects can touch."""
 
-    classical: Slope
-    robust: Slope
+    classical: Estimate
+    robust: Estimate
     rate_sd: float
     singular: bool
     from_first_visit: bool
@@ -124,12 +116,12 @@ class _Visits:
         lzd = root.T @ self.products[:, : self.effects]
         return lzd, lzd[:, :, : self.effects] @ root + np.eye(self.effects)
 
-    def rates_without_each(self, parameters: Floats, people: Ints) -> Floats:
-        """The rate of ``fit`` without each person, at the same L. ``people`` has an entry per subject."""
+    def rates_without_each(self, parameters: Floats, units: Ints) -> Floats:
+        """The rate of ``fit`` without each unit, at the same L. ``units`` has an entry per subject."""
         lzd, m = self._woodbury(parameters)
         dvd = self.products - lzd.transpose(0, 2, 1) @ np.linalg.solve(m, lzd)
-        rest = sums_without_each(dvd.reshape(len(dvd), -1), people).reshape(-1, *dvd.shape[1:])
-        # Without the only person who started at another time, XᵀV⁻¹X is singular, but the rate is still defined.
+        rest = sums_without_each(dvd.reshape(len(dvd), -1), units).reshape(-1, *dvd.shape[1:])
+        # Without the only unit that started at another time, XᵀV⁻¹X is singular, but the rate is still defined.
         beta = np.linalg.pinv(rest[:, :-1, :-1], _SINGULAR_PRODUCTS, hermitian=True) @ rest[:, :-1, -1:]
         return np.asarray(beta[:, 1, 0])
 
@@ -177,7 +169,7 @@ def _standardized(values: Floats) -> Floats:
 def _standardized_visits(
     score: Floats, time: Floats, start: Floats | None, subject: Ints, random_slope: bool
 ) -> _Visits:
-    """Sorted and standardized, so that the search depends on neither the order of the rows nor the units."""
+    """Sorted and standardized, so that the search depends on neither the order of the rows nor their metric."""
     order = np.lexsort((score, time, subject))
     return _Visits(
         score=_standardized(score[order]),
@@ -208,21 +200,16 @@ def _minimise_deviance(visits: _Visits) -> tuple[Floats, bool]:
     return parameters, bool(optimum.success)
 
 
-def _slope(rate: float, se: float, df: float) -> Slope:
-    margin = stdtrit(df, 0.975) * se
-    return Slope(Estimate(rate, rate - margin, rate + margin), se, 2 * stdtr(df, -abs(rate / se)))
-
-
-def _within_rates(visits: _Visits, people: Ints) -> tuple[float, Floats]:
-    """The least-squares slope within subjects, and the same without each person."""
+def _within_rates(visits: _Visits, units: Ints) -> tuple[float, Floats]:
+    """The least-squares slope within subjects, and the same without each unit."""
     products = visits.within_products()
-    cross, squares = sums_without_each(products, people).T
+    cross, squares = sums_without_each(products, units).T
     with np.errstate(divide="ignore", invalid="ignore"):
         return float(products[:, 0].sum() / products[:, 1].sum()), cross / squares
 
 
 def _model(
-    score: Floats, time: Floats, start: Floats | None, subject: Ints, people: Ints, random_slope: bool
+    score: Floats, time: Floats, start: Floats | None, subject: Ints, units: Ints, random_slope: bool
 ) -> Growth | None:
     visits = _standardized_visits(score, time, start, subject, random_slope)
     try:
@@ -235,58 +222,59 @@ def _model(
     if not (converged and has_error):
         return None
 
-    unit = score.std() / time.std()  # a standardized rate of 1, in points per unit of time
-    rate = fit.rate * unit
+    rescaling = score.std() / time.std()  # a standardized rate of 1, in points per unit of time
+    rate = fit.rate * rescaling
     df = int((np.bincount(subject) > 1).sum()) - 1
-    classical = _slope(rate, np.sqrt(fit.rate_variance) * unit, df)
-    rates_without_each = visits.rates_without_each(parameters, people)
-    robust = _slope(rate, *jackknife_error(rate, rates_without_each * unit))
+    classical = interval(rate, np.sqrt(fit.rate_variance) * rescaling, df)
+    rates_without_each = visits.rates_without_each(parameters, units)
+    robust = jackknife_interval(rate, rates_without_each * rescaling)
 
-    within_rate, within_without_each = _within_rates(visits, people)
+    within_rate, within_without_each = _within_rates(visits, units)
     difference = fit.rate - within_rate
-    departure = _slope(difference, *jackknife_error(difference, rates_without_each - within_without_each))
-    departs = departure.p < _BEYOND_CHANCE and abs(difference * unit) > _MATERIAL_DIFFERENCE * robust.se
+    departure = jackknife_interval(difference, rates_without_each - within_without_each)
+    is_beyond_chance = t_p(difference / departure.se, departure.df) < _BEYOND_CHANCE
+    departs = is_beyond_chance and abs(difference * rescaling) > _MATERIAL_DIFFERENCE * robust.se
 
     root = visits.root(parameters)
     rate_sd = np.nan
     if random_slope:
         # The variance of the slopes is the last entry of σ²LLᵀ.
-        rate_sd = np.sqrt(fit.residual_variance * root[1] @ root[1]) * unit
+        rate_sd = np.sqrt(fit.residual_variance * root[1] @ root[1]) * rescaling
     return Growth(
         classical=classical,
         robust=robust,
         rate_sd=rate_sd,
         singular=bool(np.abs(np.diag(root)).min() < _SINGULAR),
         from_first_visit=start is not None,
-        within_rate=within_rate * unit,
+        within_rate=within_rate * rescaling,
         departs_from_within=bool(departs),
     )
 
 
-def _agree(first: Slope, second: Slope) -> bool:
-    same_rate = abs(first.rate.value - second.rate.value) < _SAME_RATE * first.se
+def _agree(first: Estimate, second: Estimate) -> bool:
+    same_rate = abs(first.value - second.value) < _SAME_RATE * first.se
     return bool(same_rate and abs(first.se - second.se) < _SAME_ERROR * first.se)
 
 
-def growth(score: Floats, time: Floats, subject: Ints, people: Ints, random_slope: bool) -> Growth | None:
+def growth(score: Floats, time: Floats, subject: Ints, units: Ints, random_slope: bool) -> Growth | None:
     """None if the model does not converge, or leaves no residual variance. ``subject`` numbers subjects from 0, and
-    ``people`` gives the person behind each.
+    ``units`` gives the unit of resampling of each.
 
     Where allowing for the starting times makes no difference, as when only a few first visits are missing, the result
     is that of the plain model, which other programs give too.
 
     The classical interval is a t interval on the number of subjects with several visits, less one. The robust one is
-    the jackknife's over people. With a random slope, statsmodels' ``MixedLM`` often stops short of the optimum, so it
+    the jackknife's over units. With a random slope, statsmodels' ``MixedLM`` often stops short of the optimum, so it
     is only the independent check in tests.
     """
-    first_times = np.full(len(people), np.inf)
+    first_times = np.full(len(units), np.inf)
     np.minimum.at(first_times, subject, time)
     if is_constant(first_times):
-        return _model(score, time, None, subject, people, random_slope)
+        return _model(score, time, None, subject, units, random_slope)
     start = first_times[subject]
     follow_up = time - start
-    adjusted = _model(score, follow_up, start, subject, people, random_slope)
+    adjusted = _model(score, follow_up, start, subject, units, random_slope)
     if adjusted is None or start.std() > follow_up.std():  # starts so far apart always matter
         return adjusted
-    plain = _model(score, time, None, subject, people, random_slope)
+    plain = _model(score, time, None, subject, units, random_slope)
     return plain if plain is not None and _agree(adjusted.classical, plain.classical) else adjusted

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit
 
-from hdpsych.stats.categories import row_blocks
+from hdpsych.stats.inference.bootstrap import percentile_interval, resampled_counts
 from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.roc.curve import youden_index
 from hdpsych.stats.types import Bools, Floats, Ints
@@ -37,10 +35,7 @@ _ADJUSTMENT_PER_UNRELIABILITY = 0.8
 _ADJUSTMENT_OFFSET = 0.5
 """Those of Terluin et al. (2022), for an anchor whose reliability is known."""
 
-_LEAST_SHARE_OF_DRAWS = 0.9
-"""If fewer bootstrap samples give an estimate, those that do are too select to give an interval."""
-
-# People are counted in three groups, by the anchor.
+# Rows are counted in three groups, by the anchor.
 _UNCHANGED = 0
 _MINIMALLY_CHANGED = 1
 _MORE_CHANGED = 2
@@ -63,19 +58,19 @@ def _roc_cut(values: Floats, changed: Ints, unchanged: Ints) -> Floats:
     return np.where(np.isfinite(next_below), (values[best] + next_below) / 2, np.nan)
 
 
-def _logistic(x: Floats, changed: Ints, people: Ints) -> tuple[Floats, Floats]:
+def _logistic(x: Floats, changed: Ints, totals: Ints) -> tuple[Floats, Floats]:
     """The intercept and slope of each sample's logistic regression on x (values,). The counts are (samples × values).
 
     The slope is NaN if it runs away or is not positive. Newton's method is written out to fit all samples at once:
-    the gradient is g_j = Σ (changed − people · p) xʲ, and the information [[h0, h1], [h1, h2]] has
-    h_j = Σ people · p (1 − p) xʲ.
+    the gradient is g_j = Σ (changed − totals · p) xʲ, and the information [[h0, h1], [h1, h2]] has
+    h_j = Σ totals · p (1 − p) xʲ.
     """
     intercept, slope = np.zeros(len(changed)), np.zeros(len(changed))
     powers = x[:, None] ** np.arange(3)  # 1, x and x²
     for _ in range(_MAX_STEPS):
         p = expit(intercept[:, None] + slope[:, None] * x)
-        g0, g1 = ((changed - people * p) @ powers[:, :2]).T
-        h0, h1, h2 = ((people * p * (1 - p)) @ powers).T
+        g0, g1 = ((changed - totals * p) @ powers[:, :2]).T
+        h0, h1, h2 = ((totals * p * (1 - p)) @ powers).T
         steps = np.array([h2 * g0 - h1 * g1, h0 * g1 - h1 * g0]) / (h0 * h2 - h1**2)
         intercept, slope = intercept + steps[0], slope + steps[1]
         if not np.any(np.abs(steps) > _FINAL_STEP):
@@ -95,18 +90,18 @@ def _estimates(values: Floats, counts: Ints, reliability: float | None) -> Float
     """The fields of ``ImportantChange`` (samples × 4), from counts (samples × groups × distinct values of change)."""
     minimal = counts[:, _MINIMALLY_CHANGED]
     changed = minimal + counts[:, _MORE_CHANGED]
-    people = counts.sum(axis=1)
-    n = people.sum(axis=1)
+    totals = counts.sum(axis=1)
+    n = totals.sum(axis=1)
     share = changed.sum(axis=1) / n
-    mean = people @ values / n
-    sd = np.sqrt(np.maximum(people @ values**2 - n * mean**2, 0) / (n - 1))
+    mean = totals @ values / n
+    sd = np.sqrt(np.maximum(totals @ values**2 - n * mean**2, 0) / (n - 1))
     point_biserial = (changed @ values / n - share * mean) / (sd * np.sqrt(share * (1 - share) * (n - 1) / n))
 
     # The likelihood ratio is 1 where the regression's log odds are those of the whole sample.
-    centre, unit = mean.mean(), sd.mean()
-    intercept, slope = _logistic((values - centre) / unit, changed, people)
+    centre, spread = mean.mean(), sd.mean()
+    intercept, slope = _logistic((values - centre) / spread, changed, totals)
     log_odds = np.log(share / (1 - share))
-    predictive = centre + unit * (log_odds - intercept) / slope
+    predictive = centre + spread * (log_odds - intercept) / slope
     adjusted = predictive - _bias_per_log_odds(point_biserial, reliability) * sd * log_odds
 
     by_mean = minimal @ values / minimal.sum(axis=1)
@@ -114,46 +109,13 @@ def _estimates(values: Floats, counts: Ints, reliability: float | None) -> Float
     return np.column_stack([by_mean, by_roc, predictive, adjusted])
 
 
-def _resampled_rows(counts: Ints, draws: int, rng: np.random.Generator) -> Iterator[Ints]:
-    """Blocks of bootstrap counts (samples × cells). Resampling rows is a multinomial draw from their counts."""
-    n = counts.sum()
-    for block in row_blocks(draws, counts.size):
-        yield rng.multinomial(n, counts / n, min(block.stop, draws) - block.start)
-
-
-def _resampled_people(cells: Ints, people: Ints, n_cells: int, draws: int, rng: np.random.Generator) -> Iterator[Ints]:
-    """The same for whole people, who are sorted by the cells of their rows, so that their order does not matter."""
-    from scipy.sparse import csr_array  # slow to import
-
-    order = np.lexsort((cells, people))
-    cells_by_person = np.split(cells[order], np.flatnonzero(np.diff(people[order])) + 1)
-    people_by_pattern = Counter(tuple(person_cells.tolist()) for person_cells in cells_by_person)
-    patterns = sorted(people_by_pattern)
-    frequencies = np.array([people_by_pattern[pattern] for pattern in patterns])
-    pattern_of_entry = np.repeat(np.arange(len(patterns)), [len(pattern) for pattern in patterns])
-    ones = np.ones(len(pattern_of_entry), dtype=np.int64)
-    rows_per_cell = csr_array((ones, (pattern_of_entry, np.concatenate(patterns))), shape=(len(patterns), n_cells))
-    n_people = len(cells_by_person)
-    for block in row_blocks(draws, max(n_cells, len(patterns))):
-        yield rng.multinomial(n_people, frequencies / n_people, min(block.stop, draws) - block.start) @ rows_per_cell
-
-
-def _with_percentile_interval(value: float, resampled: Floats) -> Estimate:
-    finite = resampled[np.isfinite(resampled)]
-    if not np.isfinite(value) or len(finite) < _LEAST_SHARE_OF_DRAWS * len(resampled):
-        return Estimate(value)
-    lower, upper = np.quantile(finite, [0.025, 0.975]).tolist()
-    return Estimate(value, lower, upper)
-
-
 def important_change(
     change: Floats,
     changed: Bools,
     minimal: Bools,
+    units: Ints,
     draws: int,
     rng: np.random.Generator,
-    *,
-    people: Ints | None = None,
     reliability: float | None = None,
 ) -> ImportantChange:
     """With percentile bootstrap intervals, which are left out if a tenth of the samples give no estimate.
@@ -161,7 +123,7 @@ def important_change(
     ``mic_mean`` is the mean change of the ``minimal``. ``mic_roc`` best tells the ``changed`` from all others.
     ``mic_predictive`` is the change whose likelihood ratio is 1 in a logistic regression (Terluin et al. 2015), and
     ``mic`` is that, adjusted for the share who changed (Terluin et al. 2017), and for the anchor's ``reliability`` if
-    that is given (Terluin et al. 2022). The bootstrap draws ``people`` if they are given, and else rows.
+    that is given (Terluin et al. 2022). The bootstrap draws whole ``units``.
     """
     values, position = np.unique(change.round(_DECIMALS), return_inverse=True)
     group = np.full(len(change), _UNCHANGED)
@@ -169,12 +131,9 @@ def important_change(
     group[changed & ~minimal] = _MORE_CHANGED
     cells = group * len(values) + position
     counts = np.bincount(cells, minlength=_N_GROUPS * len(values))
-    if people is None:
-        samples = _resampled_rows(counts, draws, rng)
-    else:
-        samples = _resampled_people(cells, people, counts.size, draws, rng)
+    samples = resampled_counts(cells, units, counts.size, draws, rng)
     shape = (-1, _N_GROUPS, len(values))
     with np.errstate(all="ignore"):  # a sample with an empty group gives NaN
         estimates = _estimates(values, counts.reshape(shape), reliability)[0].tolist()
         resampled = np.vstack([_estimates(values, block.reshape(shape), reliability) for block in samples])
-    return ImportantChange(*map(_with_percentile_interval, estimates, resampled.T))
+    return ImportantChange(*map(percentile_interval, estimates, resampled.T))

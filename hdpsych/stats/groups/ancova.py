@@ -7,11 +7,11 @@ from itertools import combinations
 from math import nan, sqrt
 
 import numpy as np
-from scipy.special import fdtrc, ndtr, stdtrit
+from scipy.special import ndtr
 
-from hdpsych.stats.groups.studentized_range import range_p, range_quantile
-from hdpsych.stats.inference.clustered_means import GroupMeans, WeightedSum
-from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.inference.clustered_means import GroupMeans
+from hdpsych.stats.inference.design import count_distinct
+from hdpsych.stats.inference.intervals import Estimate, f_p, interval
 from hdpsych.stats.inference.jackknife import jackknife_interval, sums_without_each
 from hdpsych.stats.noise import denoise, magnitude
 from hdpsych.stats.summary import is_constant
@@ -20,7 +20,7 @@ from hdpsych.stats.types import Floats, Ints
 _REDUNDANT = 1e-7
 """A column is redundant if less than this share of it is new."""
 _RIDGE = 1e-9
-"""Keeps the fit without a person solvable when they alone are in some category."""
+"""Keeps the fit without a unit solvable when it alone is in some category."""
 _CELLS_AT_ONCE = 2_000_000
 """Bounds the memory of the jackknife."""
 
@@ -39,23 +39,9 @@ class Ancova:
     robust: GroupMeans
     robust_means: list[Estimate]
 
-    def weighted_sum(self, weights: Floats) -> WeightedSum:
+    def weighted_sum(self, weights: Floats) -> Estimate:
         value = denoise(float(weights @ self.means), magnitude(weights * self.means))
-        return WeightedSum(value, sqrt(weights @ self.covariance @ weights), self.df)
-
-    def mean(self, group: int) -> Estimate:
-        value = float(self.means[group])
-        margin = float(stdtrit(self.df, 0.975)) * sqrt(self.covariance[group, group])
-        return Estimate(value, value - margin, value + margin)
-
-    def tukey(self, later: int, earlier: int) -> tuple[Estimate, float]:
-        """later − earlier with its interval, and its p value, both adjusted for all pairs (Tukey–Kramer)."""
-        k = len(self.means)
-        difference = self.weighted_sum(np.eye(k)[later] - np.eye(k)[earlier])
-        unit = difference.error / sqrt(2)
-        margin = range_quantile(k, self.df) * unit
-        interval = Estimate(difference.value, difference.value - margin, difference.value + margin)
-        return interval, range_p(abs(difference.value) / unit, k, self.df)
+        return interval(value, sqrt(weights @ self.covariance @ weights), self.df)
 
 
 def independent_columns(covariates: Floats) -> Floats:
@@ -80,39 +66,39 @@ def _slopes_p(values: Floats, group: Ints, covariates: Floats, residual_ss: floa
     if denoise(separate_ss, residual_ss) == 0:
         return 0.0
     f = max(residual_ss - separate_ss, 0) / (df - separate_df) / (separate_ss / separate_df)
-    return float(fdtrc(df - separate_df, separate_df, f))
+    return float(f_p(f, df - separate_df, separate_df))
 
 
-def _shifts_without_each(basis: Floats, residuals: Floats, people: Ints) -> Floats:
-    """How the coefficients of an orthonormal ``basis`` move when each person is left out (people × columns).
+def _shifts_without_each(basis: Floats, residuals: Floats, units: Ints) -> Floats:
+    """How the coefficients of an orthonormal ``basis`` move when each unit is left out (units × columns).
 
-    With the person's rows Q and residuals e, that is −(I − QᵀQ)⁻¹ Qᵀe. People with equally many rows go together.
+    With the unit's rows Q and residuals e, that is −(I − QᵀQ)⁻¹ Qᵀe. Units with equally many rows go together.
     """
     width = basis.shape[1]
-    rows_by_person = np.argsort(people, kind="stable")
-    _, first_row, sizes = np.unique(people[rows_by_person], return_index=True, return_counts=True)
+    rows_by_unit = np.argsort(units, kind="stable")
+    _, first_row, sizes = np.unique(units[rows_by_unit], return_index=True, return_counts=True)
     shifts = np.empty((len(sizes), width))
     for size in np.unique(sizes):
         alike = np.flatnonzero(sizes == size)
-        for persons in np.array_split(alike, 1 + len(alike) * width**2 // _CELLS_AT_ONCE):
-            rows = rows_by_person[first_row[persons, None] + np.arange(size)]
+        for block in np.array_split(alike, 1 + len(alike) * width**2 // _CELLS_AT_ONCE):
+            rows = rows_by_unit[first_row[block, None] + np.arange(size)]
             transposed = basis[rows].transpose(0, 2, 1)
             remaining = (1 + _RIDGE) * np.eye(width) - transposed @ basis[rows]
-            shifts[persons] = -np.linalg.solve(remaining, transposed @ residuals[rows][:, :, None])[:, :, 0]
+            shifts[block] = -np.linalg.solve(remaining, transposed @ residuals[rows][:, :, None])[:, :, 0]
     return shifts
 
 
 def _robust(
-    means: Floats, shifts: Floats, predicted: Floats, group: Ints, people: Ints
+    means: Floats, shifts: Floats, predicted: Floats, group: Ints, units: Ints
 ) -> tuple[GroupMeans, list[Estimate]]:
-    """From the ``shifts`` of the means without each person (people × k), and the covariates' part of each prediction.
+    """From the ``shifts`` of the means without each unit (units × k), and the covariates' part of each prediction.
 
-    Leaving someone out also moves the average covariates. That bears on each mean, but cancels in any difference.
+    Leaving a unit out also moves the average covariates. That bears on each mean, but cancels in any difference.
     """
-    sizes = np.array([len(np.unique(people[group == code])) for code in range(len(means))])
+    sizes = np.array([count_distinct(units[group == code]) for code in range(len(means))])
     deviations = shifts - shifts.mean(axis=0)
     covariance = (1 - 1 / len(shifts)) * deviations.T @ deviations
-    rows_left, predicted_left = sums_without_each(np.column_stack([np.ones(len(group)), predicted]), people).T
+    rows_left, predicted_left = sums_without_each(np.column_stack([np.ones(len(group)), predicted]), units).T
     intervals = []
     for mean, shift, size in zip(means.tolist(), shifts.T, sizes, strict=True):
         if size < 2:
@@ -122,7 +108,7 @@ def _robust(
     return GroupMeans(means, sizes, covariance), intervals
 
 
-def ancova(values: Floats, group: Ints, covariates: Floats, people: Ints) -> Ancova | None:
+def ancova(values: Floats, group: Ints, covariates: Floats, units: Ints) -> Ancova | None:
     """``group`` has the codes 0 to k − 1, and ``covariates`` come from ``independent_columns``. Nothing has gaps.
 
     The means are those at the average covariates. It is None if the covariates tell the groups apart exactly, or if
@@ -148,14 +134,14 @@ def ancova(values: Floats, group: Ints, covariates: Floats, people: Ints) -> Anc
     inverse = np.linalg.inv(triangle)
     coefficients = inverse @ (basis.T @ centred)
     means = coefficients[:k] + values.mean()
-    shifts = _shifts_without_each(basis, residuals, people) @ inverse[:k].T
-    robust, robust_means = _robust(means, shifts, covariates @ coefficients[k:], group, people)
+    shifts = _shifts_without_each(basis, residuals, units) @ inverse[:k].T
+    robust, robust_means = _robust(means, shifts, covariates @ coefficients[k:], group, units)
     return Ancova(
         means=means,
         covariance=residual_ss / df * inverse[:k] @ inverse[:k].T,
         df=df,
         f=f,
-        p=float(fdtrc(k - 1, df, f)),
+        p=float(f_p(f, k - 1, df)),
         partial_eta_squared=group_ss / (group_ss + residual_ss),
         slopes_p=_slopes_p(values, group, covariates, residual_ss, df),
         robust=robust,

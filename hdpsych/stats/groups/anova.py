@@ -1,15 +1,18 @@
 """Differences between independent groups."""
 
+from __future__ import annotations
+
+import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from itertools import combinations
-from math import nan, sqrt
+from math import comb, nan, pi, sqrt
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtri, ndtr, stdtrit
 
-from hdpsych.stats.groups.studentized_range import range_p, range_quantile
-from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.inference.intervals import TAILS, Estimate, chi2_p, critical_t, t_p
 from hdpsych.stats.noise import denoise, magnitude, ratio, tie_classes
 from hdpsych.stats.summary import is_constant, observed, summarize
 from hdpsych.stats.types import Floats, Ints
@@ -17,6 +20,15 @@ from hdpsych.stats.unrounded import unrounded_pingouin
 
 FEWEST_EXPECTED = 5
 """Cochran's rule for the expected counts of a chi-square test."""
+
+_FAR_TAIL = 1e-9
+"""Below this p, SciPy's tail of the studentized range is mostly integration error."""
+
+_NEGLIGIBLE = 1e-13
+"""The probability that the integration leaves out at each end of the standard error's distribution."""
+
+_ERROR_POINTS = 400
+_LARGEST_MEAN = np.linspace(-8, 8, 81)
 
 
 @dataclass(frozen=True)
@@ -101,10 +113,69 @@ def compare_means(samples: Sequence[Floats]) -> Anova:
     )
 
 
+@cache
+def _range_quantile(k: int, df: float) -> float:
+    """The 95th percentile of the range of k normal means, over a standard error with df degrees of freedom.
+
+    Games and Howell's method needs one per pair, for which SciPy's is too slow.
+    P(Q < q) is the mean, over the standard error s, of k ∫ φ(z) (Φ(z) − Φ(z − qs))^(k − 1) dz. Both integrands are
+    smooth and vanish at their ends, so sums over even grids of z and log s are accurate.
+
+    R: ``qtukey(0.95, k, df)``.
+    """
+    from scipy.optimize import brentq
+
+    unadjusted = sqrt(2) * critical_t(df)
+    if k == 2:
+        return unadjusted
+    variances = np.geomspace(chdtri(df, 1 - _NEGLIGIBLE), chdtri(df, _NEGLIGIBLE), _ERROR_POINTS) / df
+    weights = np.exp(df / 2 * (np.log(variances) - variances + 1))
+    z = _LARGEST_MEAN
+    density = np.exp(-(z**2) / 2) / sqrt(2 * pi) * (z[1] - z[0])
+
+    def excess_probability(q: float) -> float:
+        within_range = ndtr(z) - ndtr(z - q * np.sqrt(variances)[:, None])
+        return float(np.average(k * within_range ** (k - 1) @ density, weights=weights)) - 0.95
+
+    bonferroni = sqrt(2) * float(stdtrit(df, 1 - TAILS[0] / comb(k, 2)))
+    return float(brentq(excess_probability, unadjusted, bonferroni))
+
+
+def _range_p(q: float, k: int, df: float) -> float:
+    """The upper tail of the studentized range.
+
+    SciPy takes 1 − cdf, which is integration error far out in the tail. The true p lies between the plain
+    t test's and Bonferroni's multiple of it, so there the latter stands in.
+    """
+    from scipy.stats import studentized_range
+
+    unadjusted = float(t_p(q / sqrt(2), df))
+    bonferroni = comb(k, 2) * unadjusted
+    if k == 2 or bonferroni < _FAR_TAIL:
+        return bonferroni
+    with warnings.catch_warnings(action="ignore"):
+        return float(np.clip(studentized_range.sf(q, k, df), unadjusted, bonferroni))
+
+
+def among_all_pairs(difference: Estimate, k: int) -> tuple[Estimate, float]:
+    """A difference between two of k means with its interval, and its p value, both adjusted for all pairs.
+
+    The interval is difference ± q · SE / √2, with q from the studentized range. The SE stays that of the one pair.
+    With a pooled variance this is Tukey and Kramer's method. With each group's own, and Welch's degrees of freedom, it
+    is Games and Howell's (1976).
+    """
+    if np.isnan(difference.se):
+        return difference, nan
+    error_of_a_mean = difference.se / sqrt(2)
+    margin = _range_quantile(k, difference.df) * error_of_a_mean
+    p = _range_p(abs(difference.value) / error_of_a_mean, k, difference.df)
+    return replace(difference, lower=difference.value - margin, upper=difference.value + margin), p
+
+
 def contrasts(samples: Sequence[Floats]) -> list[Contrast]:
     """Every pair of samples, by Tukey and Kramer's method and by Hedges' (1981) g.
 
-    The interval is difference ± q · √(MSwithin (1/n₁ + 1/n₂) / 2), with q from the studentized range.
+    The standard error of a difference is √(MSwithin (1/n₁ + 1/n₂)).
     g = difference / the pair's pooled SD · (1 − 3 / (4 df − 1)); it needs df ≥ 2, as the correction is 0 at 1.
     SciPy's ``tukey_hsd`` refuses a group of one, and pingouin's ``pairwise_tukey`` gives no interval.
 
@@ -122,15 +193,13 @@ def contrasts(samples: Sequence[Floats]) -> list[Contrast]:
         difference = denoise(b.mean - a.mean, scale)
         if a.n == 0 or b.n == 0 or not mean_square_within > 0:
             return Contrast(earlier, later, Estimate(difference), nan, nan)
-        error = sqrt(mean_square_within * (1 / a.n + 1 / b.n) / 2)
-        margin = range_quantile(k, df_within) * error
+        se = sqrt(mean_square_within * (1 / a.n + 1 / b.n))
         df = a.n + b.n - 2
         g = nan
         if df > 1:
             pooled_sd = sqrt((squares[earlier] + squares[later]) / df)
             g = ratio(difference, pooled_sd) * (1 - 3 / (4 * df - 1))
-        interval = Estimate(difference, difference - margin, difference + margin)
-        return Contrast(earlier, later, interval, range_p(abs(difference) / error, k, df_within), g)
+        return Contrast(earlier, later, *among_all_pairs(Estimate(difference, se=se, df=df_within), k), g)
 
     return [contrast(earlier, later) for earlier, later in combinations(range(len(groups)), 2)]
 
@@ -168,7 +237,7 @@ def association(counts: Floats | Ints) -> Association:
     expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
     chisq = denoise(((table - expected) ** 2 / expected).sum(), 1)
     cramers_v = sqrt(chisq / (table.sum() * (min(n_rows, n_columns) - 1)))
-    return Association(chisq, float(df), float(chdtrc(df, chisq)), cramers_v, float(expected.min()))
+    return Association(chisq, float(df), float(chi2_p(chisq, df)), cramers_v, float(expected.min()))
 
 
 def _stack(samples: Sequence[Floats]) -> tuple[Floats, Floats]:

@@ -1,17 +1,16 @@
-"""Comparisons of groups that allow for unequal spread and for several rows per person."""
+"""Comparisons of groups that allow for unequal spread and for several rows per unit."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from math import ceil, comb, nan, sqrt
+from math import ceil, comb, nan
 
 import numpy as np
-from scipy.special import fdtrc, stdtr
+from scipy.special import stdtr, stdtrit
 
 from hdpsych.stats.groups.anova import trend_p
-from hdpsych.stats.groups.studentized_range import range_p, range_quantile
 from hdpsych.stats.inference.clustered_means import GroupMeans, group_means
-from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.inference.intervals import Estimate, f_p
 from hdpsych.stats.inference.sample_size import MOST_PEOPLE
 from hdpsych.stats.noise import denoise, tie_classes
 from hdpsych.stats.types import Floats, Ints
@@ -45,24 +44,8 @@ class OrderEvidence:
         return ceil(self.growth * people) if people < self.growth * people <= MOST_PEOPLE else None
 
 
-def games_howell(groups: GroupMeans, later: int, earlier: int) -> tuple[Estimate, float]:
-    """later − earlier with its interval, and its p value, both adjusted for all pairs (Games and Howell 1976).
-
-    The interval is difference ± q · SE / √2, where SE² = SD₁² / n₁ + SD₂² / n₂ and the studentized range q has Welch's
-    degrees of freedom. With several rows per person, the SE is the jackknife's and the degrees of freedom count people.
-    """
-    difference = groups.difference(later, earlier)
-    if np.isnan(difference.error):
-        return Estimate(difference.value), nan
-    k = len(groups.means)
-    unit = difference.error / sqrt(2)
-    margin = range_quantile(k, difference.df) * unit
-    interval = Estimate(difference.value, difference.value - margin, difference.value + margin)
-    return interval, range_p(abs(difference.value) / unit, k, difference.df)
-
-
 def clustered_welch(groups: GroupMeans) -> Welch:
-    """Welch's (1951) test with the jackknife's covariance. With one row per person it is R's ``oneway.test``."""
+    """Welch's (1951) test with the jackknife's covariance. With one row per unit it is R's ``oneway.test``."""
     k = len(groups.means)
     variances = np.diag(groups.covariance)
     steps = np.diff(np.eye(k), axis=0)
@@ -72,10 +55,10 @@ def clustered_welch(groups: GroupMeans) -> Welch:
     rises = steps @ groups.means
     wald = rises @ np.linalg.solve(covariance, rises)
     shares = (1 / variances) / (1 / variances).sum()
-    imprecision = ((1 - shares) ** 2 / (groups.people - 1)).sum() / (k**2 - 1)
+    imprecision = ((1 - shares) ** 2 / (groups.n_units - 1)).sum() / (k**2 - 1)
     f = denoise(wald / (k - 1) / (1 + 2 * (k - 2) * imprecision), 1)
     df = float(1 / (3 * imprecision))
-    return Welch(f, df, float(fdtrc(k - 1, df, f)))
+    return Welch(f, df, float(f_p(f, k - 1, df)))
 
 
 def unequal_spread_p(samples: Sequence[Floats]) -> float:
@@ -87,34 +70,34 @@ def unequal_spread_p(samples: Sequence[Floats]) -> float:
     df_between, df_within = len(samples) - 1, len(pooled) - len(samples)
     if not within > 0:
         return nan
-    return float(fdtrc(df_between, df_within, (between / df_between) / (within / df_within)))
+    return float(f_p((between / df_between) / (within / df_within), df_between, df_within))
 
 
-def robust_trend_p(samples: Sequence[Floats], people: Sequence[Ints]) -> float:
-    """The Jonckheere–Terpstra test, with the variance of its statistic estimated from the people themselves.
+def robust_trend_p(samples: Sequence[Floats], units: Sequence[Ints]) -> float:
+    """The Jonckheere–Terpstra test, with the variance of its statistic estimated from the units themselves.
 
     The usual variance holds only if all rows are independent and from one distribution. With two groups and a row per
-    person this is Brunner and Munzel's (2000) test. As that is too ready to reject when small groups hardly overlap,
-    the result is never below the usual p. It is NaN if a group is a single person.
+    unit this is Brunner and Munzel's (2000) test. As that is too ready to reject when small groups hardly overlap,
+    the result is never below the usual p. It is NaN if a group is a single unit.
     """
     concordances = _concordances(samples)
-    groups = group_means(concordances, people)
-    if groups.people.min() < 2:
+    groups = group_means(concordances, units)
+    if groups.n_units.min() < 2:
         return nan
     # Each pair of rows is counted at both of its ends, so this sum is 2S. Its error, though, is that of S.
     twice_s = groups.weighted_sum(np.array([len(values) for values in samples], dtype=np.float64))
-    if np.isnan(twice_s.error):
-        # No overlap leaves no variance to estimate. One value per person and group at least counts people.
-        return trend_p([_person_means(values, persons) for values, persons in zip(samples, people, strict=True)])
-    return float(np.maximum(trend_p(samples), stdtr(twice_s.df, -twice_s.value / 2 / twice_s.error)))
+    if np.isnan(twice_s.se):
+        # No overlap leaves no variance to estimate. One value per unit and group at least counts units.
+        return trend_p([_unit_means(values, its_units) for values, its_units in zip(samples, units, strict=True)])
+    return float(np.maximum(trend_p(samples), stdtr(twice_s.df, -twice_s.value / 2 / twice_s.se)))
 
 
-def order_evidence(samples: Sequence[Floats], people: Sequence[Ints]) -> OrderEvidence:
-    """``samples`` are in the expected order, lowest first."""
-    return evidence_from_means(group_means(samples, people), float(np.concatenate(samples).std()))
+def _margin(difference: Estimate, tail: float) -> float:
+    """The distance to the confidence limit that leaves ``tail`` beyond it."""
+    return float(stdtrit(difference.df, 1 - tail)) * difference.se
 
 
-def evidence_from_means(groups: GroupMeans, sd: float) -> OrderEvidence:
+def order_evidence(groups: GroupMeans, sd: float) -> OrderEvidence:
     """``groups`` are in the expected order, and ``sd`` is that of all scores. Each conclusion is a one-sided 5% test.
 
     Every step must rise, which needs no adjustment. Any pair may be reversed, which gets Bonferroni's.
@@ -125,11 +108,11 @@ def evidence_from_means(groups: GroupMeans, sd: float) -> OrderEvidence:
     span = groups.difference(k - 1, 0)
     growth = nan
     if all(step.value > 0 for step in steps):
-        growth = float(np.max([(step.margin(LEVEL) / step.value) ** 2 for step in steps]))
+        growth = float(np.max([(_margin(step, LEVEL) / step.value) ** 2 for step in steps]))
     return OrderEvidence(
-        rises=all(step.value > step.margin(LEVEL) for step in steps),
-        reversed=any(pair.value + pair.margin(LEVEL / comb(k, 2)) < 0 for pair in pairs),
-        absent=bool(span.value + span.margin(LEVEL) < NEGLIGIBLE_SPAN * sd),
+        rises=all(step.value > _margin(step, LEVEL) for step in steps),
+        reversed=any(pair.value + _margin(pair, LEVEL / comb(k, 2)) < 0 for pair in pairs),
+        absent=bool(span.value + _margin(span, LEVEL) < NEGLIGIBLE_SPAN * sd),
         growth=growth,
     )
 
@@ -151,6 +134,6 @@ def _concordances(samples: Sequence[Floats]) -> list[Floats]:
     return concordances
 
 
-def _person_means(values: Floats, people: Ints) -> Floats:
-    _, person = np.unique(people, return_inverse=True)
-    return np.asarray(np.bincount(person, weights=values) / np.bincount(person))
+def _unit_means(values: Floats, units: Ints) -> Floats:
+    _, unit = np.unique(units, return_inverse=True)
+    return np.asarray(np.bincount(unit, weights=values) / np.bincount(unit))

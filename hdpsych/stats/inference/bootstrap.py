@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hdpsych.stats.categories import row_blocks
+from hdpsych.stats.inference.design import count_distinct
 from hdpsych.stats.inference.intervals import TAILS, Estimate
 from hdpsych.stats.types import Floats, Ints
 
@@ -27,6 +28,12 @@ def resampled_counts(cells: Ints, units: Ints, n_cells: int, draws: int, rng: np
     Units whose rows lie in the same cells are alike, so a sample is one multinomial draw over those patterns. That
     does not depend on the order of the rows.
     """
+    if count_distinct(units) == len(units):  # each cell is a pattern
+        shares = np.bincount(cells, minlength=n_cells) / len(cells)
+        for block in row_blocks(draws, n_cells):
+            yield rng.multinomial(len(cells), shares, min(block.stop, draws) - block.start)
+        return
+
     from scipy.sparse import csr_array  # slow to import
 
     order = np.lexsort((cells, units))

@@ -1,25 +1,23 @@
-"""How well a score tells cases from controls. Higher scores point to a case."""
+"""How well a score tells cases from controls, and whether one does so better. Higher scores point to a case."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from math import nan, sqrt
+from math import inf, nan, sqrt
 
 import numpy as np
 from scipy.special import expit, logit
 
-from hdpsych.stats.inference.intervals import Estimate, Z
-from hdpsych.stats.inference.jackknife import jackknife_interval, sums_without_each
+from hdpsych.stats.inference.design import count_distinct
+from hdpsych.stats.inference.intervals import TAILS, Estimate, Z, interval, t_p
+from hdpsych.stats.inference.jackknife import jackknife_error, jackknife_interval, sums_without_each
 from hdpsych.stats.types import Bools, Floats, Ints
-
-_TAIL = 0.025
-"""The chance that such an interval leaves on each side."""
 
 _DECIMALS = 10
 """Scores are rounded, so that those that differ only by rounding error tie."""
 
 _NO_VARIANCE = 1e-20
-"""A smaller variance is rounding error, as under perfect separation, and gives no interval."""
+"""A smaller variance is rounding error, as under perfect separation or between two scores that agree in order."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +51,8 @@ def _components(counts: Counts) -> tuple[Floats, Floats]:
 def auc(counts: Counts) -> Estimate:
     """P(case > control) + P(tie) / 2, with the interval of DeLong et al. (1988), cut at 0 and 1.
 
+    The standard error is carried to the logit scale by the delta method: SE / (AUC (1 − AUC)).
+
     R: ``pROC::ci.auc``.
     """
     cases, controls = counts.cases.sum(), counts.controls.sum()
@@ -62,12 +62,15 @@ def auc(counts: Counts) -> Estimate:
         return Estimate(area)
     variance = counts.cases @ (controls_below - area) ** 2 / (cases * (cases - 1))
     variance += counts.controls @ (cases_above - area) ** 2 / (controls * (controls - 1))
-    margin = Z * sqrt(variance) if variance > _NO_VARIANCE else nan
-    return Estimate(area, max(area - margin, 0), min(area + margin, 1))
+    if not variance > _NO_VARIANCE:
+        return Estimate(area)
+    se = sqrt(variance)
+    return Estimate(area, max(area - Z * se, 0), min(area + Z * se, 1), se / (area * (1 - area)), link="logit")
 
 
-def people_in_smaller_class(case: Bools, people: Ints) -> int:
-    return min(len(np.unique(people[case])), len(np.unique(people[~case])))
+def in_smaller_class(case: Bools, codes: Ints) -> int:
+    """How many persons, or units, the smaller class has, from their code on each row."""
+    return min(count_distinct(codes[case]), count_distinct(codes[~case]))
 
 
 def score_ranks(scores: Floats) -> Ints:
@@ -75,45 +78,75 @@ def score_ranks(scores: Floats) -> Ints:
     return np.unique(scores.round(_DECIMALS), return_inverse=True)[1]
 
 
-def components_of_rows(scores: Floats, case: Bools) -> Floats:
+def _components_of_rows(scores: Floats, case: Bools) -> Floats:
     """DeLong's component of each row. Their mean in either class is the area."""
     controls_below, cases_above = _components(Counts.of(scores, case))
     ranks = score_ranks(scores)
     return np.where(case, controls_below[ranks], cases_above[ranks])
 
 
-def influence_of_people(deviations: Floats, case: Bools, people: Ints) -> Floats:
-    """From each row's component less their mean, each person's part of the error, so that SE² = Σ influence²."""
-    _, person = np.unique(people, return_inverse=True)
-    n_people = person.max() + 1
-    influence = np.zeros(n_people)
+def _influence_of_units(deviations: Floats, case: Bools, units: Ints) -> Floats:
+    """From each row's component less their mean, each unit's part of the error, so that SE² = Σ influence²."""
+    _, unit = np.unique(units, return_inverse=True)
+    n_units = unit.max() + 1
+    influence = np.zeros(n_units)
     for in_class in (case, ~case):
-        people_in_class = len(np.unique(person[in_class]))
-        per_person = np.bincount(person[in_class], weights=deviations[in_class] / in_class.sum(), minlength=n_people)
-        influence += per_person * sqrt(people_in_class / (people_in_class - 1))
+        units_in_class = count_distinct(unit[in_class])
+        per_unit = np.bincount(unit[in_class], weights=deviations[in_class] / in_class.sum(), minlength=n_units)
+        influence += per_unit * sqrt(units_in_class / (units_in_class - 1))
     return influence
 
 
-def robust_auc(scores: Floats, case: Bools, people: Ints) -> Estimate:
-    """The area with DeLong's interval on the logit scale, his components being summed per person (Obuchowski 1997).
+def robust_auc(scores: Floats, case: Bools, units: Ints) -> Estimate:
+    """The area with DeLong's interval on the logit scale, his components being summed per unit (Obuchowski 1997).
 
     Complete separation leaves no variance. But m cases and controls, taken as m separate pairs, are all in order with
     a chance of at most AUCᵐ, whatever the distributions. The range then holds the areas at which that is 2.5% or more.
     """
     counts = Counts.of(scores, case)
     area = auc(counts).value
-    smaller_class = people_in_smaller_class(case, people)
+    smaller_class = in_smaller_class(case, units)
     if smaller_class < 2:
         return Estimate(area)
     if area in (0, 1):
-        least = _TAIL ** (1 / smaller_class)
+        least = TAILS[0] ** (1 / smaller_class)
         return Estimate(area, least, 1) if area == 1 else Estimate(area, 0, 1 - least)
 
-    influence = influence_of_people(components_of_rows(scores, case) - area, case, people)
-    n_people = len(influence)
+    influence = _influence_of_units(_components_of_rows(scores, case) - area, case, units)
+    n_units = len(influence)
     # The logit's slope carries that to its scale, and the last factor undoes the jackknife's (g − 1) / g.
-    logit_shifts = influence / (area * (1 - area)) * sqrt(n_people / (n_people - 1))
+    logit_shifts = influence / (area * (1 - area)) * sqrt(n_units / (n_units - 1))
     return jackknife_interval(area, expit(logit(area) - logit_shifts), "logit")
+
+
+def _tested(difference: float, variance: float, df: float) -> tuple[Estimate, float]:
+    if not variance > _NO_VARIANCE or np.isnan(df):
+        return Estimate(difference), nan
+    estimate = interval(difference, sqrt(variance), df)
+    p = float(t_p(difference / estimate.se, df))
+    return replace(estimate, lower=max(estimate.lower, -1), upper=min(estimate.upper, 1)), p
+
+
+def area_difference(first: Floats, second: Floats, case: Bools) -> tuple[Estimate, float]:
+    """The first area less the second, on the same rows, and the two-sided p of DeLong et al. (1988).
+
+    R: ``pROC::roc.test(paired = TRUE)``.
+    """
+    differences = _components_of_rows(first, case) - _components_of_rows(second, case)
+    of_cases, of_controls = differences[case], differences[~case]
+    variance = of_cases.var(ddof=1) / len(of_cases) + of_controls.var(ddof=1) / len(of_controls)
+    return _tested(float(of_cases.mean()), variance, df=inf)
+
+
+def robust_area_difference(first: Floats, second: Floats, case: Bools, units: Ints) -> tuple[Estimate, float]:
+    """With DeLong's components summed per unit (Obuchowski 1997), and t on the jackknife's degrees of freedom."""
+    differences = _components_of_rows(first, case) - _components_of_rows(second, case)
+    difference = float(differences[case].mean())
+    if in_smaller_class(case, units) < 2:
+        return Estimate(difference), nan
+    influence = _influence_of_units(differences - difference, case, units)
+    _, df = jackknife_error(difference, difference - influence)
+    return _tested(difference, float(influence @ influence), df)
 
 
 def _scaled_youden(cases: Ints, controls: Ints) -> Ints:
@@ -138,29 +171,33 @@ def best_cutoffs(counts: Counts) -> Floats:
 
 
 def proportion(hits: float, total: float) -> Estimate:
-    """With Wilson's (1927) interval. R: ``prop.test(correct = FALSE)``."""
+    """With Wilson's (1927) interval. By the delta method, the logit has SE² = 1 / hits + 1 / misses.
+
+    R: ``prop.test(correct = FALSE)``.
+    """
     if total == 0:
         return Estimate(nan)
     centre = hits + Z**2 / 2
     margin = Z * sqrt(hits * (total - hits) / total + Z**2 / 4)
     lower = (centre - margin) / (total + Z**2) if hits > 0 else 0
     upper = (centre + margin) / (total + Z**2) if hits < total else 1
-    return Estimate(hits / total, lower, upper)
+    se = sqrt(1 / hits + 1 / (total - hits)) if 0 < hits < total else nan
+    return Estimate(hits / total, lower, upper, se, link="logit")
 
 
-def robust_proportion(hit: Bools, people: Ints) -> Estimate:
-    """Wilson's interval on the effective number of rows, p (1 − p) / Var(p), with the jackknife's variance over people.
+def robust_proportion(hit: Bools, units: Ints) -> Estimate:
+    """Wilson's interval on the effective number of rows, p (1 − p) / Var(p), with the jackknife's variance over units.
 
-    That number is kept between the people and the rows, so with one row each this is Wilson's own interval.
+    That number is kept between the units and the rows, so with one row each this is Wilson's own interval.
     """
-    rows, n_people = len(hit), len(np.unique(people))
-    if n_people == rows:
+    rows, n_units = len(hit), count_distinct(units)
+    if n_units == rows:
         return proportion(int(hit.sum()), rows)
     share = float(hit.mean())
-    effective_rows = float(n_people)
-    if n_people > 1:
-        hits, totals = sums_without_each(np.column_stack([hit, np.ones(rows)]), people).T
-        variance = (n_people - 1) * np.var(hits / totals)
+    effective_rows = float(n_units)
+    if n_units > 1:
+        hits, totals = sums_without_each(np.column_stack([hit, np.ones(rows)]), units).T
+        variance = (n_units - 1) * np.var(hits / totals)
         if variance > _NO_VARIANCE:
-            effective_rows = float(np.clip(share * (1 - share) / variance, n_people, rows))
+            effective_rows = float(np.clip(share * (1 - share) / variance, n_units, rows))
     return replace(proportion(share * effective_rows, effective_rows), value=share)

@@ -9,7 +9,8 @@ import numpy as np
 from hdpsych.stats.inference.intervals import Estimate, linked
 from hdpsych.stats.inference.jackknife import sums_per_unit
 from hdpsych.stats.noise import NOISE, magnitude
-from hdpsych.stats.types import Floats, Ints
+from hdpsych.stats.summary import is_complete
+from hdpsych.stats.types import Bools, Floats, Ints
 from hdpsych.stats.validity.correlation import Method, fisher_test, jackknife_test, ranked, shift_from_lowered_ranks
 
 _NOTHING_LEFT = 1e-10
@@ -18,10 +19,12 @@ _NOTHING_LEFT = 1e-10
 
 @dataclass(frozen=True)
 class PartialCorrelation:
-    """``terms`` counts the covariates' columns, and ``redundant`` those that follow from the others or are constant."""
+    """``complete`` marks the rows that were used.
 
-    n: int
-    people: int
+    ``terms`` counts the covariates' columns, and ``redundant`` those that follow from the others or are constant.
+    """
+
+    complete: Bools
     terms: int = 0
     redundant: int = 0
     r: Estimate = Estimate(nan)  # noqa: RUF009
@@ -31,12 +34,16 @@ class PartialCorrelation:
     r2_added: float = nan
 
     @property
+    def n(self) -> int:
+        return int(self.complete.sum())
+
+    @property
     def has_too_few_rows(self) -> bool:
         return self.n - (self.terms - self.redundant) < 3
 
 
 def partial_correlation(
-    x: Floats, y: Floats, numbers: Sequence[Floats], categories: Sequence[Ints], method: Method, people: Ints
+    x: Floats, y: Floats, numbers: Sequence[Floats], categories: Sequence[Ints], method: Method, units: Ints
 ) -> PartialCorrelation:
     """The correlation between the residuals of x and of y (each (n,)) from the covariates, on complete rows.
 
@@ -47,13 +54,13 @@ def partial_correlation(
     R: ``cor(resid(lm(x ~ z)), resid(lm(y ~ z)))`` and ``anova(lm(y ~ z), lm(y ~ z + x))``.
     """
     values = np.column_stack([x, y, *numbers])
-    complete = np.isfinite(values).all(axis=1)
+    complete = is_complete(values)
     for codes in categories:
         complete &= codes >= 0
-    values, people = values[complete], people[complete]
-    n, count = len(values), len(np.unique(people))
+    values, units = values[complete], units[complete]
+    n = len(values)
     if n < 3:
-        return PartialCorrelation(n, count)
+        return PartialCorrelation(complete)
     if method == "spearman":
         values = ranked(values)
     standardized = _standardized(values)
@@ -65,20 +72,20 @@ def partial_correlation(
     residuals = standardized[:, :2] - basis @ (basis.T @ standardized[:, :2])
     unexplained = np.mean(residuals**2, axis=0)
     if n - independent < 3 or unexplained.min() < _NOTHING_LEFT:
-        return PartialCorrelation(n, count, terms, terms - independent)
+        return PartialCorrelation(complete, terms, terms - independent)
 
     r = float(np.mean(residuals[:, 0] * residuals[:, 1]) / sqrt(unexplained.prod()))
     r2_added = float(r**2 * unexplained[1])
     if abs(r) > 1 - _NOTHING_LEFT:
-        return PartialCorrelation(n, count, terms, terms - independent, Estimate(round(r)), r2_added=r2_added)
-    z_without_each = _z_without_each(residuals, basis, people)
+        return PartialCorrelation(complete, terms, terms - independent, Estimate(round(r)), r2_added=r2_added)
+    z_without_each = _z_without_each(residuals, basis, units)
     if method == "spearman":
         coefficients = np.linalg.lstsq(design, standardized[:, :2], rcond=sqrt(_NOTHING_LEFT))[0]
         shifts = _shift_from_ranking_again(values, residuals, coefficients[: len(numbers)], r)
-        z_without_each += sums_per_unit(shifts[:, None], people)[:, 0]
+        z_without_each += sums_per_unit(shifts[:, None], units)[:, 0]
     classical, p = fisher_test(r, n - independent, method)
     robust, robust_p = jackknife_test(r, z_without_each)
-    return PartialCorrelation(n, count, terms, terms - independent, classical, p, robust, robust_p, r2_added)
+    return PartialCorrelation(complete, terms, terms - independent, classical, p, robust, robust_p, r2_added)
 
 
 def _indicators(codes: Ints) -> Floats:
@@ -94,21 +101,21 @@ def _standardized(columns: Floats) -> Floats:
     return result
 
 
-def _z_without_each(residuals: Floats, basis: Floats, people: Ints) -> Floats:
-    """Fisher's z with the regressions fitted again without each person, from their residuals (n × 2) on all rows.
+def _z_without_each(residuals: Floats, basis: Floats, units: Ints) -> Floats:
+    """Fisher's z with the regressions fitted again without each unit, from their residuals (n × 2) on all rows.
 
     Leaving out rows with residuals E and hat matrix H lowers the residual sums of products by E′ (I − H)⁻¹ E.
-    ``basis`` is an orthonormal one of the design. People with equally many rows are done together.
+    ``basis`` is an orthonormal one of the design. Units with equally many rows are done together.
     """
-    order = np.argsort(people, kind="stable")
-    _, starts, sizes = np.unique(people[order], return_index=True, return_counts=True)
+    order = np.argsort(units, kind="stable")
+    _, starts, sizes = np.unique(units[order], return_index=True, return_counts=True)
     total = residuals.T @ residuals
     products = np.empty((len(sizes), 2, 2))
     for size in np.unique(sizes):
         rows = order[starts[sizes == size, None] + np.arange(size)]
         directions, singular_values, _ = np.linalg.svd(basis[rows], full_matrices=False)
         leverage = singular_values**2
-        # Someone alone in a category has a leverage of 1 and no residual.
+        # A unit alone in a category has a leverage of 1 and no residual.
         inflation = np.divide(leverage, 1 - leverage, out=np.zeros(leverage.shape), where=leverage < 1 - _NOTHING_LEFT)
         along = np.einsum("prd,prv->pdv", directions, residuals[rows])
         lost = np.einsum("prv,prw->pvw", residuals[rows], residuals[rows])

@@ -9,7 +9,6 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.forest import Estimate, forest
 from hdpsych.report.charts.lines import Line, Panel, Rule, line_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
-from hdpsych.report.numbers import short
 from hdpsych.report.phrases import columns_per_measure, every, grouping_visit
 from hdpsych.report.sections.hypotheses import expectation, judges_a_sign_by_its_interval, share_met
 from hdpsych.report.sections.models import first_few
@@ -415,14 +414,14 @@ def design(view: View[ChangeSpec]) -> Iterator[str]:
     elif spec.time:
         yield f"Change ran {_period(view)}."
     if rate := spec.rate:
-        units = "unit" if rate.per == 1 else f"{short(rate.per)} units"
+        units = "unit" if rate.per == 1 else f"{fmt.short(rate.per)} units"
         year = ", that is, per year" if _is_per_year(rate) else ""
         yield f"Time was measured by “{view.name(rate.time)}”, and rates are per {units} of it{year}."
     if mdc := spec.mdc:
         values = (
-            every(f"{short(size)} for {view.name(name)}" for name, size in mdc.items())
+            every(f"{fmt.short(size)} for {view.name(name)}" for name, size in mdc.items())
             if isinstance(mdc, dict)
-            else short(mdc)
+            else fmt.short(mdc)
         )
         yield f"The minimal detectable change was set at {values}."
     if retest := spec.retest:

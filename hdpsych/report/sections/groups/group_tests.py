@@ -5,14 +5,14 @@ from __future__ import annotations
 from hdpsych.report import numbers as fmt
 from hdpsych.report.text import words
 from hdpsych.report.view import View
-from hdpsych.results.catalogue.describe.describe import MONTE_CARLO_DRAWS
+from hdpsych.results.catalogue.describe.describe import MONTE_CARLO_DRAWS, DescribeSpec
 
 _MARKS = {"kruskal_p": "", "chisq_p": "", "fisher_p": "†", "monte_carlo_p": "‡"}
 _FISHER = "Fisher’s exact test"
 _MONTE_CARLO = f"Pearson’s χ² test with a Monte Carlo p value from {MONTE_CARLO_DRAWS:,} random tables"
 _IN_NOTE = {
     "kruskal_p": "Numbers are compared by the Kruskal–Wallis test.",
-    "chisq_p": "Categories are compared by Pearson’s χ² test, unless marked.",
+    "chisq_p": "Categories are compared by Pearson’s χ² test{exception}.",
     "fisher_p": f"† {_FISHER}.",
     "monte_carlo_p": f"‡ {_MONTE_CARLO}.",
 }
@@ -28,41 +28,40 @@ _REASONS = {
 }
 
 
-def _tests(view: View, name: str) -> list[str]:
+def _tests(view: View[DescribeSpec], name: str) -> list[str]:
     """The variable's test, if it has one that is shown."""
     return [test for test in _MARKS if view.at("", name).value(test) is not None]
 
 
-def used(view: View) -> list[str]:
-    found = {test for name in view.options["variables"] for test in _tests(view, name)}
+def used(view: View[DescribeSpec]) -> list[str]:
+    found = {test for name in view.spec.variables for test in _tests(view, name)}
     return [test for test in _MARKS if test in found]
 
 
-def cell(view: View, name: str) -> str:
+def cell(view: View[DescribeSpec], name: str) -> str:
     for test in _tests(view, name):
         return fmt.shown(view.at("", name).get(test)) + _MARKS[test]
     return fmt.EMPTY
 
 
-def note(view: View) -> str:
+def note(view: View[DescribeSpec]) -> str:
     """The tests that were used, and why any variable has none."""
     notices = [notice for notice in view.results.notices if notice.analysis == view.record.name]
     if any(notice.code == "groups_not_independent" for notice in notices):
         return "The groups are not tested, because the same people or dyads are counted more than once."
     tests = used(view)
-    sentences = [_IN_NOTE[test] for test in tests]
-    if not any(_MARKS[test] for test in tests):
-        sentences = [sentence.replace(", unless marked", "") for sentence in sentences]
+    exception = ", unless marked" if any(_MARKS[test] for test in tests) else ""
+    sentences = [_IN_NOTE[test].format(exception=exception) for test in tests]
     for code, reason in _REASONS.items():
         if names := [view.name(notice.measure) for notice in notices if notice.code == code]:
             sentences.append(f"There is no test of {words(names)}, {reason}.")
-    recorded = [fact for name in view.options["variables"] for test in _MARKS for fact in view.at("", name).all(test)]
+    recorded = [fact for name in view.spec.variables for test in _MARKS for fact in view.at("", name).all(test)]
     if any(fact.value is None for fact in recorded):
         sentences.append("A test is hidden wherever a cell is.")
     return " ".join(sentences)
 
 
-def methods(view: View) -> str:
+def methods(view: View[DescribeSpec]) -> str:
     tests = [_IN_METHODS[test] for test in used(view)]
     if not tests:
         return ""

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator
 
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.lines import Line, Panel, line_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
-from hdpsych.report.numbers import short
 from hdpsych.report.phrases import every, named, named_levels
 from hdpsych.report.sections.models import first_few, heading_with_interval
 from hdpsych.report.text import capital, joined, text, words
@@ -24,7 +22,6 @@ OPTIMISTIC = "A cut-off chosen on the same data looks better than it will in new
 PANELS_PER_FIGURE = 9  # as many square ones as fit a page
 AXIS_LIMITS = (-0.02, 1.02)  # so that a curve along an edge is not hidden by the frame
 SIGNS = {"higher": ("≥", ">"), "lower": ("≤", "<")}
-_NUMBER = re.compile(r"-?[\d.]+(e[+-]?\d+)?")
 
 
 def _as_percent(share: float | None) -> float | None:
@@ -64,8 +61,9 @@ def _cutoff_title(view: View[RocSpec], facts: Facts, term: str) -> str:
         rule = _best_rule(view, facts)
         return f"{rule} (best here)" if rule else "Best here (score not shown)"
     score = facts.value("cutoff", term)
-    if _NUMBER.fullmatch(term):
-        return f"{_rule(view, facts, term, float(term) if score is None else score)} (stated)"
+    stated = view.spec.stated_cutoffs(facts.measure)
+    if term in stated:
+        return f"{_rule(view, facts, term, stated[term] if score is None else score)} (stated)"
     name = term.replace("_", " ")
     return capital(name) if score is None else f"{_rule(view, facts, term, score)} ({name})"
 
@@ -262,4 +260,4 @@ def design(view: View[RocSpec]) -> Iterator[str]:
     for measure, limits in (cutoffs if isinstance(cutoffs, dict) else {"": cutoffs}).items():
         if limits:
             of_measure = f" for {view.name(measure)}" if measure else ""
-            yield f"Further cut-offs{of_measure}: {every(map(short, limits))}."
+            yield f"Further cut-offs{of_measure}: {every(map(fmt.short, limits))}."

@@ -17,7 +17,7 @@ from hdpsych.results.catalogue.entry import (
     share_of_people,
 )
 from hdpsych.results.catalogue.shared import CIRCULAR
-from hdpsych.spec import Many, Number, Word, Words
+from hdpsych.spec import Many, Number, Word, Words, number_text
 from hdpsych.spec.analysis import ScoreSpec
 from hdpsych.spec.data import shape
 from hdpsych.spec.scoring import Cutoff
@@ -72,6 +72,11 @@ class RocSpec(ScoreSpec):
     @property
     def sign(self) -> int:
         return 1 if self.direction == "higher" else -1
+
+    def stated_cutoffs(self, measure: str) -> dict[str, float]:
+        """Its scores in `cutoffs`, by their term."""
+        scores = self.cutoffs.get(measure, []) if isinstance(self.cutoffs, dict) else self.cutoffs
+        return {number_text(score): score for score in scores}
 
     def cutoff_at(self, score: float) -> Cutoff:
         return Cutoff(min=score) if self.direction == "higher" else Cutoff(max=score)

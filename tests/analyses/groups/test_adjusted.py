@@ -1,11 +1,14 @@
 """The values are R 4.2's, from lm(x ~ age + sex + stage), anova, confint and qtukey on these made-up rows."""
 
+import re
+
 import numpy as np
 import pytest
 
 from hdpsych.errors import InputError
 from hdpsych.report.build import build_document
 from hdpsych.stats.groups.ancova import ancova, independent_columns
+from hdpsych.study.outputs import output_files
 
 ROW = np.arange(36)
 STAGE = ROW % 3
@@ -41,7 +44,7 @@ def test_it_agrees_with_r(analyse):
 
 def test_the_jackknife_equals_refitting_in_r_without_each_pair_of_rows():
     model = ancova(X, STAGE, independent_columns(np.column_stack([AGE, MALE])), ROW // 2)
-    assert model.robust.difference(2, 0).error == pytest.approx(0.780068434)
+    assert model.robust.difference(2, 0).se == pytest.approx(0.780068434)
 
 
 @pytest.mark.parametrize("intervals", ["classical", "robust"])
@@ -52,6 +55,20 @@ def test_an_order_that_a_covariate_explains_is_not_met(analyse, intervals):
     assert outcome("x").value("hypothesis_met") == 0
     assert "poor_overlap" in outcome.codes
     assert "order of the adjusted means" in repr(build_document(outcome.results))
+
+
+@pytest.mark.parametrize(
+    ("unrelated", "sentence"),
+    [
+        (1, r"x differed \(partial [^)]*\) and n0 did not clearly differ \(partial"),
+        (4, "sex, 1 of 5 measures differed"),
+    ],
+)
+def test_the_report_says_that_only_the_measure_with_a_planted_difference_differed(analyse, unrelated, sentence):
+    noise = {f"n{number}": np.random.default_rng(number).normal(size=36) for number in range(unrelated)}
+    options = {"between": "stage", "measures": ["x", *noise], "controlling": ["age", "sex"]}
+    outcome = analyse({**COLUMNS, "x": X + 10 * STAGE, **noise}, "groups", options)
+    assert re.search(sentence, output_files(outcome.results, ["html"])["report.html"].decode(), re.IGNORECASE)
 
 
 @pytest.mark.parametrize(

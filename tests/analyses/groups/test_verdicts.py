@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from scipy.stats import brunnermunzel
 
-from hdpsych.analyses.groups.order import record_order
+from hdpsych.analyses.groups.groups import record_order
 from hdpsych.analyses.job import Context, Job
 from hdpsych.results.recorder import Recorder
 from hdpsych.stats.groups.anova import trend_p
 from hdpsych.stats.groups.robust import robust_trend_p
+from hdpsych.stats.inference.design import Design
 
 FAULT = "verdicts/groups_unequal_spread"
 
@@ -93,7 +94,8 @@ def test_how_sure_a_planted_order_is(means, size, expected):
     samples, people = simulated(np.random.default_rng(4), means, size)
     job = Job(None, Recorder(type="groups"), Context(seed=1, intervals="robust"))
     names = ["a", "b", "c"]
-    record_order(dict(zip(names, samples, strict=True)), dict(zip(names, people, strict=True)), names, job)
+    designs = {name: Design(persons, persons) for name, persons in zip(names, people, strict=True)}
+    record_order(dict(zip(names, samples, strict=True)), designs, names, job)
     (support,) = [fact for fact in job.out.facts if fact.grounds]
     assert (support.robust_lower, support.robust_upper, support.grounds.within_chance) == expected
     assert (support.people, support.grounds.adequate) == (3 * size, 150)

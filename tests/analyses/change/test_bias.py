@@ -141,18 +141,11 @@ def test_copies_of_a_person_do_not_narrow_a_robust_interval(analyse, kind):
     assert widths[1] == pytest.approx(widths[0], rel=0.15)
 
 
-def test_tied_cutoffs_are_named(fault):
-    outcome = fault("verdicts/roc_tied_best_cutoff")
-    assert outcome("score").value("cutoff") == 3
-    assert "ties with 4 " in outcome.message("tied_cutoffs")
-
-
-def test_only_a_gold_standard_gives_criterion_validity(analyse):
-    columns = {"y": range(40), "ill": [0] * 20 + [1] * 20}
-    options = {"measures": "y", "outcome": "ill"}
-    validity = {"validity": {"measures": "y", "gold_standard": "ill"}}
-    assert not analyse(columns, "roc", options)("y").all("criterion_auc")
-    assert not analyse(columns, "roc", {**options, "gold_standard": False}, analyses=validity)("y").all("criterion_auc")
-    assert analyse(columns, "roc", options, analyses=validity)("y").value("criterion_auc") == 1
-    area = analyse(columns, "roc", {**options, "gold_standard": True}, intervals="robust")("y").get("criterion_auc")
-    assert (area.lower, area.upper) == pytest.approx((0.8316, 1), abs=1e-4)  # R: binom.test(20, 20)
+@pytest.mark.parametrize("design", [{"rate": {"time": "day", "per": 365}}, {"time": "visit", "from": 1, "to": 2}])
+@pytest.mark.parametrize(("where", "warned"), [({"stage": "early"}, True), ({"visit": [1, 2]}, False)])
+def test_a_filter_that_drops_those_who_changed_gets_a_warning(fault, design, where, warned):
+    """Everyone loses 1.0 a year, and some leave the early stage."""
+    outcome = fault(
+        "verdicts/change_by_stage_default", analyses={"change": {**design, "measures": "tfc", "where": where}}
+    )
+    assert ("filter_changes" in outcome.codes) is warned

@@ -6,8 +6,7 @@ import pytest
 
 from hdpsych import InputError
 from hdpsych.stats.inference.jackknife import jackknife_interval
-from hdpsych.stats.validity.correlation import fisher_test
-from hdpsych.stats.validity.correlation_difference import normal_dependence, zou_interval
+from hdpsych.stats.validity.correlation import fisher_test, normal_dependence, zou_interval
 from hdpsych.stats.validity.partial_correlation import partial_correlation
 
 ROW = np.arange(1, 41)

@@ -1,17 +1,15 @@
-"""Compared areas, likelihood ratios and cross-validated accuracy, on simulated scores."""
+"""Screening accuracy, on simulated and made-up scores."""
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.special import ndtr
 
 from hdpsych.errors import InputError
 from hdpsych.report.build import build_document
 from hdpsych.report.document import Table, plain, walk
 from hdpsych.results.suppression import suppressed
-from hdpsych.stats.roc.comparison import robust_area_difference
-from hdpsych.stats.roc.curve import Counts, best_cutoffs
-from hdpsych.stats.roc.cutoffs import cross_validated_accuracy, likelihood_ratio, robust_likelihood_ratio
+from hdpsych.stats.roc.curve import robust_area_difference
+from hdpsych.study.outputs import output_files
 
 OPTIONS = {"measures": ["a", "b"], "outcome": "y"}
 EVERYTHING = {**OPTIONS, "compare": True, "likelihood_ratios": True, "cross_validate": True}
@@ -23,9 +21,42 @@ def screens():
     return pd.DataFrame({"y": y, "a": np.where(row == 3, np.nan, row * 7 % 11 + 4 * y), "b": row * 3 % 13 + 3 * y})
 
 
-def two_by_two(true_positives, false_negatives, false_positives, true_negatives):
-    counts = [true_positives, false_negatives, false_positives, true_negatives]
-    return np.repeat([True, False, True, False], counts), np.repeat([True, True, False, False], counts)
+def test_cutoffs_by_hand(analyse):
+    columns = {"q": [1, 2, 3, 3, 4, 5, 5, 6], "ill": ["no", "no", "no", "yes", "no", "yes", "yes", "yes"]}
+    scales = {"s": {"items": "q", "range": [1, 6], "cutoffs": {"high": {"above": 3}}}}
+    outcome = analyse(columns, "roc", {"outcome": "ill", "cutoffs": 3}, scales=scales)
+    shares = {
+        term: [outcome("s").value(s, term) for s in ("cutoff", "sensitivity", "specificity", "ppv", "npv")]
+        for term in ("", "3", "high")
+    }
+    assert shares == {"": [5, 0.75, 1, 1, 0.8], "3": [3, 1, 0.5, 4 / 6, 1], "high": [3, 0.75, 0.75, 0.75, 0.75]}
+    assert outcome("s").value("auc") == 14.5 / 16
+    assert "optimistic" in outcome.message("optimistic_cutoff")
+
+
+def test_the_sentence_gives_sensitivity_and_specificity_each_its_own_number(analyse):
+    """The score flags 90 of 100 cases and clears 60 of 100 controls. Every fold chooses the same cut-off."""
+    columns = {"a": np.repeat([1, 0, 1, 0], [90, 10, 40, 60]), "y": np.repeat([1, 0], 100)}
+    results = analyse(columns, "roc", {"measures": "a", "outcome": "y", "cross_validate": True}).results
+    report = output_files(results, ["html"])["report.html"]
+    assert b"a sensitivity of 90% and a specificity of 60% (90% and 60% when cross-validated)" in report
+
+
+def test_tied_cutoffs_are_named(fault):
+    outcome = fault("verdicts/roc_tied_best_cutoff")
+    assert outcome("score").value("cutoff") == 3
+    assert "ties with 4 " in outcome.message("tied_cutoffs")
+
+
+def test_only_a_gold_standard_gives_criterion_validity(analyse):
+    columns = {"y": range(40), "ill": [0] * 20 + [1] * 20}
+    options = {"measures": "y", "outcome": "ill"}
+    validity = {"validity": {"measures": "y", "gold_standard": "ill"}}
+    assert not analyse(columns, "roc", options)("y").all("criterion_auc")
+    assert not analyse(columns, "roc", {**options, "gold_standard": False}, analyses=validity)("y").all("criterion_auc")
+    assert analyse(columns, "roc", options, analyses=validity)("y").value("criterion_auc") == 1
+    area = analyse(columns, "roc", {**options, "gold_standard": True}, intervals="robust")("y").get("criterion_auc")
+    assert (area.lower, area.upper) == pytest.approx((0.8316, 1), abs=1e-4)  # R: binom.test(20, 20)
 
 
 @pytest.mark.parametrize(("sign", "opposite"), [(1, []), (-1, ["b"])])
@@ -52,43 +83,7 @@ def test_copying_each_persons_row_does_not_narrow_the_robust_interval():
     frame = screens().dropna()
     columns = [frame.a.to_numpy(), frame.b.to_numpy(float), frame.y.to_numpy(bool), np.arange(39)]
     tripled = [np.tile(column, 3) for column in columns]
-    assert robust_area_difference(*tripled).p == pytest.approx(robust_area_difference(*columns).p)
-
-
-def test_likelihood_ratios_by_hand():
-    """0.8 / 0.2 = 4, and the SE of its log is √(1/40 − 1/50 + 1/20 − 1/100) = 0.21213."""
-    ratio = likelihood_ratio(*two_by_two(40, 10, 20, 80))
-    assert (ratio.value, ratio.lower, ratio.upper) == pytest.approx((4, 2.6393, 6.0622), abs=1e-3)
-    assert np.isnan(likelihood_ratio(*two_by_two(40, 10, 0, 100)).value)
-    # Wilson's limits are 0.07135 above 0 of 50, and 0.08883 below 80 of 100: 0.07135 / √(0.8² − 0.08883²).
-    has_result, case = two_by_two(0, 50, 80, 20)
-    for ratio in (likelihood_ratio(has_result, case), robust_likelihood_ratio(has_result, case, np.arange(150))):
-        assert (ratio.value, ratio.lower, ratio.upper) == pytest.approx((0, 0, 0.08974), abs=1e-4)
-
-
-def test_cross_validation_removes_most_of_the_optimism():
-    """Planted truth: cases are N(1, 1) and controls N(0, 1), so the true Youden index of any cut-off is known."""
-    rng = np.random.default_rng(1)
-    case = np.arange(60) < 25
-    errors = []
-    for _ in range(150):
-        scores = rng.normal(size=60) + case
-        cutoff = best_cutoffs(Counts.of(scores, case))[0]
-        flagged = scores.round(10) >= cutoff
-        truth = ndtr(1 - cutoff) + ndtr(cutoff) - 1
-        apparent = flagged[case].mean() - flagged[~case].mean()
-        corrected = sum(cross_validated_accuracy(scores, case, np.arange(60), rng)) - 1
-        errors.append((apparent - truth, corrected - truth))
-    optimism, remaining = np.mean(errors, axis=0)
-    assert optimism > 0.08 and abs(remaining) < optimism / 4
-
-
-def test_cross_validation_ignores_the_order_of_rows_and_peoples_ids():
-    rng = np.random.default_rng(2)
-    case, people = rng.random(90) < 0.4, rng.integers(40, size=90)
-    scores, order = (rng.normal(size=90) + case).round(1), rng.permutation(90)
-    shuffled = cross_validated_accuracy(scores[order], case[order], 99 - people[order], np.random.default_rng(0))
-    assert shuffled == cross_validated_accuracy(scores, case, people, np.random.default_rng(0))
+    assert robust_area_difference(*tripled)[1] == pytest.approx(robust_area_difference(*columns)[1])
 
 
 def test_the_report_has_each_table_and_the_mds_view_uses_the_corrected_accuracy(analyse):
@@ -104,9 +99,11 @@ def test_the_report_has_each_table_and_the_mds_view_uses_the_corrected_accuracy(
 
 
 def test_likelihood_ratios_are_hidden_with_the_table_that_they_reveal(analyse):
-    flagged, case = two_by_two(40, 2, 20, 80)
+    counts = [40, 2, 20, 80]
     options = {"measures": ["a"], "outcome": "y", "likelihood_ratios": True, "cross_validate": True}
-    results = analyse({"a": flagged.astype(int), "y": case.astype(int)}, "roc", options).results
+    results = analyse(
+        {"a": np.repeat([1, 0, 1, 0], counts), "y": np.repeat([1, 1, 0, 0], counts)}, "roc", options
+    ).results
     revealing = ("lr_positive", "lr_negative", "corrected_sensitivity", "corrected_specificity")
     assert sum(fact.value is not None for fact in results.facts if fact.statistic in revealing) == 4
     hidden = [fact for fact in suppressed(results, 5).facts if fact.statistic in revealing]

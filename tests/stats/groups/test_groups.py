@@ -5,7 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hdpsych.stats.groups.anova import association, compare_means, contrasts, trend_p
+from hdpsych.stats.groups.anova import among_all_pairs, association, compare_means, contrasts, trend_p
+from hdpsych.stats.inference.clustered_means import group_means
 
 
 @pytest.fixture
@@ -24,9 +25,18 @@ def test_anova_welch_and_kruskal_match_r(samples, from_r):
 def test_tukey_matches_r(samples, from_r):
     result = contrasts(samples)
     assert [(pair.earlier, pair.later) for pair in result] == [(0, 1), (0, 2), (1, 2)]
-    assert [value for pair in result for value in (*astuple(pair.difference), pair.tukey_p)] == from_r(
+    assert [value for pair in result for value in (*astuple(pair.difference)[:3], pair.tukey_p)] == from_r(
         "tukey", abs=1e-6
     )
+
+
+def test_a_difference_has_the_standard_error_of_its_pair_and_not_that_of_tukeys_interval():
+    """By hand: the variances 1, 1 and 4 pool to 2, on 6 degrees of freedom."""
+    groups = arrays([1, 2, 3], [4, 5, 6], [7, 9, 11])
+    pooled = contrasts(groups)[1].difference
+    assert (pooled.se, pooled.df) == pytest.approx((sqrt(2 / 3 + 2 / 3), 6))
+    unpooled, _ = among_all_pairs(group_means(groups, np.split(np.arange(9), 3)).difference(2, 0), 3)
+    assert (unpooled.se, unpooled.df) == pytest.approx((sqrt(1 / 3 + 4 / 3), 50 / 17))
 
 
 def test_hedges_g_pools_only_its_own_pair():
