@@ -81,7 +81,7 @@ def _what_is_lacking(results: Results) -> list[Notice]:
     if release not in BEFORE_CODES:
         return []
     kinds = [RANGES_NOT_SAVED]
-    if release == "0.1.0" or not results.spec.criteria:
+    if release == "0.1.0" or not results.study.get("criteria"):
         kinds.append(COMPARATORS_NOT_SAVED)
     return [kind.notice({"release": release}) for kind in kinds]
 
