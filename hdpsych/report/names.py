@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import textwrap
-from typing import Any
 
 from hdpsych import cells
 from hdpsych.report.numbers import short
@@ -70,10 +69,8 @@ def occasion_name(results: Results, variable: str, level: str) -> str:
     return f"{noun}\u00a0{title}" if _is_number(title) and noun.isalpha() else level_name(results, variable, level)
 
 
-def limits_text(bounds: Bounds | Expectation | dict[str, Any]) -> str:
+def limits_text(bounds: Bounds | Expectation) -> str:
     """``at least 7 and at most 21``. A date stays as it was written."""
-    if isinstance(bounds, dict):  # SHIM
-        bounds = Bounds.model_construct(min=bounds.get("min"), max=bounds.get("max"))
     return " and ".join(
         f"at {word} {limit if isinstance(limit, str) else short(limit)}"
         for word, limit in (("least", bounds.min), ("most", bounds.max))

@@ -5,6 +5,7 @@ import pytest
 
 import hdpsych
 from hdpsych.report.names import filter_text, occasion_name
+from hdpsych.spec.data import Bounds
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +22,7 @@ def results():
         ({"visit": ["baseline", "final"]}, "the baseline and final visits"),
         ({"visit": ["Visit A"]}, "Visit A"),
         ({"seq": ["1", "2"]}, "visits 1 and 2"),
-        ({"age": {"min": 18}, "seq": ["1"]}, "visit 1, where age was at least 18"),
+        ({"age": Bounds(min=18), "seq": ["1"]}, "visit 1, where age was at least 18"),
     ],
 )
 def test_a_filter_on_the_visit(results, where, expected):
