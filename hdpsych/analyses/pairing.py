@@ -44,11 +44,6 @@ class Pairing:
         return np.append(values, np.nan)[self.rows]
 
 
-def complete(table: Floats) -> Floats:
-    """The rows without a gap."""
-    return table[~np.isnan(table).any(axis=1)]
-
-
 def _level_positions(occasions: Levels, levels: Sequence[str]) -> Ints:
     """Per row, the position of its occasion in ``levels``, or -1."""
     positions = np.full(len(occasions.codes), -1)

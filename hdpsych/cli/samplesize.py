@@ -9,10 +9,8 @@ from typing import Any
 import click
 
 from hdpsych.cli.command import debug_option, split, subcommand
-from hdpsych.cli.planning.coefficients import Aim, coefficient_plan
-from hdpsych.cli.planning.rmsea import USUAL_RMSEA, rmsea_plan
-from hdpsych.stats.planning.coefficients import FEWEST_PEOPLE, Alpha, Auc, Correlation, Icc
-from hdpsych.stats.planning.search import MOST_PEOPLE
+from hdpsych.cli.planning.formulas import USUAL_RMSEA, Aim, coefficient_plan, rmsea_plan
+from hdpsych.stats.planning.formulas import FEWEST_PEOPLE, MOST_PEOPLE, Alpha, Auc, Correlation, Icc
 
 Function = Callable[..., None]
 

@@ -6,7 +6,7 @@ from math import ceil, nan, sqrt
 import numpy as np
 
 from hdpsych.stats.inference.intervals import Estimate, interval
-from hdpsych.stats.noise import denoise, magnitude
+from hdpsych.stats.noise import NOISE, denoise, magnitude
 from hdpsych.stats.types import Bools, Floats, Ints
 
 MAX_BINS = 30
@@ -58,6 +58,11 @@ def is_constant(values: Floats) -> bool:
     """Whether the observed values differ by no more than rounding noise. True of fewer than two."""
     x = observed(values)
     return x.size < 2 or denoise(np.ptp(x), magnitude(x)) == 0
+
+
+def zero_if_noise(sums_of_squares: Floats, total: float) -> Floats:
+    """A sum of squares that is found by subtraction keeps the rounding error of the ``total``."""
+    return np.where(sums_of_squares > NOISE * total, sums_of_squares, 0.0)
 
 
 def summarize(values: Floats) -> Summary:

@@ -6,11 +6,19 @@ from scipy.special import expit, fdtri, logit, ndtri
 from scipy.stats import rankdata
 
 from hdpsych.stats.irt.bank import ItemBank
-from hdpsych.stats.planning.coefficients import Alpha, Auc, Correlation, Icc, Z
 from hdpsych.stats.planning.dif import Scenario
-from hdpsych.stats.planning.floor import WIDENING
-from hdpsych.stats.planning.rmsea import factor_model_df, fewest_items, rmsea_power
-from hdpsych.stats.planning.search import fewest_people
+from hdpsych.stats.planning.formulas import (
+    WIDENING,
+    Alpha,
+    Auc,
+    Correlation,
+    Icc,
+    Z,
+    factor_model_df,
+    fewest_items,
+    fewest_people,
+    rmsea_power,
+)
 
 SAMPLES = 1500
 BOTH_ENDS = np.array([[-Z], [Z]])

@@ -8,7 +8,7 @@ from hdpsych.stats.summary import histogram, is_constant, mean_estimate, summari
 
 def test_summary_and_interval_match_r(simulated, from_r):
     assert astuple(summarize(simulated.far)) == from_r("summary")
-    assert astuple(mean_estimate(simulated.far)) == from_r("mean")
+    assert astuple(mean_estimate(simulated.far))[:3] == from_r("mean")
 
 
 def test_no_values_have_no_summary():

@@ -13,8 +13,8 @@ from hdpsych.results import catalogue
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder, finite
 from hdpsych.scoring.sample import Sample
-from hdpsych.stats.icc.complete import SEMS_PER_MDC, agreement_sem, error_trend_p
-from hdpsych.stats.icc.robust import robust_sem
+from hdpsych.stats.icc.complete import SEMS_PER_MDC, agreement_sem, error_trend_p, mdc_of, robust_sem
+from hdpsych.stats.inference.design import Design, count_distinct
 from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.noise import tie_classes
 from hdpsych.stats.types import Bools, Floats, Ints
@@ -62,24 +62,19 @@ ERROR_VARIES = warning(
 )
 
 
-def mdc_of(sem: Estimate) -> Estimate:
-    return Estimate(SEMS_PER_MDC * sem.value, SEMS_PER_MDC * sem.lower, SEMS_PER_MDC * sem.upper)
-
-
-def _record(statistic: str, robust: Estimate, people: Ints, job: Job) -> None:
+def _record(statistic: str, robust: Estimate, design: Design, job: Job) -> None:
     """There is no classical interval."""
-    n_people = len(np.unique(people))
-    record_estimate(statistic, Estimate(robust.value), robust, job, n=len(people), people=n_people, link="log")
+    record_estimate(statistic, Estimate(robust.value), robust, job, n=len(design), people=design.people, link="log")
 
 
-def _at_limit(ratings: Ratings, people: Ints, end: int, sample: Sample) -> Bools:
+def _at_limit(ratings: Ratings, design: Design, end: int, sample: Sample) -> Bools:
     """The ratings (subjects × raters) at the floor (0) or the ceiling (1)."""
     if all(name in sample.scales and np.isfinite(sample.scales[name].limits[end]) for name in ratings.sources):
         scales = [sample.scales[name] for name in ratings.sources]
         return np.column_stack([scale.at_limit(end)[rows] for scale, rows in zip(scales, ratings.rows.T, strict=True)])
     extremes = (np.nanmin(ratings.scores), np.nanmax(ratings.scores))
     at_extreme: Bools = ratings.scores == extremes[end]
-    if len(np.unique(people[at_extreme.any(axis=1)])) < SMALLEST_PILE:
+    if design[np.flatnonzero(at_extreme.any(axis=1))].people < SMALLEST_PILE:
         return np.zeros_like(at_extreme)
     return at_extreme
 
@@ -90,26 +85,26 @@ def _raise_upper_end(high: float, out: Recorder) -> None:
 
 
 def check_limits(
-    ratings: Ratings, people: Ints, pooled: float, job: Job, sem_of: Callable[[Floats, Ints], Estimate] = robust_sem
+    ratings: Ratings, design: Design, pooled: float, job: Job, sem_of: Callable[[Floats, Ints], Estimate] = robust_sem
 ) -> bool:
     """Records the MDC off a crowded floor or ceiling, and returns whether it warned."""
     crowded_ends = []
     is_rated = np.isfinite(ratings.scores)
-    off_limits = np.ones(len(people), dtype=bool)
+    off_limits = np.ones(len(design), dtype=bool)
     for end, name in enumerate(("floor", "ceiling")):
-        at_limit = _at_limit(ratings, people, end, job.sample) & is_rated
+        at_limit = _at_limit(ratings, design, end, job.sample) & is_rated
         if at_limit[is_rated].mean() > MOST_AT_A_LIMIT:
             crowded_ends.append(name)
             off_limits &= ~at_limit.any(axis=1)
     if not crowded_ends:
         return False
     ends = " or ".join(crowded_ends)
-    if len(np.unique(people[off_limits])) < FEWEST_OFF_LIMITS:
+    if design[off_limits].people < FEWEST_OFF_LIMITS:
         job.out.notify(MDC_MAY_BE_SHRUNK, limit=MOST_AT_A_LIMIT, end=ends)
         _raise_upper_end(np.nan, job.out)
         return True
-    mdc = mdc_of(sem_of(ratings.scores[off_limits], people[off_limits]))
-    _record("mdc95_off_limits", mdc, people[off_limits], job)
+    mdc = mdc_of(sem_of(ratings.scores[off_limits], design.units[off_limits]))
+    _record("mdc95_off_limits", mdc, design[off_limits], job)
     is_shrunk = mdc.value > pooled
     if is_shrunk:
         job.out.notify(MDC_SHRUNK, limit=MOST_AT_A_LIMIT, end=ends, pooled=pooled, off=mdc.value)
@@ -117,25 +112,25 @@ def check_limits(
     return is_shrunk
 
 
-def _warn_if_error_varies(scores: Floats, people: Ints, out: Recorder) -> None:
+def _warn_if_error_varies(scores: Floats, design: Design, out: Recorder) -> None:
     levels = tie_classes(scores.mean(axis=1))
     is_high = levels > np.median(levels)
     halves = [~is_high, is_high]
-    if min(len(np.unique(people[half])) for half in halves) < FEWEST_PER_HALF:
+    if min(design[half].people for half in halves) < FEWEST_PER_HALF:
         return
     lower, upper = (SEMS_PER_MDC * agreement_sem(scores[half]) for half in halves)
     is_uneven = max(lower, upper) > UNEVEN_ERROR * min(lower, upper)
-    if is_uneven and error_trend_p(scores, len(np.unique(people))) < TREND_LEVEL:
+    if is_uneven and error_trend_p(scores, count_distinct(design.units)) < TREND_LEVEL:
         out.notify(ERROR_VARIES, change="grow" if upper > lower else "shrink", lower=lower, upper=upper)
 
 
-def record_error(ratings: Ratings, people: Ints, job: Job) -> None:
+def record_error(ratings: Ratings, design: Design, job: Job) -> None:
     """``ratings`` holds only complete subjects."""
-    sem = robust_sem(ratings.scores, people)
+    sem = robust_sem(ratings.scores, design.units)
     mdc = mdc_of(sem)
-    _record("sem", sem, people, job)
-    _record("mdc95", mdc, people, job)
+    _record("sem", sem, design, job)
+    _record("mdc95", mdc, design, job)
     if mdc.value > 0:
-        warned_of_limits = check_limits(ratings, people, mdc.value, job)
+        warned_of_limits = check_limits(ratings, design, mdc.value, job)
         if not warned_of_limits:
-            _warn_if_error_varies(ratings.scores, people, job.out)
+            _warn_if_error_varies(ratings.scores, design, job.out)

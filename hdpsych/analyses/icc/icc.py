@@ -1,45 +1,49 @@
-"""Agreement between patients and caregivers, raters or occasions."""
+"""Agreement between patients and caregivers, raters or occasions.
+
+The ICC comes from the subjects with every rating. Or it comes from variance components, when subjects lack ratings, as
+when each is seen by a few raters from a pool.
+"""
 
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import ndtri
 
 from hdpsych.analyses.base import Analysis
-from hdpsych.analyses.icc.categories import record_categories, record_items
-from hdpsych.analyses.icc.circular import mark_if_agreement_is_circular
-from hdpsych.analyses.icc.differences import record_differences
-from hdpsych.analyses.icc.error import record_error
-from hdpsych.analyses.icc.incomplete import (
-    COULD_BE_KEPT,
-    could_keep_incomplete,
-    keeps_incomplete,
-    record_incomplete_agreement,
-)
-from hdpsych.analyses.icc.notices import (
-    FEWEST_SUBJECTS,
-    ICC_FORMS,
-    MEASUREMENT_ERROR,
-    NO_VARIANCE,
-    PERFECT_AGREEMENT,
-    SMALL_SAMPLE,
-)
+from hdpsych.analyses.icc.categories import record_categories, record_item_kappas, record_items
+from hdpsych.analyses.icc.differences import record_differences, record_limits_of_agreement
+from hdpsych.analyses.icc.error import check_limits, record_error
 from hdpsych.analyses.icc.options import IccOptions
-from hdpsych.analyses.icc.ratings import Ratings, ratings_per_measure
+from hdpsych.analyses.icc.ratings import (
+    FEWEST_SUBJECTS,
+    RATED_ONCE,
+    SMALL_SAMPLE,
+    Ratings,
+    mark_if_agreement_is_circular,
+    ratings_per_measure,
+)
 from hdpsych.analyses.independence import warn_of_repeated_people
 from hdpsych.analyses.intervals import chosen_interval, record_estimate
 from hdpsych.analyses.job import Job
+from hdpsych.results import catalogue
 from hdpsych.results.catalogue.icc.icc import Kind
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import Support
-from hdpsych.stats.icc.complete import Intraclass, bland_altman, intraclass, weighted_kappa
-from hdpsych.stats.icc.robust import robust_intraclass, robust_kappa
-from hdpsych.stats.inference.clustered_means import robust_mean
-from hdpsych.stats.inference.intervals import LINKS, Estimate, linked
-from hdpsych.stats.summary import is_constant, summarize
-from hdpsych.stats.types import Floats, Ints
+from hdpsych.stats.icc.complete import Intraclass, intraclass, mdc_of, robust_intraclass
+from hdpsych.stats.icc.incomplete import IncompleteAgreement, incomplete_agreement, ratings_per_subject
+from hdpsych.stats.icc.variance_components import separate_sets
+from hdpsych.stats.inference.design import Design
+from hdpsych.stats.inference.intervals import Estimate, LinkName
+from hdpsych.stats.noise import magnitude
+from hdpsych.stats.summary import is_complete, is_constant, summarize
+from hdpsych.stats.types import Bools, Floats, Ints
 
+SAME_RATING = 1e-9
+"""Ratings that differ by a smaller share of their size are equal but for rounding."""
+
+ICC_FORMS = catalogue.declared("icc_1_1", "icc_a_1", "icc_c_1", "icc_1_k", "icc_a_k", "icc_c_k")
+MEASUREMENT_ERROR = catalogue.declared("sem", "mdc95", "mdc95_off_limits", "bias", "loa_lower", "loa_upper")
+ESTIMATES = [*ICC_FORMS, *catalogue.declared("sem", "mdc95")]
 STATISTIC_BY_KIND: dict[Kind, str] = {"test-retest": "test_retest", "inter-rater": "inter_rater", "proxy": "proxy"}
 
 KIND_INFERRED = note(
@@ -59,6 +63,19 @@ TOO_FEW_SUBJECTS = warning(
     "this has {raters:count rater} and {subjects:people complete subject}.",
     statistics=ICC_FORMS,
 )
+NO_VARIANCE = warning(
+    "no_variance",
+    "invalidates",
+    "Every rating is the same, so there is no ICC.",
+    statistics=[*ICC_FORMS, *MEASUREMENT_ERROR],
+)
+PERFECT_AGREEMENT = warning(
+    "perfect_agreement",
+    "weakens",
+    "The raters agree perfectly, so the ICC has no interval. The ratings may have been copied.",
+    remedy="Check the data.",
+    statistics=[*ICC_FORMS, *MEASUREMENT_ERROR, "weighted_kappa"],
+)
 ICC_UNDEFINED = warning(
     "icc_undefined",
     "weakens",
@@ -71,53 +88,58 @@ FEW_SUBJECTS = warning(
     "Fewer than {limit:number} people have every rating, so the ICC is imprecise.",
     statistics=[*ICC_FORMS, *MEASUREMENT_ERROR, "weighted_kappa"],
 )
-KAPPA_UNDEFINED = warning(
-    "kappa_undefined",
-    "informs",
-    "No kappa for {items:list}: too few pairs, or one answer throughout.",
-    statistics=["weighted_kappa"],
+
+# When incomplete ratings are kept, or could be.
+
+KEPT_UNASKED = note(
+    "incomplete_kept",
+    "Too few subjects have every rating, so agreement comes from the variance components of all who have two or more.",
+    remedy="To use only subjects with every rating, set `incomplete: drop`.",
+    option="incomplete",
 )
-
-
-def _limits_of_agreement(scores: Floats, people: Ints, job: Job) -> None:
-    """``scores`` is subjects × 2 raters."""
-    out = job.out
-    first, second = scores.T
-    limits = bland_altman(first, second)
-    robust_bias = limits.bias
-    if limits.lower < limits.upper:
-        robust_bias = robust_mean(limits.bias.value, second - first, people)
-    record_estimate("bias", limits.bias, robust_bias, job, n=len(scores), people=len(np.unique(people)), warn=False)
-    out.fact("loa_lower", limits.lower, n=len(scores))
-    out.fact("loa_upper", limits.upper, n=len(scores))
-    # Distinct points in sorted order, so that none can be traced to a row of the file.
-    points = np.round([(first + second) / 2, second - first], 6)
-    (means, differences), counts = np.unique(points, axis=1, return_counts=True)
-    out.figure("bland_altman", means=means, differences=differences, counts=counts)
-
-
-def _kappa_support(kappa: Estimate, people: int, items: int) -> Support:
-    """A verdict goes by the worst item, so the upper limit holds for all ``items`` at once, by Bonferroni's rule."""
-    value, upper = linked([kappa.value, kappa.upper], "atanh").tolist()
-    widening = ndtri(1 - 0.025 / items) / ndtri(0.975)
-    high = LINKS["atanh"].back(np.array(value + widening * (upper - value)))
-    return Support(people, kappa.lower, float(high), "atanh")
-
-
-def _item_agreement(items: dict[str, Floats], people: Ints, out: Recorder) -> None:
-    """Each item's answers are subjects × 2 raters."""
-    undefined = []
-    for name, answers in items.items():
-        answered = ~np.isnan(answers).any(axis=1)
-        pairs = answers[answered]
-        kappa = weighted_kappa(pairs[:, 0], pairs[:, 1]) if len(pairs) >= FEWEST_SUBJECTS else np.nan
-        robust = robust_kappa(kappa, pairs, people[answered])
-        support = _kappa_support(robust, len(np.unique(people[answered])), len(items))
-        out.fact("weighted_kappa", kappa, term=name, n=len(pairs), support=support)
-        if np.isnan(kappa):
-            undefined.append(name)
-    if undefined:
-        out.notify(KAPPA_UNDEFINED, items=undefined)
+COULD_BE_KEPT = note(
+    "incomplete_subjects",
+    "Left out {subjects:people subject} without every rating.",
+    remedy="To use all who have two ratings or more, set `incomplete: keep`.",
+    option="incomplete",
+)
+FEW_RATED_TWICE = warning(
+    "small_sample",
+    "weakens",
+    "Fewer than {limit:number} people have two ratings or more, so the ICC is imprecise.",
+    statistics=ESTIMATES,
+)
+DISCONNECTED = warning(
+    "raters_disconnected",
+    "weakens",
+    "The raters fall into {sets:count set} with no subject in common. A difference between the sets may be due to "
+    "their raters or to their subjects, and the model can only assume that both are alike across sets.",
+    remedy="Analyse the sets apart with `by`, or have some subjects rated across sets.",
+    statistics=ESTIMATES,
+)
+RATERS_WITH_ONE_SUBJECT = note(
+    "raters_with_one_subject",
+    "The design has {raters:count rater} with only one subject. Such a rater's leniency cannot be told from error.",
+)
+ONE_WAY_ONLY = warning(
+    "one_way_only",
+    "informs",
+    "These ratings cannot separate differences between raters from error. The ICC and the SEM are those of the "
+    "one-way model, whose error includes both, and there is no ICC for consistency.",
+    statistics=ESTIMATES,
+)
+NO_SUBJECT_VARIANCE = warning(
+    "variance_at_zero",
+    "weakens",
+    "The variance between subjects is estimated at zero, its lowest possible value, and so is the ICC for agreement.",
+    statistics=ICC_FORMS,
+)
+NO_RATER_VARIANCE = note(
+    "variance_at_zero",
+    "The variance between raters is estimated at zero, so absolute agreement equals consistency. "
+    "The raters may still differ by an amount too small for these data to show.",
+    statistics=ICC_FORMS,
+)
 
 
 def _explain_empty_values(scores: Floats, result: Intraclass, out: Recorder) -> None:
@@ -130,31 +152,30 @@ def _explain_empty_values(scores: Floats, result: Intraclass, out: Recorder) -> 
         out.notify(ICC_UNDEFINED)
 
 
-def _intraclass(scores: Floats, people: Ints, kind: Kind | None, job: Job) -> None:
-    n, n_people = len(scores), len(np.unique(people))
+def _intraclass(scores: Floats, design: Design, sampled_raters: bool, job: Job) -> None:
+    n, people = len(scores), design.people
     classical = intraclass(scores)
-    # Occasions and informants are the very ones of interest, whereas raters stand for other raters.
-    robust = robust_intraclass(scores, people, classical, sampled_raters=kind not in ("test-retest", "proxy"))
+    robust = robust_intraclass(scores, design.units, classical, sampled_raters)
     for statistic, estimate in classical.forms.items():
         if statistic == "icc_a_1":
-            record_estimate(statistic, estimate, robust[statistic], job, n=n, people=n_people, link="atanh")
+            record_estimate(statistic, estimate, robust[statistic], job, n=n, people=people, link="atanh")
         else:  # the headline's warnings need not be given five more times
-            support = Support(n_people, robust[statistic].lower, robust[statistic].upper, "atanh")
+            support = Support(people, robust[statistic].lower, robust[statistic].upper, "atanh")
             job.out.fact(statistic, chosen_interval(estimate, robust[statistic], job), n=n, support=support)
     _explain_empty_values(scores, classical, job.out)
-    if n_people < SMALL_SAMPLE:
+    if people < SMALL_SAMPLE:
         job.out.notify(FEW_SUBJECTS, limit=SMALL_SAMPLE)
 
 
-def _agreement(ratings: Ratings, options: IccOptions, job: Job) -> None:
+def _complete_agreement(ratings: Ratings, options: IccOptions, job: Job) -> None:
     out = job.out
-    is_complete = np.asarray(~np.isnan(ratings.scores).any(axis=1))
-    scores = ratings.scores[is_complete]
+    complete = is_complete(ratings.scores)
+    scores = ratings.scores[complete]
     n = len(scores)
     left_out = len(ratings.scores) - n
     out.fact("subjects_left_out", left_out, n=len(ratings.scores))
     if left_out:
-        notice = COULD_BE_KEPT if could_keep_incomplete(ratings.scores, options) else INCOMPLETE_SUBJECTS
+        notice = COULD_BE_KEPT if _could_keep_incomplete(ratings.scores, options) else INCOMPLETE_SUBJECTS
         out.notify(notice, subjects=left_out)
     if n < FEWEST_SUBJECTS or len(ratings.raters) < 2:
         out.fact("icc_a_1", None, n=n)
@@ -164,13 +185,113 @@ def _agreement(ratings: Ratings, options: IccOptions, job: Job) -> None:
         out.fields(summarize(column), "mean sd", term=rater, n=n)
     # A subject belongs to the person on its first rating's row. One without that row enters no estimate.
     first_rows = ratings.rows[:, 0]
-    people = job.sample.people()[first_rows]
-    warn_of_repeated_people(job.sample.take(first_rows[is_complete]), out)
-    _intraclass(scores, people[is_complete], options.likely_kind, job)
-    record_error(ratings.only(is_complete), people[is_complete], job)
+    design = job.sample.design()[first_rows]
+    warn_of_repeated_people(job.sample.take(first_rows[complete]), out)
+    _intraclass(scores, design[complete], options.samples_raters, job)
+    record_error(ratings.only(complete), design[complete], job)
     if len(ratings.raters) == 2:
-        _limits_of_agreement(scores, people[is_complete], job)
-        _item_agreement(ratings.items, people, out)
+        record_limits_of_agreement(scores, design[complete], job)
+        record_item_kappas(ratings.items, design, out)
+
+
+def _rated_twice(scores: Floats) -> Bools:
+    return np.asarray(np.isfinite(scores).sum(axis=1) >= 2)
+
+
+def _could_keep_incomplete(scores: Floats, options: IccOptions) -> bool:
+    """Whether variance components would use more subjects, and enough. With two raters they never do."""
+    usable, complete = _rated_twice(scores).sum(), is_complete(scores).sum()
+    return bool(usable > complete and usable >= FEWEST_SUBJECTS) and not options.needs_every_rating
+
+
+def _keeps_incomplete(scores: Floats, options: IccOptions) -> bool:
+    """Unasked, they are kept if the complete subjects give no ICC, or are both a small sample and the minority."""
+    if not _could_keep_incomplete(scores, options):
+        return False
+    if options.incomplete:
+        return options.incomplete == "keep"
+    complete = is_complete(scores).sum()
+    return bool(complete < FEWEST_SUBJECTS or complete < min(SMALL_SAMPLE, _rated_twice(scores).sum() / 2))
+
+
+def _agree_perfectly(scores: Floats) -> bool:
+    ranges = np.nanmax(scores, axis=1) - np.nanmin(scores, axis=1)
+    return bool(ranges.max() <= SAME_RATING * magnitude(scores[np.isfinite(scores)]))
+
+
+def _describe_design(scores: Floats, people: int, out: Recorder) -> None:
+    subjects_per_rater = np.isfinite(scores).sum(axis=0)
+    out.fact("raters_used", int((subjects_per_rater > 0).sum()), n=len(scores))
+    out.fact("ratings_per_subject", ratings_per_subject(scores), n=len(scores))
+    if people < SMALL_SAMPLE:
+        out.notify(FEW_RATED_TWICE, limit=SMALL_SAMPLE)
+    if (subjects_per_rater == 1).any():
+        out.notify(RATERS_WITH_ONE_SUBJECT, raters=int((subjects_per_rater == 1).sum()))
+    sets = separate_sets(scores[:, subjects_per_rater > 0])
+    if sets > 1 and subjects_per_rater.max() > 1:  # if nobody rates twice, the one-way model is exactly right
+        out.notify(DISCONNECTED, sets=sets)
+
+
+def _record_components(result: IncompleteAgreement, n: int, out: Recorder) -> None:
+    components = result.components
+    out.fact("variance_subjects", components.subjects, n=n)
+    out.fact("variance_raters", components.raters if result.separates_raters else None, n=n)
+    out.fact("variance_error", components.error, n=n)
+    if components.subjects == 0:
+        out.notify(NO_SUBJECT_VARIANCE)
+    if not result.separates_raters:
+        out.notify(ONE_WAY_ONLY)
+    elif components.raters == 0:
+        out.notify(NO_RATER_VARIANCE)
+
+
+def _record_estimates(ratings: Ratings, design: Design, sampled_raters: bool, job: Job) -> None:
+    n, people = len(design), design.people
+
+    def record(statistic: str, classical: Estimate, robust: Estimate, link: LinkName) -> None:
+        is_headline = statistic == "icc_a_1"
+        record_estimate(statistic, classical, robust, job, n=n, people=people, link=link, warn=is_headline)
+
+    def sem_of(scores: Floats, units: Ints) -> Estimate:
+        if _agree_perfectly(scores):
+            return Estimate(0.0)
+        return incomplete_agreement(scores, units, sampled_raters).sem.robust
+
+    result = incomplete_agreement(ratings.scores, design.units, sampled_raters)
+    for statistic, form in result.forms.items():
+        record(statistic, form.classical, form.robust, "atanh")
+    _record_components(result, n, job.out)
+    mdc = mdc_of(result.sem.classical)
+    record("sem", result.sem.classical, result.sem.robust, "log")
+    record("mdc95", mdc, mdc_of(result.sem.robust), "log")
+    check_limits(ratings, design, mdc.value, job, sem_of)
+
+
+def _incomplete_agreement(everyone: Ratings, options: IccOptions, job: Job) -> None:
+    out = job.out
+    ratings = everyone.only(_rated_twice(everyone.scores))
+    scores, n = ratings.scores, len(ratings.scores)
+    if options.incomplete is None:
+        out.notify(KEPT_UNASKED)
+    left_out = len(everyone.scores) - n
+    out.fact("subjects_left_out", left_out, n=len(everyone.scores))
+    if left_out:
+        out.notify(RATED_ONCE, subjects=left_out)
+    # A subject belongs to the person on the row of the first rating that it has.
+    first_rows = ratings.rows[np.arange(n), np.isfinite(scores).argmax(axis=1)]
+    design = job.sample.design()[first_rows]
+    warn_of_repeated_people(job.sample.take(first_rows), out)
+    _describe_design(scores, design.people, out)
+    if is_constant(scores[np.isfinite(scores)]):
+        out.fact("icc_a_1", None, n=n)
+        out.notify(NO_VARIANCE)
+    elif _agree_perfectly(scores):
+        for statistic in ESTIMATES:
+            perfect = Estimate(1.0 if statistic in ICC_FORMS else 0.0)
+            record_estimate(statistic, perfect, perfect, job, n=n, people=design.people)
+        out.notify(PERFECT_AGREEMENT)
+    else:
+        _record_estimates(ratings, design, options.samples_raters, job)
 
 
 def run(options: IccOptions, job: Job) -> None:
@@ -181,10 +302,10 @@ def run(options: IccOptions, job: Job) -> None:
         job.out.notify(KIND_INFERRED, kind=kind)
     for ratings in ratings_per_measure(options, job):
         measure_job = job.about(ratings.measure)
-        if keeps_incomplete(ratings.scores, options):
-            record_incomplete_agreement(ratings, options, measure_job)
+        if _keeps_incomplete(ratings.scores, options):
+            _incomplete_agreement(ratings, options, measure_job)
         else:
-            _agreement(ratings, options, measure_job)
+            _complete_agreement(ratings, options, measure_job)
         record_differences(ratings, options, measure_job)
         if options.item_agreement:
             record_items(ratings, measure_job)

@@ -1,4 +1,4 @@
-"""The options of `icc`: who is rated, by whom or when, and which pairs count."""
+"""Settling the options of `icc` on a sample: the kind of agreement, the file's layout, and scores or categories."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from typing import Any, Self
 
 from pydantic import PrivateAttr, model_validator
 
+from hdpsych import cells
 from hdpsych.analyses.base import ScoreOptions, check_number_or_groups, names_in
-from hdpsych.analyses.icc.category_columns import check_categories, holds_text
 from hdpsych.analyses.pairing import Pairing, pair_rows, subject_groups
 from hdpsych.data.filters import check_ids
 from hdpsych.data.levels import Levels
@@ -52,6 +52,30 @@ def _kind_from(names: list[str], is_timed: bool) -> Kind | None:
     return "test-retest" if is_timed else None
 
 
+def _holds_text(sample: Sample, name: str) -> bool:
+    """Whether it can be read only as categories. Labelled codes and dates are numbers too."""
+    if sample.is_numeric(name) or sample.holds_dates(name):
+        return False
+    try:
+        sample.numbers(name)
+    except InputError:
+        return True
+    return False
+
+
+def _check_categories(sample: Sample, columns: list[str]) -> None:
+    """Columns with no category in common are coded differently, and would seem never to agree."""
+    if len({column.casefold() for column in columns}) < len(columns):
+        raise InputError("a column is listed twice, and would be compared with itself.", "List one column per rater.")
+    labels = [{cells.fold(name) for name in sample.groups(column).present()} for column in columns]
+    filled = [names for names in labels if names]
+    if len(filled) > 1 and len(set().union(*filled)) == sum(map(len, filled)) and max(map(len, filled)) > 1:
+        raise InputError(
+            f"the columns {', '.join(columns)} have no category in common.",
+            "Give them the same `levels` under `variables:`.",
+        )
+
+
 class IccOptions(IccSpec, ScoreOptions):
     _depends_on_number: bool = PrivateAttr(default=False)
     _likely_kind: Kind | None = PrivateAttr(default=None)
@@ -91,6 +115,11 @@ class IccOptions(IccSpec, ScoreOptions):
     def likely_kind(self) -> Kind | None:
         """The stated kind, else the one that the other options suggest."""
         return self._likely_kind
+
+    @property
+    def samples_raters(self) -> bool:
+        """Occasions and informants are the very ones of interest, whereas raters stand for other raters."""
+        return self.likely_kind not in ("test-retest", "proxy")
 
     @property
     def depends_on_number(self) -> bool:
@@ -137,7 +166,7 @@ class IccOptions(IccSpec, ScoreOptions):
         """A measure that holds text joins the categories."""
         with under("measures"):
             named = names_in(sample, self.measures or [])
-            texts = [name for name in named if holds_text(sample, name)]
+            texts = [name for name in named if _holds_text(sample, name)]
             for name in texts:
                 sample.groups(name)
         with under("categories"):
@@ -163,12 +192,12 @@ class IccOptions(IccSpec, ScoreOptions):
                     if len(names) != len(raters) or len(names) < 2:
                         raise InputError("each measure needs one column per rater, and at least two.")
                     if key == "categories":
-                        check_categories(sample, names)
+                        _check_categories(sample, names)
         scores = {}
         for measure, names in columns.items():
             with under("columns", measure):
-                if measure not in categories and all(holds_text(sample, name) for name in names):
-                    check_categories(sample, names)
+                if measure not in categories and all(_holds_text(sample, name) for name in names):
+                    _check_categories(sample, names)
                     categories[measure] = names
                     continue
                 for name in names:

@@ -1,9 +1,10 @@
-"""The ratings that `icc` compares: which subjects count, and their scores from a long or a wide file."""
+"""The ratings that `icc` compares: which subjects count, their scores, and whether agreement is built in."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -17,9 +18,19 @@ from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
 from hdpsych.spec.data import Bounds, Where
-from hdpsych.stats.summary import summarize
+from hdpsych.stats.summary import complete_rows, summarize
 from hdpsych.stats.types import Bools, Floats, Ints
 
+SMALL_SAMPLE = 30
+"""People. Koo and Li (2016) ask for at least this many. With fewer, the intervals of κ are too narrow."""
+
+FEWEST_SUBJECTS = 3
+"""With two subjects and two raters, the error variance has a single degree of freedom."""
+
+FEWEST_PER_SIDE = 10
+"""Subjects. With fewer kept or fewer left out, a good anchor could well part them perfectly."""
+
+RATED_ONCE = note("incomplete_subjects", "Left out {subjects:people subject} with fewer than two ratings.")
 _NOBODY_STABLE = "Nobody counts as stable, since no [row] meets the definition of stability."
 NOBODY_STABLE = warning("nobody_stable", "invalidates", _NOBODY_STABLE, remedy="Check `stable`.", option="stable")
 NO_STABLE_LEVEL = warning(
@@ -41,6 +52,31 @@ OUTSIDE_WINDOW = note(
     "outside_window",
     "Left out {subjects:people subject} whose interval is unknown or outside the accepted limits.",
     option="window",
+)
+
+_STABLE_REMEDY = "Define `stable` by something else, such as a question on change."
+RATINGS_SHARE_ANSWERS = warning(
+    "shared_items",
+    "invalidates",
+    "The ratings {first:title} and {second:title} rest on some of the same answers, which inflates their agreement.",
+    remedy="Give each rater columns of their own.",
+    option="columns",
+)
+STABLE_BY_SCORE = warning(
+    "stable_by_score",
+    "invalidates",
+    "Who counts as stable depends on {variable:title}, which rests on the same answers as the score. "
+    "Choosing subjects by their own ratings distorts their agreement.",
+    remedy=_STABLE_REMEDY,
+    option="stable",
+)
+SEEMINGLY_STABLE_BY_SCORE = warning(
+    "stable_by_score",
+    "weakens",
+    "Every stable subject's score changed less than that of every subject left out. "
+    "If stability was defined from the score, the agreement is inflated.",
+    remedy=_STABLE_REMEDY,
+    option="stable",
 )
 
 
@@ -195,3 +231,34 @@ def _matches_some_row(sample: Sample, where: Where) -> bool:
     except InputError:
         return False
     return True
+
+
+def _sizes_of_change(scores: Floats) -> Floats:
+    return np.asarray(np.ptp(complete_rows(scores), axis=1))
+
+
+def _parted_by_change(ratings: Ratings) -> bool:
+    """The trace of a column that was worked out from the scores before the file was saved."""
+    kept, left_out = _sizes_of_change(ratings.scores), _sizes_of_change(ratings.unstable_scores)
+    return min(len(kept), len(left_out)) >= FEWEST_PER_SIDE and bool(kept.max() < left_out.min())
+
+
+def mark_if_agreement_is_circular(ratings: Ratings, stable: Where, is_wide: bool, job: Job) -> None:
+    """Ratings may share answers, or subjects be chosen because they agree. `circular` keeps that out of verdicts."""
+    basis = job.sample.basis
+    sharing = []
+    if is_wide:  # in a long file, the raters have the same columns and different rows
+        sharing = [(a, b) for a, b in combinations(ratings.sources, 2) if basis(a) & basis(b)]
+    if sharing:
+        first, second = sharing[0]
+        job.out.notify(RATINGS_SHARE_ANSWERS, first=first, second=second)
+
+    answers = {column for source in ratings.sources for column in basis(source)}
+    made_from_score = [variable for variable in stable if basis(variable) & answers]
+    if made_from_score:
+        job.out.notify(STABLE_BY_SCORE, variable=made_from_score[0])
+    elif _parted_by_change(ratings):
+        job.out.notify(SEEMINGLY_STABLE_BY_SCORE)
+
+    if sharing or made_from_score:
+        job.out.fact("circular", True)

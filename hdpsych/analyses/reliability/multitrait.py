@@ -11,9 +11,8 @@ from hdpsych.analyses.job import Job
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
-from hdpsych.stats.inference.jackknife import sums_per_unit
-from hdpsych.stats.pairwise import Moments, pairwise_moments
-from hdpsych.stats.reliability.item_sums import correlation_of_sums
+from hdpsych.stats.pairwise import Moments, distinct_per_pair, effective_size, pairwise_moments
+from hdpsych.stats.reliability.alpha import correlation_of_sums
 from hdpsych.stats.types import Ints
 
 STANDARD_ERRORS = 2
@@ -59,10 +58,6 @@ def _separate_scales(names: list[str], job: Job) -> list[str]:
     return [name for name, items in subscales.items() if all(uses[item] == 1 for item in items)]
 
 
-def _harmonic_mean(counts: Ints) -> int:
-    return round(1 / float(np.mean(1 / counts))) if counts.all() else 0
-
-
 def _record_scale(
     scale: str, columns: dict[str, list[int]], names: list[str], moments: Moments, pair_people: Ints, out: Recorder
 ) -> None:
@@ -74,9 +69,9 @@ def _record_scale(
         for name, positions in columns.items():
             summed = [position for position in positions if position != item]
             correlations[name] = correlation_of_sums(moments.covariance, [item], summed)
-            people[name] = _harmonic_mean(pair_people[item, summed])
-            rows = _harmonic_mean(moments.n[item, summed])
-            out.fact("item_scale", correlations[name], term=names[item], versus=name, n=rows)
+            people[name] = effective_size(pair_people[item, summed])
+            rows = effective_size(moments.n[item, summed])
+            out.fact("item_scale", correlations[name], term=names[item], versus=name, n=rows, people=people[name])
         if np.isnan(list(correlations.values())).any():
             untested.append(names[item])
         for other in columns.keys() - {scale}:
@@ -114,9 +109,7 @@ def multitrait(names: list[str], job: Job, listwise: bool) -> None:
         return
     answers = items.answers[used]
     moments = pairwise_moments(answers)
-    answers_per_person = sums_per_unit(np.isfinite(answers).astype(np.float64), job.sample.people()[used])
-    has_answered = (answers_per_person > 0).astype(np.float64)
-    pair_people = np.minimum(has_answered.T @ has_answered, moments.n).astype(np.int64)
+    pair_people = distinct_per_pair(answers, job.sample.design().persons[used], moments.n)
     columns = {name: [items.names.index(item) for item in job.sample.scales[name].items.names] for name in scales}
     for scale in scales:
         _record_scale(scale, columns, items.names, moments, pair_people, job.out.about(scale))

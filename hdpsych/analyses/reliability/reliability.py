@@ -1,26 +1,39 @@
-"""Internal consistency."""
+"""Alpha and the item statistics, and on request omega, ordinal alpha, split halves and the SEM."""
 
 from __future__ import annotations
 
 from itertools import combinations
+from math import nan, sqrt
 
 import numpy as np
 
 from hdpsych.analyses.base import Analysis, ItemOptions
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job, answering
-from hdpsych.analyses.reliability import optional as optional
 from hdpsych.analyses.reliability.multitrait import multitrait
 from hdpsych.results import catalogue
 from hdpsych.results.catalogue.reliability.reliability import ReliabilitySpec
-from hdpsych.results.notices import warning
+from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import Support
 from hdpsych.scoring.items import Items
-from hdpsych.stats.reliability.alpha import Consistency, internal_consistency, opposed, with_feldt_interval
-from hdpsych.stats.reliability.robust_alpha import RobustConsistency, effective_size, robust_consistency
-from hdpsych.stats.summary import is_constant, summarize
-from hdpsych.stats.types import Ints
+from hdpsych.scoring.scales import Scale
+from hdpsych.stats.factor.polychoric import polychorics
+from hdpsych.stats.inference.design import Design
+from hdpsych.stats.pairwise import distinct_per_pair, effective_size, pairwise_moments
+from hdpsych.stats.reliability.alpha import (
+    Consistency,
+    RobustConsistency,
+    correlation_of_sums,
+    internal_consistency,
+    opposed,
+    robust_consistency,
+    spearman_brown,
+    with_feldt_interval,
+)
+from hdpsych.stats.reliability.omega import is_positive_definite, omega, standardized
+from hdpsych.stats.summary import is_constant, observed, summarize
+from hdpsych.stats.types import Floats, Ints
 
 REDUNDANT_ALPHA = 0.95
 """The upper end of the range that Terwee et al. (2007) accept."""
@@ -39,6 +52,15 @@ NOTABLE_GAPS = 0.8
 
 SEVERE_GAPS = 0.5
 """Below this share, the number of rows says little about alpha, and the effective n takes its place."""
+
+FEWEST_ITEMS_FOR_OMEGA = 3
+"""Two items do not identify a factor."""
+
+MOST_CATEGORIES = 11
+"""Those of a rating from 0 to 10. An item with more is as good as continuous."""
+
+PROPORTIONAL = 0.999
+"""A score that correlates less with the sum of its items is more than that sum rescaled and rounded."""
 
 ALPHAS = catalogue.declared("alpha", "alpha_standardized", "alpha_if_dropped")
 ITEM_TOTALS = catalogue.declared("item_total", "item_total_min", "item_total_max")
@@ -122,15 +144,56 @@ REDUCED_BY_GAPS = warning(
     statistics=["alpha"],
 )
 
+NO_OMEGA = warning("omega_undefined", "invalidates", "There is no ω, because {reason}.", statistics=["omega"])
+NO_OMEGA_INTERVAL = warning(
+    "omega_no_interval", "weakens", "ω has no interval, because it turns on very few people.", statistics=["omega"]
+)
+OMEGA_HEYWOOD = warning(
+    "omega_heywood",
+    "weakens",
+    "The one-factor model leaves {items:list} no error variance (a Heywood case), so ω may be too high.",
+    statistics=["omega"],
+)
+OMEGA_NEGATIVE_LOADING = warning(
+    "omega_negative_loading",
+    "weakens",
+    "The loading is negative for {items:list}, which lowers ω. Such an item may need reversing.",
+    remedy="Check the scale's `reverse`.",
+    option="reverse",
+    statistics=["omega"],
+)
+OMEGA_CONSTANT_ITEM = note(
+    "omega_constant_item", "Everyone gave the same answer to {items:list}, which adds nothing to ω."
+)
+NO_ORDINAL_ALPHA = warning(
+    "ordinal_alpha_undefined",
+    "invalidates",
+    "There is no ordinal α, because {reason}.",
+    statistics=["ordinal_alpha"],
+)
+NO_SPLIT_HALF = warning(
+    "split_half_undefined",
+    "invalidates",
+    "There is no split-half reliability, because the two halves have no positive correlation.",
+    statistics=["split_half"],
+)
+NO_SEM = warning(
+    "sem_undefined", "invalidates", "There is no standard error of measurement, because {reason}.", statistics=["sem"]
+)
+
 
 class ReliabilityOptions(ReliabilitySpec, ItemOptions):
     pass
 
 
+def _constant_items(items: Items) -> list[str]:
+    return [name for name, answers in zip(items.names, items.answers.T, strict=True) if is_constant(answers)]
+
+
 def _explain_empty_values(items: Items, result: Consistency, out: Recorder) -> None:
     names = np.array(items.names)
     answered = np.diag(result.pair_n) >= 2
-    constant = answered & [is_constant(answers[~np.isnan(answers)]) for answers in items.answers.T]
+    constant = answered & np.isin(names, _constant_items(items))
     if not answered.all():
         out.notify(TOO_FEW_ANSWERS, items=names[~answered].tolist())
     if constant.any():
@@ -181,9 +244,8 @@ def _rows_behind_alpha(result: Consistency) -> int:
     return effective_rows if 0 < effective_rows < SEVERE_GAPS * result.n else result.n
 
 
-def _record_scale(result: Consistency, robust: RobustConsistency, rows: int, job: Job) -> None:
+def _record_scale(result: Consistency, robust: RobustConsistency, rows: int, people: int, job: Job) -> None:
     out, items = job.out, len(result.item_total)
-    people = effective_size(robust.pair_people)
     classical = with_feldt_interval(result.alpha.value, rows, items)
     is_narrow = classical.upper - classical.lower < FELDT_TOO_NARROW * (robust.alpha.upper - robust.alpha.lower)
     record_estimate("alpha", classical, robust.alpha, job, n=rows, people=people, link="alpha", warn=is_narrow)
@@ -204,11 +266,14 @@ def _record_scale(result: Consistency, robust: RobustConsistency, rows: int, job
     out.fact("item_total_max", item_total.max, n=rows)
 
 
-def consistency(items: Items, job: Job, listwise: bool = False) -> None:
+def _used_rows(items: Items, listwise: bool) -> Ints:
+    return np.flatnonzero(items.answered() >= (len(items.names) if listwise else 1))
+
+
+def consistency(items: Items, job: Job, listwise: bool = False) -> Consistency | None:
     """``items`` has a row for each row of the job's sample. ``listwise`` keeps only the complete ones."""
     out = job.out
-    fewest_answers = len(items.names) if listwise else 1
-    person_of_row = job.sample.people()[items.answered() >= fewest_answers]
+    design = job.sample.design()[_used_rows(items, listwise)]
     items = items.take(np.flatnonzero(items.answered()))
     if listwise:
         items = items.complete(out)
@@ -216,11 +281,12 @@ def consistency(items: Items, job: Job, listwise: bool = False) -> None:
     if len(names) < 2 or len(items.answers) < 3:
         out.fact("alpha", None, n=len(items.answers))
         out.notify(TOO_FEW_ROWS, items=len(names), rows=len(items.answers))
-        return
+        return None
     result = internal_consistency(items.answers)
-    robust = robust_consistency(items.answers, result, person_of_row)
+    robust = robust_consistency(items.answers, result, design.units)
+    pair_people = distinct_per_pair(items.answers, design.persons, result.pair_n)
     rows = _rows_behind_alpha(result)
-    _record_scale(result, robust, rows, job)
+    _record_scale(result, robust, rows, effective_size(pair_people), job)
     for index, name in enumerate(names):
         out.fact("item_total", result.item_total[index], term=name, n=result.pair_n[index, index])
         if len(names) > 2:
@@ -228,45 +294,129 @@ def consistency(items: Items, job: Job, listwise: bool = False) -> None:
     for i, j in combinations(range(len(names)), 2):
         out.fact("inter_item", result.inter_item[i, j], term=names[i], versus=names[j], n=result.pair_n[i, j])
     _explain_empty_values(items, result, out)
-    people = len(np.unique(person_of_row))
-    _warn_of_gaps(names, result, robust.pair_people, people, out)
-    _advise(items, result, people, out)
+    _warn_of_gaps(names, result, pair_people, design.people, out)
+    _advise(items, result, design.people, out)
+    return result
 
 
-def _record_optional(options: ReliabilityOptions, name: str, job: Job) -> None:
-    """On the same rows as alpha. Where those are too few, alpha's notice has said so."""
-    asked = [statistic for statistic in OPTIONAL if getattr(options, statistic)]
-    if not asked:
+def _record_omega(items: Items, design: Design, rows: int, job: Job) -> None:
+    out = job.out
+
+    def leave_empty(reason: str) -> None:
+        out.fact("omega", None, n=rows)
+        out.notify(NO_OMEGA, reason=reason)
+
+    if np.isnan(pairwise_moments(items.answers).covariance).any():
+        return leave_empty("some items have too few answers in common")
+    constant = _constant_items(items)
+    varied = items.select([name for name in items.names if name not in constant])
+    if len(varied.names) < FEWEST_ITEMS_FOR_OMEGA:
+        return leave_empty("a factor needs at least three items whose answers vary")
+    moments = pairwise_moments(varied.answers)
+    if not is_positive_definite(standardized(moments.covariance)):
+        return leave_empty("the rows are too few, an item repeats others, or gaps make the covariances inconsistent")
+    result = omega(varied.answers, moments, design.units)
+    if result is None:
+        return leave_empty("the items' correlations do not determine one common factor")
+
+    estimate, people = result.estimate, design.people
+    record_estimate("omega", estimate, estimate, job, n=rows, people=people, link="alpha", warn=False)
+    names = np.array(varied.names)
+    if constant:
+        out.notify(OMEGA_CONSTANT_ITEM, items=constant)
+    if result.heywood.any():
+        out.notify(OMEGA_HEYWOOD, items=names[result.heywood].tolist())
+    if (result.loadings < 0).any():
+        out.notify(OMEGA_NEGATIVE_LOADING, items=names[result.loadings < 0].tolist())
+    if np.isnan(estimate.lower):
+        out.notify(NO_OMEGA_INTERVAL)
+    return None
+
+
+def _record_ordinal_alpha(items: Items, rows: int, job: Job) -> None:
+    """k r̄ / (1 + (k − 1) r̄), for the mean polychoric correlation r̄ (Zumbo, Gadermann and Zeisser 2007)."""
+    value, reason = nan, ""
+    categories = [len(np.unique(observed(answers))) for answers in items.answers.T]
+    if min(categories) < 2:
+        reason = "an item whose answers do not vary has no polychoric correlations"
+    elif max(categories) > MOST_CATEGORIES or items.between_codes().any():
+        reason = f"it needs answers in at most {MOST_CATEGORIES} categories, with no fractions between them"
+    else:
+        k = len(items.names)
+        mean_r = job.context.once(polychorics, items.answers).correlation[np.triu_indices(k, 1)].mean()
+        if np.isnan(mean_r):
+            reason = "some items have too few varied answers in common"
+        elif 1 + (k - 1) * mean_r <= 0:
+            reason = "the items cancel out"
+        else:
+            value = k * mean_r / (1 + (k - 1) * mean_r)
+    job.out.fact("ordinal_alpha", value, n=rows)
+    if reason:
+        job.out.notify(NO_ORDINAL_ALPHA, reason=reason)
+
+
+def _record_split_half(items: Items, rows: int, out: Recorder) -> None:
+    """The first, third, fifth item and so on, as the scale lists them, against the others."""
+    positions = range(len(items.names))
+    odd, even = positions[0::2], positions[1::2]
+    r = correlation_of_sums(pairwise_moments(items.answers).covariance, odd, even)
+    reliability = spearman_brown(r, len(odd), len(even))
+    out.fact("split_half_r", r, n=rows)
+    out.fact("split_half", reliability, n=rows)
+    if np.isnan(reliability):
+        out.notify(NO_SPLIT_HALF)
+
+
+def _is_rescaled_sum(items: Items, scores: Floats) -> bool:
+    """Judged on the complete rows. If they are too few to tell, nothing speaks against it."""
+    sums_and_scores = np.column_stack([items.answers.sum(axis=1), scores])
+    return not abs(pairwise_moments(sums_and_scores).correlation[0, 1]) < PROPORTIONAL
+
+
+def _record_sem(items: Items, scores: Floats, alpha: float, out: Recorder) -> None:
+    """SD · √(1 − α), in the units of the ``scores``, of which there is one for each row of ``items``."""
+    value, reason = nan, ""
+    scored = observed(scores)
+    if not alpha >= 0:
+        reason = "α is negative or missing"
+    elif len(scored) < 2 or is_constant(scored):
+        reason = "too few rows have a score, or the scores do not vary"
+    elif not _is_rescaled_sum(items, scores):
+        reason = "α describes the plain sum of the items, and this score weights or converts them"
+    else:
+        value = scored.std(ddof=1) * sqrt(1 - alpha)
+    out.fact("sem", value, n=len(scored))
+    if reason:
+        out.notify(NO_SEM, reason=reason)
+
+
+def _record_optional(options: ReliabilityOptions, scale: Scale, result: Consistency | None, job: Job) -> None:
+    """On the same rows as alpha. Where those are too few for a ``result``, alpha's notice has said so."""
+    used = _used_rows(scale.items, options.deletion == "listwise")
+    if result is None:
+        for statistic in OPTIONAL:
+            if getattr(options, statistic):
+                job.out.fact(statistic, None, n=len(used))
         return
-    scale = job.sample.scales[name]
-    fewest_answers = len(scale.items.names) if options.deletion == "listwise" else 1
-    used = np.flatnonzero(scale.items.answered() >= max(fewest_answers, 1))
-    if len(scale.items.names) < 2 or len(used) < 3:
-        for statistic in asked:
-            job.out.fact(statistic, None, n=len(used))
-        return
-    items = scale.items.take(used)
-    result = internal_consistency(items.answers)
-    rows = _rows_behind_alpha(result)
+    items, rows = scale.items.take(used), _rows_behind_alpha(result)
     if options.omega:
-        optional.record_omega(items, job.sample.people()[used], rows, job)
+        _record_omega(items, job.sample.design()[used], rows, job)
     if options.ordinal_alpha:
-        optional.record_ordinal_alpha(items, rows, job)
+        _record_ordinal_alpha(items, rows, job)
     if options.split_half:
-        optional.record_split_half(items, rows, job.out)
+        _record_split_half(items, rows, job.out)
     if options.sem:
-        optional.record_sem(items, scale.scores[used], result.alpha.value, job.out)
+        _record_sem(items, scale.scores[used], result.alpha.value, job.out)
 
 
 def run(options: ReliabilityOptions, job: Job) -> None:
+    listwise = options.deletion == "listwise"
     for name in options.scales or []:
-        scale_job = job.about(name)
-        items = job.sample.scales[name].items
-        answering(items, scale_job.out)  # for its note on the rows with no answer
-        consistency(items, scale_job, listwise=options.deletion == "listwise")
-        _record_optional(options, name, scale_job)
+        scale, scale_job = job.sample.scales[name], job.about(name)
+        answering(scale.items, scale_job.out)  # for its note on the rows with no answer
+        _record_optional(options, scale, consistency(scale.items, scale_job, listwise), scale_job)
     if options.multitrait:
-        multitrait(list(options.scales or []), job, listwise=options.deletion == "listwise")
+        multitrait(list(options.scales or []), job, listwise)
 
 
 ANALYSIS = Analysis(ReliabilityOptions, run, "--items 'R1..R29' --range 1 5")

@@ -8,7 +8,7 @@ import numpy as np
 
 from hdpsych.analyses.dif.options import DifRule
 from hdpsych.cli.output import show_notices
-from hdpsych.cli.planning.plan import Plan, percent
+from hdpsych.cli.planning import Plan, percent
 from hdpsych.cli.progress import progress_bar
 from hdpsych.data.source import Files
 from hdpsych.errors import InputError, nearest

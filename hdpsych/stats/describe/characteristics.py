@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from math import nan
 
 import numpy as np
-from scipy.special import chdtrc
 
+from hdpsych.stats.inference.intervals import chi2_p
 from hdpsych.stats.noise import NOISE
 from hdpsych.stats.summary import observed
 from hdpsych.stats.types import Floats, Ints
@@ -31,7 +31,7 @@ def kruskal_wallis_p(samples: Sequence[Floats]) -> float:
         return nan
     sums = np.bincount(np.repeat(np.arange(len(groups)), sizes), weights=centred)
     h = (mid_ranks.size - 1) * (sums**2 / sizes).sum() / (centred**2).sum()
-    return float(chdtrc(len(groups) - 1, h))
+    return float(chi2_p(h, len(groups) - 1))
 
 
 def fisher_p(counts: Ints) -> float:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from math import sqrt
 
 import numpy as np
-from scipy.special import chdtri, ndtr, ndtri, stdtrit
+from scipy.special import chdtri, ndtr, ndtri
 
 from hdpsych.stats.icc.complete import averaged
 from hdpsych.stats.icc.variance_components import (
@@ -19,10 +19,23 @@ from hdpsych.stats.icc.variance_components import (
     one_way_components,
     separate_sets,
 )
-from hdpsych.stats.inference.intervals import Estimate
-from hdpsych.stats.inference.jackknife import jackknife_error, sums_without_each
-from hdpsych.stats.noise import NOISE
+from hdpsych.stats.inference.intervals import (
+    TAILS,
+    Estimate,
+    LinkName,
+    Z,
+    critical_t,
+    delta_method,
+)
+from hdpsych.stats.inference.jackknife import (
+    jackknife_error,
+    sums_without_each,
+)
+from hdpsych.stats.summary import zero_if_noise
 from hdpsych.stats.types import Floats, Ints
+
+_LINKS: tuple[LinkName, ...] = ("atanh", "atanh", "atanh", "log")
+"""Of the three ICCs and the SEM."""
 
 _POINTS = 4093
 _LATTICE = (np.outer([1, 1210, 1542], np.arange(_POINTS)) % _POINTS + 0.5) / _POINTS
@@ -49,7 +62,7 @@ class IncompleteAgreement:
 
 
 @dataclass(frozen=True)
-class _Design:
+class _Layout:
     """Degrees of freedom, and the multiple of each variance in its mean square (Henderson's method 3)."""
 
     subject_df: float
@@ -65,7 +78,7 @@ def ratings_per_subject(ratings: Floats) -> float:
     return float(1 / np.mean(1 / np.isfinite(ratings).sum(axis=1)))
 
 
-def incomplete_agreement(ratings: Floats, people: Ints, sampled_raters: bool) -> IncompleteAgreement:
+def incomplete_agreement(ratings: Floats, units: Ints, sampled_raters: bool) -> IncompleteAgreement:
     """``ratings`` is subjects × raters, with two or more ratings of each subject, which differ for at least one.
 
     With ``sampled_raters`` the raters stand for other raters, and the intervals allow for having few of them.
@@ -77,7 +90,7 @@ def incomplete_agreement(ratings: Floats, people: Ints, sampled_raters: bool) ->
     if separates_raters:
         components = crossed_components(ratings)
         sets = separate_sets(ratings)
-        design = _Design(
+        layout = _Layout(
             subject_df=n - sets,
             rater_df=k - sets,
             error_df=total - n - k + sets,
@@ -87,7 +100,7 @@ def incomplete_agreement(ratings: Floats, people: Ints, sampled_raters: bool) ->
         )
     else:
         components = one_way_components(ratings)
-        design = _Design(
+        layout = _Layout(
             subject_df=n - 1,
             rater_df=0,
             error_df=total - n,
@@ -95,7 +108,7 @@ def incomplete_agreement(ratings: Floats, people: Ints, sampled_raters: bool) ->
             per_rater=0,
             sampled_raters=sampled_raters,
         )
-    one_way, absolute, consistent, sem = _estimates(ratings, people, components, design)
+    one_way, absolute, consistent, sem = _estimates(ratings, units, components, layout)
     single = {"1": one_way, "a": absolute}
     if separates_raters:
         single["c"] = consistent
@@ -107,33 +120,68 @@ def incomplete_agreement(ratings: Floats, people: Ints, sampled_raters: bool) ->
     return IncompleteAgreement(forms, sem, components, separates_raters)
 
 
-def _estimates(ratings: Floats, people: Ints, fit: Components, design: _Design) -> list[Intervals]:
+def _estimates(ratings: Floats, units: Ints, fit: Components, layout: _Layout) -> list[Intervals]:
     """In the order of ``_statistics``."""
-    values = _statistics(np.array([fit.subjects, fit.raters, fit.error]), len(fit.rater_effects))
-    icc_effect, sem_effect = _design_effects(ratings, people, fit)
-    classical_limits = _limits(fit, design, 1)
-    robust_limits = np.vstack([_limits(fit, design, icc_effect)[:-1], _limits(fit, design, sem_effect)[-1]])
+    icc_effect, sem_effect = _design_effects(ratings, units, fit)
+    classical = _with_intervals(fit, layout, 1)
+    robust = [*_with_intervals(fit, layout, icc_effect)[:-1], _with_intervals(fit, layout, sem_effect)[-1]]
+    return [Intervals(*both) for both in zip(classical, robust, strict=True)]
+
+
+def _with_intervals(fit: Components, layout: _Layout, design_effect: float) -> list[Estimate]:
+    """The four statistics, as if the subjects were ``design_effect`` times fewer."""
+    values = _statistics(np.array([fit.subjects, fit.raters, fit.error]), len(fit.rater_effects)).tolist()
+    if np.isnan(design_effect):
+        return [Estimate(value) for value in values]
+    limits, errors = _limits(fit, layout, design_effect).tolist(), _standard_errors(fit, layout, design_effect).tolist()
+    # A variance at its bound can put the estimate just outside the percentiles.
     return [
-        Intervals(_around(value, classical), _around(value, robust))
-        for value, classical, robust in zip(values, classical_limits, robust_limits, strict=True)
+        Estimate(value, min(lower, value), max(upper, value), se, link=link)
+        for value, (lower, upper), se, link in zip(values, limits, errors, _LINKS, strict=True)
     ]
 
 
-def _around(value: float, limits: Floats) -> Estimate:
-    """A variance at its bound can put the estimate just outside the percentiles."""
-    return Estimate(float(value), float(np.minimum(limits[0], value)), float(np.maximum(limits[1], value)))
-
-
-def _statistics(variances: Floats, pool_size: int) -> Floats:
-    """The one-way ICC, that for absolute agreement, that for consistency, and the SEM.
+def _icc_weights(pool_size: int) -> tuple[Floats, Floats]:
+    """The weights of the subject, rater and error variance (ICCs × 3) in the numerators and in the denominators.
 
     The one-way ICC is what the pool would give if each of its raters saw every subject, as in ``psych::ICC``.
     """
-    subjects, raters, error = variances
-    within = raters + error
-    between = subjects - raters / pool_size
-    iccs = [between / (between + within), subjects / (subjects + within), subjects / (subjects + error)]
-    return np.array([*iccs, np.sqrt(within)])
+    numerators = [[1, -1 / pool_size, 0], [1, 0, 0], [1, 0, 0]]
+    denominators = [[1, 1 - 1 / pool_size, 1], [1, 1, 1], [1, 0, 1]]
+    return np.array(numerators), np.array(denominators)
+
+
+def _statistics(variances: Floats, pool_size: int) -> Floats:
+    """The one-way ICC, that for absolute agreement, that for consistency, and the SEM."""
+    numerators, denominators = _icc_weights(pool_size)
+    _, raters, error = variances
+    return np.array([*(numerators @ variances / (denominators @ variances)), np.sqrt(raters + error)])
+
+
+def _standard_errors(fit: Components, layout: _Layout, design_effect: float) -> Floats:
+    """Of the four statistics on their links, by the delta method from Var MS = 2 MS² / df (Scheffé 1959, chapter 7)."""
+    # How far one standard error of each independent mean square moves the three variances (3 × 3).
+    subject_step = (fit.error + layout.per_subject * fit.subjects) * sqrt(2 * design_effect / layout.subject_df)
+    error_step = fit.error * sqrt(2 * design_effect / layout.error_df)
+    steps = np.diag([subject_step / layout.per_subject, 0, error_step])
+    steps[0, 2] = -error_step / layout.per_subject
+    if layout.rater_df and layout.sampled_raters:
+        rater_step = (fit.error + layout.per_rater * fit.raters) * sqrt(2 / layout.rater_df)
+        steps[1, 1:] = rater_step / layout.per_rater, -error_step / layout.per_rater
+    elif layout.rater_df:
+        steps[1, 1] = 2 * sqrt(fit.raters) * _blur_of_raters(fit, layout, design_effect)
+
+    variances = np.array([fit.subjects, fit.raters, fit.error])
+    numerators, denominators = _icc_weights(len(fit.rater_effects))
+    iccs = _statistics(variances, len(fit.rater_effects))[:-1, None]
+    of_iccs = (numerators - iccs * denominators) / (denominators @ variances)[:, None] / (1 - iccs**2)
+    of_sem = np.array([0, 1, 1]) / (2 * (fit.raters + fit.error))
+    return np.sqrt(delta_method(np.vstack([of_iccs, of_sem]), steps @ steps.T))
+
+
+def _blur_of_raters(fit: Components, layout: _Layout, design_effect: float) -> float:
+    """The standard error of the SD of these very raters, which only the error blurs."""
+    return sqrt(design_effect * fit.error / (layout.per_rater * layout.rater_df))
 
 
 def _chi_square_over_df(df: float, probabilities: Floats) -> Floats:
@@ -141,31 +189,28 @@ def _chi_square_over_df(df: float, probabilities: Floats) -> Floats:
     return np.asarray(np.exp(np.interp(ndtri(probabilities), _KNOTS, np.log(quantiles))))
 
 
-def _limits(fit: Components, design: _Design, design_effect: float) -> Floats:
-    """The 95% limits of the four statistics (4 × 2), as if the subjects were ``design_effect`` times fewer."""
-    if np.isnan(design_effect):
-        return np.full((4, 2), np.nan)
+def _limits(fit: Components, layout: _Layout, design_effect: float) -> Floats:
+    """The 95% limits of the four statistics (4 × 2)."""
     for_subjects, for_raters, for_error = _LATTICE
-    error = fit.error / _chi_square_over_df(design.error_df / design_effect, for_error)
-    subject_square = fit.error + design.per_subject * fit.subjects
-    subject_squares = subject_square / _chi_square_over_df(design.subject_df / design_effect, for_subjects)
-    subjects = (subject_squares - error) / design.per_subject
-    if design.rater_df == 0:
+    error = fit.error / _chi_square_over_df(layout.error_df / design_effect, for_error)
+    subject_square = fit.error + layout.per_subject * fit.subjects
+    subject_squares = subject_square / _chi_square_over_df(layout.subject_df / design_effect, for_subjects)
+    subjects = (subject_squares - error) / layout.per_subject
+    if layout.rater_df == 0:
         raters = np.zeros(_POINTS)
-    elif design.sampled_raters:
-        rater_square = fit.error + design.per_rater * fit.raters
-        raters = (rater_square / _chi_square_over_df(design.rater_df, for_raters) - error) / design.per_rater
-    else:  # only the error blurs the spread of these very raters
-        standard_error = sqrt(design_effect * fit.error / (design.per_rater * design.rater_df))
-        raters = (sqrt(fit.raters) + standard_error * ndtri(for_raters)) ** 2
+    elif layout.sampled_raters:
+        rater_square = fit.error + layout.per_rater * fit.raters
+        raters = (rater_square / _chi_square_over_df(layout.rater_df, for_raters) - error) / layout.per_rater
+    else:
+        raters = (sqrt(fit.raters) + _blur_of_raters(fit, layout, design_effect) * ndtri(for_raters)) ** 2
     variances = np.maximum([subjects, raters, error], 0)
-    return np.asarray(np.quantile(_statistics(variances, len(fit.rater_effects)), [0.025, 0.975], axis=1).T)
+    return np.asarray(np.quantile(_statistics(variances, len(fit.rater_effects)), TAILS, axis=1).T)
 
 
-def _design_effects(ratings: Floats, people: Ints, fit: Components) -> list[float]:
+def _design_effects(ratings: Floats, units: Ints, fit: Components) -> list[float]:
     """For the ICC and the SEM: how many times the jackknife's variance exceeds that of normal theory, and at least 1.
 
-    The jackknife is over people, of the log mean squares of the ratings less their raters' effects.
+    The jackknife is over units, of the log mean squares of the ratings less their raters' effects.
     """
     adjusted = ratings - fit.rater_effects
     counts, means = np.isfinite(ratings).sum(axis=1), np.nanmean(adjusted, axis=1)
@@ -173,18 +218,14 @@ def _design_effects(ratings: Floats, people: Ints, fit: Components) -> list[floa
     between = weights * (means - np.average(means, weights=weights)) ** 2
     within = np.nansum((adjusted - means[:, None]) ** 2, axis=1) / fit.error
     terms = np.column_stack([between, np.ones(len(counts)), within, counts - 1])
-    between_sum, n, within_sum, within_df = sums_without_each(terms, people).T
+    between_sum, n, within_sum, within_df = sums_without_each(terms, units).T
     with np.errstate(divide="ignore", invalid="ignore"):
-        log_within = np.log(_zero_if_noise(within_sum, within.sum()) / within_df)
-        log_ratio = np.log(_zero_if_noise(between_sum, between.sum()) / n) - log_within
+        log_within = np.log(zero_if_noise(within_sum, within.sum()) / within_df)
+        log_ratio = np.log(zero_if_noise(between_sum, between.sum()) / n) - log_within
     normal_within = 2 / (counts - 1).sum()
     effects = []
     for without_each, normal_variance in ((log_ratio, 2 / len(counts) + normal_within), (log_within, normal_within)):
         standard_error, df = jackknife_error(0, without_each)
-        widened = standard_error * stdtrit(df, 0.975) / ndtri(0.975)
+        widened = standard_error * critical_t(df) / Z
         effects.append(float(np.maximum(widened**2 / normal_variance, 1)))
     return effects
-
-
-def _zero_if_noise(sums: Floats, total: float) -> Floats:
-    return np.where(sums > NOISE * total, sums, 0.0)

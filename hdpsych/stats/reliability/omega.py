@@ -6,9 +6,8 @@ import numpy as np
 
 from hdpsych.stats.factor.efa import LEAST_UNIQUENESS, principal_axes
 from hdpsych.stats.inference.intervals import LINKS, Estimate, linked
-from hdpsych.stats.inference.jackknife import sums_per_unit
-from hdpsych.stats.pairwise import Moments
-from hdpsych.stats.reliability.robust_alpha import skewed_interval
+from hdpsych.stats.pairwise import Moments, moves_without_each
+from hdpsych.stats.reliability.alpha import skewed_interval
 from hdpsych.stats.types import Bools, Floats, Ints
 
 _LEAST_EIGENVALUE = 1e-8
@@ -43,7 +42,7 @@ def standardized(covariance: Floats) -> Floats:
     return np.asarray(covariance / np.outer(deviations, deviations))
 
 
-def omega(x: Floats, moments: Moments, people: Ints) -> Omega | None:
+def omega(x: Floats, moments: Moments, units: Ints) -> Omega | None:
     """ω = (Σλ)² / ((Σλ)² + Σθ) (McDonald 1999) of answers ``x`` (n × k, NaN for gaps), in the items' units.
 
     The covariances in ``moments`` must be positive definite. None if they do not determine one solution.
@@ -76,7 +75,7 @@ def omega(x: Floats, moments: Moments, people: Ints) -> Omega | None:
 
     estimate = Estimate(value)
     if moments.n.min() >= 3:  # without one of fewer rows, there would be no covariance
-        moves = _moves_without_each(x, moments, sensitivity, people)
+        moves = moves_without_each(x, moments, sensitivity, units).sum(axis=1)
         # The step is taken on −log(1 − ω), whose slope is 1 / (1 − ω), so that it cannot pass 1.
         estimate = skewed_interval(value, LINKS["alpha"].back(linked([value], "alpha") + moves / (1 - value)))
     return Omega(estimate, np.copysign(1, loading_sum) * loadings, heywood)
@@ -127,21 +126,3 @@ def _fit(correlation: Floats) -> Floats:
         options = {"ftol": 0, "gtol": _GRADIENT_TOLERANCE / 1000}
         fits.append(minimize(_misfit, start, (correlation,), "L-BFGS-B", jac=True, bounds=bounds, options=options))
     return np.asarray(min(fits, key=lambda fit: fit.fun).x)
-
-
-def _moves_without_each(x: Floats, moments: Moments, sensitivity: Floats, people: Ints) -> Floats:
-    """How Σ (sensitivity ∘ C) moves without each person (people,), for the pairwise covariances C.
-
-    Each covariance moves as `robust_alpha` describes. Multiplied out, the sum over pairs is three matrix products.
-    """
-    n = moments.n
-    present = np.isfinite(x).astype(np.float64)
-    centred = np.nan_to_num(x - np.nanmean(x, axis=0))
-    means = centred.T @ present / n  # entry (i, j) is the mean of item i in the rows that also have j
-    weights = sensitivity * n / ((n - 1) * (n - 2))
-    moves = present * (present @ (sensitivity * moments.covariance / (n - 2) - weights * means * means.T))
-    moves -= centred * (centred @ weights)
-    moves += 2 * centred * (present @ (weights * means))
-    person_moves, person_rows = sums_per_unit(np.column_stack([moves.sum(axis=1), np.ones(len(x))]), people).T
-    with np.errstate(divide="ignore", invalid="ignore"):  # a sample of one person has no interval
-        return np.asarray(person_moves * (len(x) - 1) / (len(x) - person_rows))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from hdpsych.errors import counted
@@ -10,7 +11,6 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.distributions import AnswerPanel, Histogram, answer_bars, histograms
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
 from hdpsych.report.sections.bars import heights, merging_note
-from hdpsych.report.sections.describe import totals
 from hdpsych.report.sections.groups import group_tests
 from hdpsych.report.sections.phrases import mean_and_sd
 from hdpsych.report.text import capital, joined, series, text, words
@@ -76,6 +76,42 @@ def _count_and_percent(facts: Facts, level: str) -> str:
     return fmt.paired(count, percent, places=0, other_places=facts.entry("percent").digits)
 
 
+def _total(values: Iterable[float | None]) -> float | None:
+    """The column "All" is worked out from the groups' visible values alone. It is empty wherever one is hidden, so it
+    cannot give a hidden cell away."""
+    listed = list(values)
+    return None if None in listed else sum(value or 0 for value in listed)
+
+
+def _total_count_and_percent(groups: Sequence[Facts], level: str) -> str:
+    """``12 (30.0)``, of those whose value is known."""
+    counts = [count for facts in groups for count in facts.all("count")]
+    at_level = _total(count.value for count in counts if count.term == level)
+    known = _total(count.value for count in counts)
+    if at_level is None or not known:
+        return fmt.EMPTY
+    return fmt.paired(at_level, 100 * at_level / known, places=0, other_places=1)
+
+
+def _total_mean_and_sd(groups: Sequence[Facts]) -> str:
+    """Those of all the values together: the SD takes in the spread between the groups."""
+    parts = []
+    for facts in groups:
+        size, mean, sd = facts.get("mean").n, facts.value("mean"), facts.value("sd")
+        if size == 0:
+            continue
+        if size is None or mean is None or (sd is None and size > 1):
+            return fmt.EMPTY
+        parts.append((size, mean, sd or 0))
+    n = sum(size for size, _, _ in parts)
+    if n < 2:
+        return fmt.EMPTY
+    grand_mean = sum(size * mean for size, mean, _ in parts) / n
+    squares = sum((size - 1) * sd**2 + size * (mean - grand_mean) ** 2 for size, mean, sd in parts)
+    digits = groups[0].entry("mean").digits, groups[0].entry("sd").digits
+    return fmt.paired(grand_mean, math.sqrt(squares / (n - 1)), *digits)
+
+
 def _variable_rows(view: View[DescribeSpec], name: str) -> list[Row]:
     groups = view.cells([name])
     has_total = len(groups) > 1
@@ -84,18 +120,18 @@ def _variable_rows(view: View[DescribeSpec], name: str) -> list[Row]:
     if levels:
         heading = text("{}, *n* (%)", view.name(name))
         for level in levels:
-            total = [totals.count_and_percent(groups, level)] if has_total else []
+            total = [_total_count_and_percent(groups, level)] if has_total else []
             lines.append([capital(level), *total, *(_count_and_percent(facts, level) for facts in groups)])
     else:
         heading = view.name(name)
         overall = [view.at("", name)] if has_total else []
         places = _places(view, [*overall, *groups])
-        total = [totals.mean_and_sd(groups)] if has_total else []
+        total = [_total_mean_and_sd(groups)] if has_total else []
         lines.append(["Mean (SD)", *total, *(mean_and_sd(facts) for facts in groups)])
         medians = [_median_and_spread(view, facts, places) for facts in [*overall, *groups]]
         lines.append([_spread(view).heading, *medians])
     if any(facts.value("missing") != 0 for facts in groups):
-        total = [fmt.count(totals.total(facts.value("missing") for facts in groups))] if has_total else []
+        total = [fmt.count(_total(facts.value("missing") for facts in groups))] if has_total else []
         lines.append([text("Unknown, *n*"), *total, *(fmt.shown(facts.get("missing")) for facts in groups)])
     if group_tests.used(view):
         for position, line in enumerate(lines):
@@ -112,7 +148,7 @@ def _characteristics(view: View[DescribeSpec]) -> Table:
     has_categories = any(facts.terms("count") for facts in view.cells(view.spec.variables))
     note = "Percentages are of those whose value is known." if has_categories else ""
     if len(view.groups) > 1:
-        size = totals.total(view.at(group).value("rows") for group in view.groups)
+        size = _total(view.at(group).value("rows") for group in view.groups)
         headers.insert(0, text("All (*n* = {})", fmt.count(size)))
         note = f"{note} All combines the groups shown. {group_tests.note(view)}".strip()
     if group_tests.used(view):

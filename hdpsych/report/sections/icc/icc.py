@@ -1,4 +1,4 @@
-"""Agreement between raters, informants or occasions."""
+"""Agreement between raters, informants or occasions: the ICC, the differences between two raters, and categories."""
 
 from __future__ import annotations
 
@@ -9,8 +9,6 @@ from hdpsych.report.charts.agreement import Agreement, bland_altman
 from hdpsych.report.charts.forest import Estimate, forest
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
 from hdpsych.report.phrases import columns_per_measure, grouping_visit, named_levels
-from hdpsych.report.sections.icc.components import components_methods, components_table, from_components
-from hdpsych.report.sections.icc.extras import with_extras
 from hdpsych.report.sections.phrases import MOST_IN_PROSE, coefficients_in_prose, mean_and_sd
 from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import Part, View, chunks, columns, limits_text
@@ -27,11 +25,22 @@ MODELS = {
 }
 """Each model's ICC of a single rating, and of the mean of the ratings."""
 
+DESIGN = catalogue.declared("raters_used", "ratings_per_subject")
+VARIANCES = catalogue.declared("variance_subjects", "variance_raters", "variance_error")
+UNWEIGHTED = catalogue.declared("percent_agreement", "cohen_kappa", "fleiss_kappa", "gwet_ac1")
+WEIGHTED = catalogue.declared("weighted_kappa", "weighted_fleiss_kappa", "gwet_ac2")
+BLAND_ALTMAN = catalogue.declared("loa_lower", "loa_upper", "proportional_bias")
+
+DIRECTION = "Differences are the second rater's score less the first's."
 ROBUST_NOTE = "Intervals are robust, from a jackknife over people."
 
 # What fits on a page.
 FOREST_ROWS_PER_FIGURE = 30
 PANELS_PER_FIGURE = 12
+
+
+def _from_components(facts: Facts) -> bool:
+    return bool(facts.all("raters_used"))
 
 
 def _raters(view: View[IccSpec]) -> list[str]:
@@ -50,7 +59,7 @@ def _icc_heading(view: View[IccSpec]) -> str:
 
 
 def _agreement(view: View[IccSpec]) -> Table:
-    kept_incomplete = [from_components(facts) for facts in view.cells_with("icc_a_1")]
+    kept_incomplete = [_from_components(facts) for facts in view.cells_with("icc_a_1")]
     # Raters who saw different subjects have no means to compare.
     raters = [] if kept_incomplete and all(kept_incomplete) else _raters(view)
 
@@ -73,6 +82,23 @@ def _agreement(view: View[IccSpec]) -> Table:
         note = joined([note, ROBUST_NOTE])
     rows = view.rows([(facts, row(facts)) for facts in view.cells_with("icc_a_1")])
     return Table(view.id("icc"), "Means and intraclass correlations", heads, rows, note)
+
+
+def _components_table(view: View[IccSpec], cells: list[Facts]) -> Table:
+    def row(facts: Facts) -> list[Text]:
+        values = [fmt.shown(facts.get(statistic)) for statistic in (*DESIGN, *VARIANCES)]
+        return [view.name(facts.measure), fmt.count(facts.get("icc_a_1").n), *values]
+
+    heads = [
+        *columns("Measure", text("*n*"), "Raters", "Ratings per subject"),
+        *columns("Subjects", "Raters", "Error", group="Variance"),
+    ]
+    note = text(
+        "*n* counts the subjects with two ratings or more. Ratings per subject is a harmonic mean, "
+        "and the ICC of the mean of the ratings is for that many."
+    )
+    rows = view.rows([(facts, row(facts)) for facts in cells])
+    return Table(view.id("components"), "Variance components", heads, rows, note)
 
 
 def _direction(view: View[IccSpec], facts: Facts) -> str:
@@ -146,7 +172,7 @@ def _forests(view: View[IccSpec], cells: list[Facts]) -> list[Figure]:
     return figures
 
 
-def _bland_altman(view: View[IccSpec], pairs: list[Facts]) -> list[Figure]:
+def _bland_altman_plots(view: View[IccSpec], pairs: list[Facts]) -> list[Figure]:
     """A figure has one vertical axis title, so it holds only differences between the same two raters."""
     panels_by_direction: dict[str, list[Agreement]] = {}
     for facts in pairs:
@@ -273,12 +299,24 @@ def _complete_methods(view: View[IccSpec]) -> str:
     )
 
 
+def _components_methods(view: View[IccSpec]) -> str:
+    methods = (
+        "Where subjects with incomplete ratings were kept, the intraclass correlation for absolute agreement of single "
+        f"ratings, ICC(A,1) {view.cite('mcgraw1996')}, came from the variance components of subjects, raters and "
+        "error, estimated by restricted maximum likelihood in all subjects with two ratings or more. "
+        f"Its intervals were generalized confidence intervals {view.cite('weerahandi1993')}"
+    )
+    if view.robust:
+        return f"{methods}, with degrees of freedom reduced according to a jackknife over people."
+    return f"{methods}."
+
+
 def _methods(view: View[IccSpec], pairs: list[Facts]) -> Text:
-    kept_incomplete = [from_components(facts) for facts in view.cells_with("icc_a_1")]
+    kept_incomplete = [_from_components(facts) for facts in view.cells_with("icc_a_1")]
     has_complete = not kept_incomplete or not all(kept_incomplete)
     sentences = [
         _complete_methods(view) if has_complete else "",
-        components_methods(view) if any(kept_incomplete) else "",
+        _components_methods(view) if any(kept_incomplete) else "",
         f"The standard error of measurement included systematic differences between raters {view.cite('devet2006')}.",
         _design(view),
     ]
@@ -294,15 +332,14 @@ def _methods(view: View[IccSpec], pairs: list[Facts]) -> Text:
     return joined(sentences)
 
 
-def part(view: View[IccSpec]) -> Part:
-    return with_extras(view, _scores_part(view))
+def _is_shown(facts: Facts) -> bool:
+    """False if the measure's subjects are so few that their numbers are hidden."""
+    return any(fact.value is not None for fact in [*facts.all("mean"), *facts.all("raters_used")])
 
 
 def _scores_part(view: View[IccSpec]) -> Part:
-    with_means = {view.label(facts) for facts in view.with_values("mean")}
-    cells = view.cells_with("sem")
-    cells = [facts for facts in cells if view.label(facts) in with_means or facts.value("raters_used") is not None]
-    kept_incomplete = [facts for facts in cells if from_components(facts)]
+    cells = [facts for facts in view.cells_with("sem") if _is_shown(facts)]
+    kept_incomplete = [facts for facts in cells if _from_components(facts)]
     pairs = [facts for facts in cells if facts.all("bias")]
     findings = _findings(view, cells)
     pointer = text("{} gives the means and intervals", Ref(view.id("icc")))
@@ -312,11 +349,108 @@ def _scores_part(view: View[IccSpec]) -> Part:
         _agreement(view),
     ]
     if kept_incomplete:
-        blocks.append(components_table(view, kept_incomplete))
+        blocks.append(_components_table(view, kept_incomplete))
     if cells:
-        blocks += [_error(view, cells, pairs), *_forests(view, cells), *_bland_altman(view, pairs)]
+        blocks += [_error(view, cells, pairs), *_forests(view, cells), *_bland_altman_plots(view, pairs)]
     details = [table for table in (_all_forms(view, cells), _item_agreement(view, cells)) if table.rows]
     return Part(findings, _methods(view, pairs), blocks, details)
+
+
+def _category_table(view: View[IccSpec], name: str, title: str, statistics: tuple[str, ...], note: str) -> Table:
+    cells = view.cells_with("percent_agreement")
+    shown = [statistic for statistic in statistics if any(facts.all(statistic) for facts in cells)]
+    rows = []
+    for facts in cells:
+        for agreement in facts.all("percent_agreement"):
+            row_facts = [facts.get(statistic, agreement.term) for statistic in shown]
+            if any(fact.n is not None for fact in row_facts):
+                label = view.name(facts.measure) + (f": {view.name(agreement.term)}" if agreement.term else "")
+                rows.append((facts, [label, fmt.count(agreement.n), *map(fmt.shown_with_interval, row_facts)]))
+    headings = [f"{view.facts.entry(statistic).heading} (95% CI)" for statistic in shown]
+    return Table(view.id(name), title, columns("Rating", text("*n*"), *headings), view.rows(rows), note)
+
+
+def _categories(view: View[IccSpec]) -> Part:
+    counted = "Subjects with at least two ratings count."
+    weights = "Weights are quadratic, so a near miss earns most of the credit. They suit only ordered categories."
+    tables = [
+        _category_table(view, "categories", "Agreement on categories", UNWEIGHTED, counted),
+        _category_table(view, "ordered", "Weighted agreement on ordered categories", WEIGHTED, weights),
+    ]
+    cells = view.cells_with("percent_agreement")
+    percents = fmt.extent((fact.value for facts in cells for fact in facts.all("percent_agreement")), 1)
+    findings = "" if percents == fmt.EMPTY else f"Exact agreement on categories was {percents}%."
+    kappa = f"Cohen's κ {view.cite('cohen1960')}" if view.cells_with("cohen_kappa") else ""
+    if view.cells_with("fleiss_kappa") or not kappa:
+        kappa = f"Fleiss's κ {view.cite('fleiss1971')}"
+    methods = [
+        f"Agreement on categories was estimated by per cent agreement with Wilson's interval, {kappa} and Gwet's AC1.",
+        "Ordered categories also got κ and AC2 with quadratic weights." if tables[1].rows else "",
+        f"Their intervals came from linearised variances over people {view.cite('gwet2008')}"
+        + (", on Fisher's z." if view.robust else "."),
+    ]
+    pointer = text("{} gives the agreement on categories.", Ref(view.id("categories")))
+    return Part(findings, joined(methods), [Paragraph(pointer), *(table for table in tables if table.rows)])
+
+
+def _bland_altman(view: View[IccSpec]) -> Part:
+    rows = []
+    for facts in view.cells_with("proportional_bias"):
+        estimates = [fmt.shown_with_interval(facts.get(statistic)) for statistic in BLAND_ALTMAN]
+        p = facts.get("proportional_bias_p")
+        rows.append((facts, [view.name(facts.measure), fmt.count(p.n), *estimates, fmt.shown(p)]))
+    headings = ["Lower limit (95% CI)", "Upper limit (95% CI)", "Slope (95% CI)"]
+    heads = columns("Measure", text("*n*"), *headings, text("*p*"))
+    note = (
+        f"{DIRECTION} The slope is that of the difference on the mean of the two scores. "
+        "It departs from 0 whenever one rater's scores are more spread out, and one pair of limits then fits poorly."
+    )
+    table = Table(view.id("limits"), "Limits of agreement and proportional bias", heads, view.rows(rows), note)
+    methods = (
+        f"Intervals for the limits of agreement were found by the MOVER method {view.cite('zou2013')}, "
+        "and proportional bias was tested by regressing the difference on the mean"
+        + (", both with a jackknife over people." if view.robust else ".")
+    )
+    return Part("", methods, [Paragraph(text("{} tests for proportional bias.", Ref(view.id("limits")))), table])
+
+
+def _dependence(view: View[IccSpec]) -> Part:
+    variable = view.spec.depends_on or ""
+    has_slope = bool(view.cells_with("bias_slope"))
+    rows = []
+    for facts in view.cells_with("depends_p"):
+        p = facts.get("depends_p")
+        slope = fmt.shown_with_interval(facts.get("bias_slope")) if has_slope else ""
+        rows.append(Row([view.label(facts), fmt.count(p.n), slope, fmt.shown(p)]))
+        for bias in facts.all("level_bias"):
+            level = view.level(bias.term, variable)
+            rows.append(Row([level, fmt.count(bias.n), fmt.shown_with_interval(bias), ""], indent=True))
+    heads = columns("Measure", text("*n*"), "Slope (95% CI)" if has_slope else "Mean difference (95% CI)", text("*p*"))
+    note = f"{DIRECTION} A large p does not show that they are unrelated to it: see the intervals."
+    name = view.name(variable)
+    table = Table(view.id("depends"), f"The difference between the raters, by {name}", heads, rows, note)
+    test = "linear regression with a jackknife over people" if has_slope else "Welch's test"
+    methods = f"Whether the difference between the raters depended on {name} was tested by {test}."
+    return Part(
+        "", methods, [Paragraph(text("{} relates the difference to {}.", Ref(view.id("depends")), name)), table]
+    )
+
+
+def part(view: View[IccSpec]) -> Part:
+    """The part on the ICC is dropped if only categories were rated."""
+    scores = _scores_part(view)
+    parts = [] if view.spec.categories and not view.spec.measures else [scores]
+    if view.cells_with("proportional_bias"):
+        parts.append(_bland_altman(view))
+    if view.cells_with("depends_p"):
+        parts.append(_dependence(view))
+    if view.cells_with("percent_agreement"):
+        parts.append(_categories(view))
+    if parts in ([], [scores]):
+        return scores
+    findings: Text = joined([part.findings for part in parts]) or "Agreement on categories is not given."
+    blocks: list[Block] = [block for part in parts for block in part.blocks]
+    return Part(findings, joined([part.methods for part in parts]), blocks, parts[0].details)
 
 
 _WHAT_WAS_COMPARED = {

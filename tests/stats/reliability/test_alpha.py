@@ -1,3 +1,5 @@
+"""Alpha against psych, and by hand."""
+
 import subprocess
 import sys
 from dataclasses import astuple
@@ -5,7 +7,7 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 
-from hdpsych.stats.reliability.alpha import internal_consistency
+from hdpsych.stats.reliability.alpha import internal_consistency, robust_consistency
 
 # Variances 5/3 each and covariance 1, so alpha = 2 (1 − (10/3) / (16/3)) = 0.75 and r = 0.6.
 PAIR = np.array([[1.0, 2], [2, 1], [3, 4], [4, 3]])
@@ -13,7 +15,7 @@ PAIR = np.array([[1.0, 2], [2, 1], [3, 4], [4, 3]])
 
 def test_pairwise_results_match_psych(simulated, from_r):
     result = internal_consistency(simulated.filter(like="item").to_numpy())
-    assert astuple(result.alpha) == from_r("alpha")
+    assert astuple(result.alpha)[:3] == from_r("alpha")
     assert [result.alpha_standardized] == from_r("alpha_standardized")
     assert result.item_total == from_r("item_total")
     assert result.alpha_if_dropped == from_r("alpha_if_dropped")
@@ -24,6 +26,15 @@ def test_two_items_by_hand():
     assert result.alpha.value == pytest.approx(0.75)
     assert result.item_total == pytest.approx([0.6, 0.6])
     assert np.isnan(result.alpha_if_dropped).all()
+
+
+def test_the_standard_error_of_alpha_is_bonetts_and_on_normal_data_the_jackknifes():
+    rng = np.random.default_rng(1)
+    x = rng.normal(size=(3000, 1)) + rng.normal(size=(3000, 5))
+    result = internal_consistency(x)
+    assert (result.alpha.se, result.alpha.link) == (pytest.approx((2 * 5 / (4 * 2998)) ** 0.5), "alpha")
+    robust = robust_consistency(x, result, np.arange(3000)).alpha
+    assert (robust.se, robust.link) == (pytest.approx(result.alpha.se, rel=0.05), "alpha")
 
 
 def test_a_blank_row_is_not_counted():
@@ -64,7 +75,7 @@ def test_impossible_pairwise_covariances_do_not_give_an_alpha_above_one():
 
 def test_the_slow_libraries_are_not_imported():
     script = (
-        "import sys, numpy; from hdpsych.stats.reliability import internal_consistency;"
+        "import sys, numpy; from hdpsych.stats.reliability.alpha import internal_consistency;"
         "internal_consistency(numpy.tri(4)); assert not {'scipy.stats', 'pingouin'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -1,14 +1,45 @@
-"""Plans for α, an ICC, r and an AUC."""
+"""Plans from formulas: for α, an ICC, r, an AUC, and a factor model's test of fit."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from math import isnan
 
-from hdpsych.cli.planning.plan import USUAL_POWER, Plan, people_needed, percent, refuse_power_with_n
+from hdpsych.cli.planning import Plan, percent
 from hdpsych.errors import InputError
-from hdpsych.results.support import ADEQUATE, ADEQUATE_IN_SMALLER_CLASS
-from hdpsych.stats.planning.coefficients import Alpha, Auc, Correlation, Design, Icc
-from hdpsych.stats.planning.floor import WIDENING, people_with_floor
+from hdpsych.results.support import ADEQUATE, ADEQUATE_IN_SMALLER_CLASS, adequate_for_factors
+from hdpsych.stats.planning.formulas import (
+    FEWEST_PEOPLE,
+    MOST_PEOPLE,
+    WIDENING,
+    Alpha,
+    Auc,
+    Correlation,
+    Design,
+    Icc,
+    factor_model_df,
+    fewest_items,
+    fewest_people,
+    people_with_floor,
+    rmsea_power,
+)
+
+USUAL_POWER = 0.8
+"""The convention, for a plan that names none."""
+
+USUAL_RMSEA = {"close": 0.08, "not-close": 0.01}
+"""The true values that MacCallum et al. suggest for each test."""
+
+_RMSEA_METHOD = "The noncentral chi-square of MacCallum, Browne and Sugawara (1996), at 5% on one side."
+_NORMAL_DATA = (
+    "The formula assumes normal data and maximum likelihood. For ordinal items, or with many people at the floor, "
+    "it is only a rough guide."
+)
+_NOT_CLOSE = (
+    "Chi-square runs high in small samples, so allow people to spare. "
+    "In a simulation with 16 items, a plan for 80% power for this test had 70%."
+)
 
 
 @dataclass(frozen=True)
@@ -60,8 +91,20 @@ def _wording(design: Design) -> Wording:
     )
 
 
+def _people_needed(is_enough: Callable[[int], bool], fewest: int, remedy: str) -> int:
+    n = fewest_people(is_enough, fewest)
+    if n is None:
+        raise InputError(f"this would take more than {MOST_PEOPLE:,} people.", remedy)
+    return n
+
+
+def _refuse_power_with_n(power: float | None, n: int | None) -> None:
+    if power is not None and n is not None:
+        raise InputError("--n and --power were both given.", "Leave out the one that you want to know.")
+
+
 def _check_aim(design: Design, aim: Aim) -> None:
-    refuse_power_with_n(aim.power, aim.n)
+    _refuse_power_with_n(aim.power, aim.n)
     if aim.width is not None and aim.n is not None:
         raise InputError("--n and --width were both given.", "Leave out the one that you want to know.")
     if aim.width is not None and (aim.limit is not None or aim.power is not None):
@@ -90,10 +133,10 @@ def _check_limit(design: Design, limit: float) -> None:
 def _people(design: Design, aim: Aim) -> int:
     width, limit, power = aim.width, aim.limit, aim.power or USUAL_POWER
     if width is not None:
-        return people_needed(lambda n: design.width(n) <= width, design.fewest, "Allow a greater --width.")
+        return _people_needed(lambda n: design.width(n) <= width, design.fewest, "Allow a greater --width.")
     if limit is not None and aim.n is None:
         remedy = "The expected value is too close to --limit."
-        return people_needed(lambda n: design.power(n, limit) >= power, design.fewest, remedy)
+        return _people_needed(lambda n: design.power(n, limit) >= power, design.fewest, remedy)
     return aim.n or design.fewest
 
 
@@ -166,4 +209,92 @@ def coefficient_plan(design: Design, aim: Aim) -> Plan:
         protocol=f"If {wording.expectation}, {sample} with complete, normally distributed data give {outcome}.",
         method=method,
         notes=_notes(design, aim, wording.command, n),
+    )
+
+
+def _degrees_of_freedom(df: int | None, items: int | None, factors: int | None) -> int:
+    if df is not None and items is None and factors is None:
+        return df
+    if df is not None or items is None:
+        raise InputError("the model's size is unclear.", "Give either --df, or --items with its --factors.")
+    factors = factors or 1
+    df = factor_model_df(items, factors)
+    if df < 1 or items < 2 * factors:
+        problem = f"{items} items are too few to test the fit of a {factors}-factor model."
+        raise InputError(problem, "It takes four items, and at least two per factor.")
+    return df
+
+
+def _test_and_rmsea(test: str | None, expected: float | None, limit: float) -> tuple[str, float]:
+    """Either one implies the other."""
+    if expected is None:
+        test = test or "close"
+        expected = USUAL_RMSEA[test]
+    if expected == limit:
+        problem = f"the expected RMSEA and --limit are both {limit:g}, so no sample can tell them apart."
+        raise InputError(problem, "Set --expected to another value.")
+    implied_test = "close" if expected > limit else "not-close"
+    if test not in (None, implied_test):
+        side = "above" if test == "close" else "below"
+        problem = f"the test of {test} fit needs an expected RMSEA {side} --limit, {limit:g}, and it is {expected:g}."
+        raise InputError(problem, "Change --expected or --test.")
+    return implied_test, expected
+
+
+def _rmsea_notes(test: str, n: int, scale_length: int, is_length_known: bool) -> list[str]:
+    notes = [_NORMAL_DATA]
+    if test == "not-close":
+        notes.append(_NOT_CLOSE)
+    adequate = adequate_for_factors(scale_length)
+    if n < adequate:
+        model = f"The model has {scale_length} items."
+        if not is_length_known:
+            model = f"A factor model with so many degrees of freedom has at least {scale_length} items."
+        notes.append(f"{model} For these, COSMIN calls a sample adequate from {adequate:,} people.")
+    return notes
+
+
+def rmsea_plan(
+    df: int | None,
+    items: int | None,
+    factors: int | None,
+    test: str | None,
+    expected: float | None,
+    limit: float,
+    power: float | None,
+    n: int | None,
+) -> Plan:
+    _refuse_power_with_n(power, n)
+    model_df = _degrees_of_freedom(df, items, factors)
+    test, rmsea = _test_and_rmsea(test, expected, limit)
+    inputs = {"statistic": "rmsea", "df": model_df, "test": test, "expected": rmsea, "limit": limit}
+    inputs |= {"power": power, "n": n}
+
+    def power_with(people: int) -> float:
+        chance = rmsea_power(people, model_df, limit, rmsea)
+        if isnan(chance):
+            raise InputError("the power cannot be computed for so large a model and sample.", "Check --df.")
+        return chance
+
+    scale_length = items or fewest_items(model_df)
+    fewest = max(FEWEST_PEOPLE, scale_length + 1)
+    if n is not None and n < fewest:
+        raise InputError(f"a model of {scale_length} items needs more people than items, and --n is {n}.")
+    if n is None:
+        wanted = power or USUAL_POWER
+        remedy = "The expected RMSEA is too close to --limit."
+        n = _people_needed(lambda people: power_with(people) >= wanted, fewest, remedy)
+    achieved = power_with(n)
+    side = "above" if test == "close" else "below"
+    return Plan(
+        inputs=inputs,
+        numbers={"n": n, "power": achieved},
+        headline=f"{n:,} people: {percent(achieved)} power to show an RMSEA {side} {limit:g}.",
+        protocol=(
+            f"If the model has {model_df:,} degrees of freedom and an RMSEA of {rmsea:g}, {n:,} people with complete, "
+            f"normally distributed data give {percent(achieved)} power to show that its RMSEA is {side} {limit:g} "
+            f"(the test of {test} fit, at the 5% level)."
+        ),
+        method=_RMSEA_METHOD,
+        notes=_rmsea_notes(test, n, scale_length, is_length_known=items is not None),
     )

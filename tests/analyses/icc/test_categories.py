@@ -25,7 +25,7 @@ def stacked(first, second):
 def test_kappa_and_its_variance_match_other_software(weights, value, variance):
     """psych::cohen.kappa, but the weighted variance is that of statsmodels. Both divide by n, and Gwet by n − 1."""
     result = kappa.cohen_kappa(np.column_stack([A, B]) - 1, weights, np.arange(50))
-    assert (result.value, result.error**2 * 49 / 50) == pytest.approx((value, variance), rel=1e-6)
+    assert (result.value, result.se**2 * 49 / 50) == pytest.approx((value, variance), rel=1e-6)
 
 
 @pytest.mark.parametrize("estimator", [kappa.fleiss_kappa, kappa.gwet_ac])
@@ -33,9 +33,9 @@ def test_the_linearised_error_is_near_a_jackknife_by_hand_and_counts_people(esti
     counts = kappa.category_counts(np.column_stack([A, B, np.roll(A, 3)]) - 1, 3)
     weights = kappa.quadratic_weights(np.arange(3.0))
     without_each = [estimator(np.delete(counts, row, axis=0), weights, np.arange(49)).value for row in range(50)]
-    error = estimator(counts, weights, np.arange(50)).error
+    error = estimator(counts, weights, np.arange(50)).se
     assert error == pytest.approx(7 * np.std(without_each), rel=0.05)
-    assert estimator(np.tile(counts, (2, 1)), weights, np.tile(np.arange(50), 2)).error == pytest.approx(error)
+    assert estimator(np.tile(counts, (2, 1)), weights, np.tile(np.arange(50), 2)).se == pytest.approx(error)
 
 
 def test_coded_columns(analyse):
@@ -43,6 +43,7 @@ def test_coded_columns(analyse):
     facts = analyse({"a": A, "b": B}, "icc", WIDE)("x")
     percent = facts.get("percent_agreement")
     assert (percent.value, percent.lower, percent.upper) == pytest.approx((70, 56.24965, 80.896447))
+    assert percent.se == pytest.approx(100 * (0.7 * 0.3 / 50) ** 0.5)
     assert facts.value("weighted_kappa") == pytest.approx(0.67032967)
     spread = 1 - 0.5**2 - 0.34**2 - 0.16**2
     assert facts.value("gwet_ac1") == pytest.approx((0.7 - spread / 2) / (1 - spread / 2))
