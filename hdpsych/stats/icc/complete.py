@@ -14,11 +14,7 @@ from hdpsych.stats.icc.differences import bland_altman as bland_altman  # SHIM
 from hdpsych.stats.icc.kappa import weighted_kappa as weighted_kappa  # SHIM
 from hdpsych.stats.inference.design import count_distinct
 from hdpsych.stats.inference.intervals import Estimate, linked, t_p
-from hdpsych.stats.inference.jackknife import (
-    FEWEST_UNITS,
-    jackknife_interval,
-    sums_without_each,
-)
+from hdpsych.stats.inference.jackknife import FEWEST_UNITS, jackknife_interval, sums_without_each
 from hdpsych.stats.noise import NOISE, denoise, magnitude, ratio
 from hdpsych.stats.summary import complete_rows, is_constant, zero_if_noise
 from hdpsych.stats.types import Floats, Ints
@@ -169,7 +165,8 @@ def _z_errors(squares: _MeanSquares, n: int, k: int) -> dict[str, float]:
     df = np.array([n - 1, k - 1, (n - 1) * (k - 1)])
     mean_squares = np.array([squares.subjects, squares.raters, squares.error])
     in_total, in_error = np.array([1, 1 / n, -1 / n]), np.array([0, 1 / n, 1 - 1 / n])
-    slopes = in_total * ratio(1, in_total @ mean_squares) - in_error * ratio(1, in_error @ mean_squares)
+    total = denoise(in_total @ mean_squares, magnitude(mean_squares))
+    slopes = in_total * ratio(1, total) - in_error * ratio(1, in_error @ mean_squares)
     return {
         "1": sqrt((1 / df[0] + 1 / (df[1] + df[2])) / 2),
         "a": sqrt(((mean_squares * slopes) ** 2 / df).sum() / 2),
@@ -182,7 +179,7 @@ def _with_error(single: Estimate, z_error: float, df: float, k: int) -> Estimate
     if isnan(single.lower):
         return single
     r = single.value
-    return replace(single, se=z_error * ratio(2 * (1 + (k - 1) * r), k * (1 + r)), df=df, link="atanh")
+    return replace(single, se=z_error * ratio(2 * (1 + (k - 1) * r), k * denoise(1 + r, 1)), df=df, link="atanh")
 
 
 def averaged(single: Estimate, k: float) -> Estimate:
@@ -195,7 +192,7 @@ def averaged(single: Estimate, k: float) -> Estimate:
     value = step_up(single.value)
     if not isfinite(value):
         return Estimate(nan)
-    slope_on_atanh = ratio(k * (1 + single.value), 1 + (2 * k - 1) * single.value)
+    slope_on_atanh = ratio(k * (1 + single.value), denoise(1 + (2 * k - 1) * single.value, 1))
     lower, upper = step_up(single.lower), step_up(single.upper)
     return replace(single, value=value, lower=lower, upper=upper, se=single.se * slope_on_atanh)
 

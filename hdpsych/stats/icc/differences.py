@@ -9,12 +9,7 @@ from scipy.special import chdtri
 from hdpsych.stats.inference.clustered_means import robust_mean
 from hdpsych.stats.inference.design import count_distinct
 from hdpsych.stats.inference.intervals import TAILS, Estimate, interval, t_p
-from hdpsych.stats.inference.jackknife import (
-    FEWEST_UNITS,
-    jackknife_error,
-    jackknife_interval,
-    sums_without_each,
-)
+from hdpsych.stats.inference.jackknife import FEWEST_UNITS, jackknife_error, jackknife_interval, sums_without_each
 from hdpsych.stats.noise import NOISE, denoise, magnitude
 from hdpsych.stats.summary import complete_rows, is_constant, mean_estimate, summarize
 from hdpsych.stats.types import Floats, Ints

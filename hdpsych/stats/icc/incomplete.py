@@ -19,18 +19,8 @@ from hdpsych.stats.icc.variance_components import (
     one_way_components,
     separate_sets,
 )
-from hdpsych.stats.inference.intervals import (
-    TAILS,
-    Estimate,
-    LinkName,
-    Z,
-    critical_t,
-    delta_method,
-)
-from hdpsych.stats.inference.jackknife import (
-    jackknife_error,
-    sums_without_each,
-)
+from hdpsych.stats.inference.intervals import TAILS, Estimate, LinkName, Z, critical_t, delta_method
+from hdpsych.stats.inference.jackknife import jackknife_error, sums_without_each
 from hdpsych.stats.summary import zero_if_noise
 from hdpsych.stats.types import Floats, Ints
 

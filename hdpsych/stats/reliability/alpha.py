@@ -8,10 +8,7 @@ import numpy as np
 from scipy.special import fdtri, stdtrit
 
 from hdpsych.stats.inference.intervals import LINKS, TAILS, Estimate, Z, critical_t, linked
-from hdpsych.stats.inference.jackknife import (
-    jackknife_error,
-    jackknife_interval,
-)
+from hdpsych.stats.inference.jackknife import jackknife_error, jackknife_interval
 from hdpsych.stats.noise import NOISE, bounded, denoise, ratio
 from hdpsych.stats.pairwise import distinct_per_pair, moves_without_each, pairwise_moments
 from hdpsych.stats.types import Bools, Floats, Ints
