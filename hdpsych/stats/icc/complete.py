@@ -9,7 +9,7 @@ from math import inf, isfinite, isnan, nan, sqrt
 
 import numpy as np
 
-from hdpsych.stats.icc.differences import Z_95 as Z_95  # SHIM: the alias only
+from hdpsych.stats.icc.differences import Z_95
 from hdpsych.stats.icc.differences import bland_altman as bland_altman  # SHIM
 from hdpsych.stats.icc.kappa import weighted_kappa as weighted_kappa  # SHIM
 from hdpsych.stats.inference.design import count_distinct
