@@ -6,6 +6,7 @@ Those releases kept some things only as sentences. This is the one place that re
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from typing import Any
 
 from hdpsych.results.model import LEFT_OUT
@@ -20,6 +21,21 @@ _REASONS = {reason.sentence: reason for reason in Reason}
 _ROW = re.compile(r"\b[Rr]ow(?=s?\b)")
 _ROW_OF_DATA = re.compile(r"(?<![{\w\[])(?<!header )[Rr]ow(?=s?\b)(?!s? of the (?:table|crosswalk))")
 _OF_PEOPLE = re.compile(r"\b(person|people|subject|several rows)\b", re.IGNORECASE)
+_LIMIT = r"(?P<limit>\d+(\.\d+)?(e-\d+)?)"
+_FAULTS_IN_LOG = {
+    "no_variation": "Its answers do not vary in one half of the sample",
+    "other_factor": "It loads on another factor, (?P<factors>.+?)",
+    "low_loading": f"Its loading on (?P<factors>.+?) is not above {_LIMIT}",
+    "low_item_total": f"Its item-total correlation is not above {_LIMIT}",
+    "negative_item_total": f"Its item-total correlation is not above {_LIMIT}; it may need reversing",
+    "residual": f"Its residual correlation with (?P<names>.+?) is {_LIMIT} or more in size",
+    "misfit": f"The model fits it poorly: its adjusted p is below {_LIMIT}",
+    "dif": "It shows DIF by (?P<names>.+?)",
+}
+_WHY_KEPT = (
+    r"\.((?P<within_chance> That is within sampling noise, so the item was not dropped for it\.)"
+    r"| Kept by judgement: (?P<judgement>.*))?"
+)
 
 
 def _records(content: dict[str, Any], key: str) -> list[dict[str, Any]]:
@@ -56,6 +72,31 @@ def _migrate_step(step: dict[str, Any], is_first: bool, study: Any) -> None:
         step.update(code="visits_read" if name == "Visits read" else "", wording=_ROW.sub(r"[\g<0>]", name))
 
 
+def _log_reason(step: str, said: str) -> dict[str, Any] | None:
+    """The fields of a `LogReason` that one sentence of a bank's log gives."""
+    if step == "judgement":
+        return {"cause": "judgement", "judgement": "" if said == "No reason was given." else said}
+    for cause, fault in _FAULTS_IN_LOG.items():
+        if match := re.fullmatch(fault + _WHY_KEPT, said, re.DOTALL):
+            parts = {name: part for name, part in match.groupdict().items() if part is not None}
+            reason: dict[str, Any] = {"cause": cause, "within_chance": "within_chance" in parts}
+            reason |= {name: parts[name].split(", ") for name in ("names", "factors") if name in parts}
+            if "limit" in parts:
+                reason["limit"] = float(parts["limit"])
+            if "judgement" in parts:
+                reason["judgement"] = "" if parts["judgement"] == "no reason given" else parts["judgement"]
+            return reason
+    return None
+
+
+def _migrate_log(log: Any) -> None:
+    """One that cannot be read is shown as it was saved."""
+    with suppress(KeyError, TypeError, ValueError):
+        reasons = [_log_reason(step, said) for _, _, step, _, _, said in log["rows"]]
+        if all(reasons):
+            log["reasons"] = reasons
+
+
 def migrate(content: dict[str, Any]) -> None:
     """In place. `hdpsych report` saves what it read under the old version, so a second pass must change nothing."""
     versions = content.get("versions")
@@ -68,6 +109,9 @@ def migrate(content: dict[str, Any]) -> None:
         wording = notice.get("wording")
         if isinstance(wording, str) and (notice.get("analysis") or notice.get("measure") or "header" not in wording):
             notice["wording"] = _with_marked_rows(wording)
+    for series in _records(content, "series"):
+        if series.get("name") == "file/log":
+            _migrate_log(series.get("data"))
     for verdict in _records(content, "verdicts"):
         for judged in [verdict, *_records(verdict, "checks")]:
             judged.setdefault("reason", _REASONS.get(str(judged.get("note"))))

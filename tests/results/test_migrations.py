@@ -13,6 +13,7 @@ from hdpsych.report.flow import flow_section
 from hdpsych.report.methods.design import design_blocks
 from hdpsych.report.notices import report_lines
 from hdpsych.report.references import Bibliography
+from hdpsych.results.catalogue.irt.bank import LogReason
 from hdpsych.results.migrations import migrate
 from hdpsych.results.reasons import Reason
 
@@ -100,3 +101,30 @@ def test_the_note_of_a_verdict_gets_its_reason_and_the_name_of_a_row(opened):
     few, quoting = opened("0.2.0", verdicts=[saved | {"note": note} for note in notes], unit="visit").verdicts
     assert (few.reason, few.note) == (Reason.FEW_PEOPLE, notes[0])
     assert quoting.note == "Left out 12 visits with no {age}."
+
+
+@pytest.mark.parametrize(
+    ("step", "said", "titled"),
+    [
+        ("dif", "It shows DIF by age.40, sex.", "It shows DIF by AGE.40 and SEX."),
+        (
+            "residual",
+            "Its residual correlation with q2 is 0.15 or more in size. Kept by judgement: Patients asked.",
+            "Its residual correlation with Q2 is 0.15 or more in size. Kept by judgement: Patients asked.",
+        ),
+        (
+            "efa",
+            "Its loading on F1, F2 is not above 0.3. "
+            "That is within sampling noise, so the item was not dropped for it.",
+            None,
+        ),
+        ("item_total", "Its item-total correlation is not above 0.4; it may need reversing.", None),
+        ("judgement", "It shows DIF by sex.", None),
+    ],
+)
+def test_the_log_of_a_bank_gets_its_reasons(opened, step, said, titled):
+    log = {"rows": [["q1", "dropped", step, "", None, said]]}
+    series = {"analysis": "bank", "group": "", "measure": "m", "name": "file/log", "data": log}
+    (fields,) = opened("0.2.0", series=[series]).series[0].data["reasons"]
+    reason = LogReason(**fields)
+    assert reason.sentence(" and ".join(reason.names).upper()) == (titled or said)
