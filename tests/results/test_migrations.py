@@ -127,4 +127,4 @@ def test_the_log_of_a_bank_gets_its_reasons(opened, step, said, titled):
     series = {"analysis": "bank", "group": "", "measure": "m", "name": "file/log", "data": log}
     (fields,) = opened("0.2.0", series=[series]).series[0].data["reasons"]
     reason = LogReason(**fields)
-    assert reason.sentence(" and ".join(reason.names).upper()) == (titled or said)
+    assert reason.sentence(" and ".join(map(str.upper, reason.names))) == (titled or said)
