@@ -10,7 +10,7 @@ import hdpsych
 from hdpsych.report import numbers as fmt
 from hdpsych.report.build import build_document
 from hdpsych.report.document import Paragraph, Table, plain, walk
-from hdpsych.report.sections.groups.letters import compact_letters
+from hdpsych.report.sections.groups.groups import compact_letters
 
 NOISE = np.tile(np.linspace(-1, 1, 20), 3)
 STEP = np.repeat([0, 0, 1], 20)
