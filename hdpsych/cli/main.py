@@ -126,7 +126,9 @@ def program() -> None:
     """The entry point of a process."""
     # Analyses use one BLAS thread, so starting the others is wasted.
     os.environ.update(ONE_BLAS_THREAD | os.environ)
-    # A run makes many lasting objects and little garbage. By default a tenth of its time goes on looking for some.
+    # pydantic would otherwise read the metadata of every installed package, in search of plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    # A run makes many lasting objects and little garbage. By default a twentieth of its time goes on looking for some.
     gc.set_threshold(100_000)
     _print_any_character()
     try:

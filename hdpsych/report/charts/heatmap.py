@@ -182,16 +182,16 @@ def _print_values(axes: Axes, cells: _Cells, limit: float, cell_width: float, ce
 
 
 def _draw_key(canvas: Figure, centre: float, top: float, legend: str, limit: float) -> None:
-    from matplotlib.patches import Rectangle
+    from matplotlib.collections import PolyCollection
 
     across, down = canvas.get_size_inches()
-    left = centre - _BAR_LENGTH / 2
     step = _BAR_LENGTH / len(_every_shade())
-    for index, shade in enumerate(_every_shade()):
-        # Each shade runs to the end of the bar under the next, so that no seams show.
-        corner = ((left + index * step) / across, 1 - (top + 0.1) / down)
-        size = ((_BAR_LENGTH - index * step) / across, 0.1 / down)
-        canvas.add_artist(Rectangle(corner, *size, facecolor=style.diverging(shade / _SHADES), edgecolor="none"))
+    right, upper, lower = (centre + _BAR_LENGTH / 2) / across, 1 - top / down, 1 - (top + 0.1) / down
+    lefts = [(centre - _BAR_LENGTH / 2 + index * step) / across for index in range(len(_every_shade()))]
+    # Each shade runs to the end of the bar under the next, so that no seams show.
+    bars = [[(left, lower), (right, lower), (right, upper), (left, upper)] for left in lefts]
+    colours = [style.diverging(shade / _SHADES) for shade in _every_shade()]
+    canvas.add_artist(PolyCollection(bars, facecolors=colours, edgecolors="none"))
     for share in (-1, -0.5, 0, 0.5, 1):
         label = f"{share * limit:.3g}".replace("-", "−")
         layout.write(canvas, centre + share * _BAR_LENGTH / 2, top + 0.19, label, ha="center")

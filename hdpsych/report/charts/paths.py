@@ -49,7 +49,7 @@ def _arrow(axes: Axes, points: Sequence[Point], heads: str = "-|>", colour: str 
     from matplotlib.path import Path as Line
 
     look: dict[str, Any] = {"color": colour, "linewidth": 0.6, "mutation_scale": 6, "shrinkA": 0, "shrinkB": 0}
-    axes.add_patch(FancyArrowPatch(path=Line(points), arrowstyle=heads, linestyle=line, **look))
+    axes.add_artist(FancyArrowPatch(path=Line(points), arrowstyle=heads, linestyle=line, **look))
 
 
 def _write_value(axes: Axes, x: float, y: float, value: float, colour: str = style.INK) -> None:

@@ -33,6 +33,7 @@ def render(chart: Chart, format: Literal["svg", "png"] = "svg") -> bytes:
 
         canvas = Figure(figsize=(chart.width, chart.height))
         chart.draw(canvas)
+        _pin_empty_labels(canvas)
         if not _choose_fonts(canvas):
             matplotlib.rcParams["svg.fonttype"] = "none"
         file = io.BytesIO()
@@ -69,6 +70,14 @@ def _quiet() -> Iterator[None]:
             yield
     finally:
         logger.setLevel(level)
+
+
+def _pin_empty_labels(canvas: Figure) -> None:
+    """matplotlib would measure all the ticks once more to place them."""
+    for axes in canvas.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            if not axis.get_label_text():
+                axis.set_label_coords(0, 0)
 
 
 def _choose_fonts(canvas: Figure) -> bool:

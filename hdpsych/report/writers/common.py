@@ -28,12 +28,15 @@ class Prose:
         self._targets = {f"#{block.id}" for block in blocks if isinstance(block, Section | Table | Figure)}
 
     def spans(self, text: Text) -> list[Span]:
-        return [
-            replace(span, text=printable(span.text), link=self._link(span.link)) for span in spans(text, self.labels)
-        ]
+        return [self._safe(span) for span in spans(text, self.labels)]
 
     def plain(self, text: Text) -> str:
         return "".join(span.text for span in self.spans(text))
+
+    def _safe(self, span: Span) -> Span:
+        if span.text.isprintable() and not span.link:  # as nearly all are
+            return span
+        return replace(span, text=printable(span.text), link=self._link(span.link))
 
     def _link(self, link: str) -> str:
         return printable(link) if link in self._targets or link.startswith("https://") else ""
