@@ -1,4 +1,4 @@
-"""Whole processes of the present code against release 0.1.0, on that release's own study files."""
+"""Whole processes of the present code against an earlier release, on that release's own study files."""
 
 import argparse
 import compileall
@@ -13,7 +13,7 @@ from pathlib import Path
 from measure import Cost, in_turns, process, process_tree
 from study import STUDY, more_people
 
-RELEASE = "fa443a4"
+RELEASE = "a038a6c"
 CHECKOUT = Path(__file__).resolve().parents[1]
 
 
@@ -36,7 +36,7 @@ def compare(title: str, commands: list[list[object]], repeats: int) -> None:
         for cost, megabytes in zip(in_turns(commands, repeats), summed, strict=True)
     )
     print(
-        f"{title}: release {release}; now {present}; {release.seconds / present.seconds:.2f} times faster, "
+        f"{title}: release {release}; now {present}; {present.seconds / release.seconds:.2f} times as long, "
         f"in {present.megabytes / release.megabytes:.2f} times the memory",
         flush=True,
     )
@@ -54,7 +54,7 @@ def large_study(anxiety: Path, folder: Path) -> tuple[Path, Path]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=5, help="timed runs of each report, of which the median counts")
-    parser.add_argument("--anxiety", type=Path, help="lordif's Anxiety data as CSV, to time 76,600 rows as well")
+    parser.add_argument("--anxiety", type=Path, help="lordif's Anxiety data as CSV, to run the timing study as well")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -71,8 +71,9 @@ if __name__ == "__main__":
             compare(f"{stem}.yaml with HTML and PDF", commands, given.repeats)
         if given.anxiety:
             study, rows = large_study(given.anxiety, folder)
-            commands = [
-                run_command(source, study, folder / f"large_{version}", "--format", "none", "--data", rows)
-                for version, source in sources.items()
-            ]
-            compare("The timing study on 76,600 rows", commands, 1)
+            for title, flags, repeats in (("766", [], given.repeats), ("76,600", ["--data", rows], 1)):
+                commands = [
+                    run_command(source, study, folder / f"timing_{version}", "--format", "none", *flags)
+                    for version, source in sources.items()
+                ]
+                compare(f"The timing study on {title} rows", commands, repeats)
