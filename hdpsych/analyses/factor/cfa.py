@@ -26,8 +26,8 @@ from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
 from hdpsych.scoring.sample import Sample
-from hdpsych.stats.cfa.htmt import htmt
-from hdpsych.stats.cfa.solution import Solution
+from hdpsych.stats.factor.cfa.scales import htmt
+from hdpsych.stats.factor.cfa.solution import Solution
 
 _OTHER_HALF = {"first": "second", "second": "first", None: None}
 

@@ -13,11 +13,11 @@ from hdpsych.analyses.job import Job
 from hdpsych.results.catalogue import declared
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
-from hdpsych.stats.cfa.omega import omega, ordinal_omega
-from hdpsych.stats.cfa.ranges import standardized_interval
-from hdpsych.stats.cfa.solution import Solution
+from hdpsych.stats.factor.cfa.ranges import standardized_interval
+from hdpsych.stats.factor.cfa.scales import omega, ordinal_omega
+from hdpsych.stats.factor.cfa.solution import Solution
+from hdpsych.stats.factor.engine.table import Entry, Kind, ParameterTable
 from hdpsych.stats.inference.intervals import Estimate, interval
-from hdpsych.stats.sem.table import Entry, Kind, ParameterTable
 from hdpsych.stats.types import Floats
 
 KEPT_MODIFICATIONS = 50  # the largest only, since there is one for nearly every pair of items
@@ -76,7 +76,7 @@ def _intervals(solution: Solution, kind: Kind, row: int, column: int) -> tuple[E
     """The classical and the robust one."""
     value = solution.estimates.matrix(kind)[row, column]
     robust_se = solution.robust.errors.matrix(kind)[row, column]
-    robust = standardized_interval(value, robust_se, solution.robust.informative_people)
+    robust = standardized_interval(value, robust_se, solution.robust)
     return interval(value, solution.errors.matrix(kind)[row, column]), robust
 
 
@@ -142,9 +142,9 @@ def record_reliability(
     for number, factor in enumerate(factors):
         if number not in higher_factors:
             out.fact("ave", reliability.ave[number], term=factor)
-    if solution.thresholds is not None:
-        codes = observed_answers(prepared.items)
-        out.each("omega_ordinal", factors, ordinal_omega(solution.estimates, solution.thresholds, codes))
+    if prepared.polychorics is not None:
+        thresholds, codes = prepared.polychorics.thresholds, observed_answers(prepared.items)
+        out.each("omega_ordinal", factors, ordinal_omega(solution.estimates, thresholds, codes))
     prepared.size.record(out, omega_total=reliability.omega_total)
     if bifactor:
         prepared.size.record(out, ecv=reliability.ecv, omega_hierarchical=reliability.omega_hierarchical)

@@ -27,18 +27,15 @@ from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import Support, adequate_for_factors
 from hdpsych.scoring.items import Items
-from hdpsych.stats.cfa import ranges
-from hdpsych.stats.cfa.dimensions import SALIENT, is_one_dimensional
-from hdpsych.stats.cfa.indices import RMSEA_TAIL
-from hdpsych.stats.cfa.ml import fit_ml
-from hdpsych.stats.cfa.mlr import fit_mlr
-from hdpsych.stats.cfa.model import degrees_of_freedom, is_item_variance
-from hdpsych.stats.cfa.solution import Solution
-from hdpsych.stats.cfa.wlsmv import fit_wlsmv
+from hdpsych.stats.factor.cfa import ranges
+from hdpsych.stats.factor.cfa.scales import SALIENT, is_one_dimensional
+from hdpsych.stats.factor.cfa.solution import Solution, fit_ml, fit_mlr, fit_wlsmv
+from hdpsych.stats.factor.engine.fit import RMSEA_TAIL
+from hdpsych.stats.factor.engine.moments import degrees_of_freedom
+from hdpsych.stats.factor.engine.table import Entry, ParameterTable
 from hdpsych.stats.factor.factorability import bartlett
 from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.pairwise import pairwise_moments
-from hdpsych.stats.sem.table import Entry, ParameterTable
 
 CLEARLY_SIGNIFICANT = 0.01
 """Stricter than 0.05, because these χ² tests reject too often in small samples with a floor."""
@@ -159,7 +156,7 @@ def _check_constraints(
     model: ParameterTable, items: list[str], factors: list[str], estimator: Estimator, out: Recorder
 ) -> None:
     constrained = [row.entry for row in model.rows if row.label or row.fixed is not None]
-    with_set_variance = [items[entry.first] for entry in constrained if is_item_variance(entry)]
+    with_set_variance = [items[entry.first] for entry in constrained if entry.is_item_variance]
     if with_set_variance and estimator == "wlsmv":
         raise AnalysisError(ORDINAL_VARIANCE, items=with_set_variance)
 
@@ -177,11 +174,11 @@ def _check_constraints(
 def _fit(model: ParameterTable, prepared: Prepared, estimator: Estimator, out: Recorder) -> Solution:
     """If there is no solution, records that and raises AnalysisError."""
     if estimator == "mlr":
-        result = fit_mlr(model, prepared.items.answers, prepared.design.units, prepared.size.mean_rows)
+        result = fit_mlr(model, prepared.items.answers, prepared.design, prepared.size.mean_rows)
     elif prepared.polychorics is None:
-        result = fit_ml(model, prepared.items.answers, prepared.design.units)
+        result = fit_ml(model, prepared.items.answers, prepared.design)
     else:
-        result = fit_wlsmv(model, prepared.polychorics, prepared.design.units, prepared.size.mean_rows)
+        result = fit_wlsmv(model, prepared.polychorics, prepared.design, prepared.size.mean_rows)
     if isinstance(result, Solution):
         return result
     out.fact("converged", False)
@@ -206,7 +203,7 @@ def _indices_met(solution: Solution) -> list[str]:
 
 
 def _clearly_misfits(solution: Solution) -> bool:
-    return solution.robust.misfit.p < CLEARLY_SIGNIFICANT
+    return solution.robust.misfit.test.p < CLEARLY_SIGNIFICANT
 
 
 def _items_are_related(solution: Solution, prepared: Prepared) -> bool:
@@ -214,7 +211,7 @@ def _items_are_related(solution: Solution, prepared: Prepared) -> bool:
     pearson = pairwise_moments(prepared.items.answers).correlation
     if bartlett(pearson, prepared.size.people).p >= CLEARLY_SIGNIFICANT:
         return False
-    return solution.robust.baseline.p < CLEARLY_SIGNIFICANT
+    return solution.robust.baseline.test.p < CLEARLY_SIGNIFICANT
 
 
 def _support(prepared: Prepared, span: Estimate, within_chance: bool = False) -> Support:

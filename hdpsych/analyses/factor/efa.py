@@ -14,9 +14,9 @@ from hdpsych.results.catalogue.factor.efa import EfaRule, EfaSpec
 from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
-from hdpsych.stats.cfa.indices import Fit
 from hdpsych.stats.factor.efa import Exploratory, Extraction, explore, heywood_items, most_factors, rotated_solution
 from hdpsych.stats.factor.efa_wlsmv import WeightedCorrelations
+from hdpsych.stats.factor.engine.fit import Fit
 from hdpsych.stats.factor.factorability import bartlett, eigenvalues, kmo, smoothed
 from hdpsych.stats.factor.parallel import parallel_analysis
 from hdpsych.stats.pairwise import pairwise_moments

@@ -10,14 +10,12 @@ from hdpsych.analyses.job import Job, ScoredFactor
 from hdpsych.results.catalogue.factor import Estimator
 from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.scoring.items import Items
-from hdpsych.stats.cfa.factor_scores import FactorScores, modal_scores, regression_scores
-from hdpsych.stats.cfa.nesting import Structure
-from hdpsych.stats.cfa.sampling import pairs_of
-from hdpsych.stats.cfa.solution import Solution
-from hdpsych.stats.cfa.with_means import fit_with_means
-from hdpsych.stats.sem.moments import Moments
-from hdpsych.stats.sem.normal import NormalSample
-from hdpsych.stats.sem.table import Entry, ParameterTable
+from hdpsych.stats.factor.cfa.rivals import fit_with_means
+from hdpsych.stats.factor.cfa.scores import FactorScores, modal_scores, regression_scores
+from hdpsych.stats.factor.cfa.solution import Solution
+from hdpsych.stats.factor.engine.ml import NormalSample
+from hdpsych.stats.factor.engine.moments import Moments, Structure, pairs_of
+from hdpsych.stats.factor.engine.table import Entry, ParameterTable
 from hdpsych.stats.types import Floats
 
 LEAST_ORDINAL_RESIDUAL = 1e-6  # with less, an item's answer would fix the factor exactly
@@ -50,9 +48,8 @@ def score_factors(
     out = job.out
     if not (solution.proper_factors and solution.proper_residuals):
         raise AnalysisError(INADMISSIBLE)
-    structure = Structure(solution.table, solution.row_values, ordinal=prepared.polychorics is not None)
-    units = _units_of_model(structure, model.table(items.names))
-    scores, errors = _estimate(structure, prepared, job)
+    units = _units_of_model(solution.structure, model.table(items.names))
+    scores, errors = _estimate(solution.structure, prepared, job)
     scores, errors = scores / units, errors / units
     if unsettled := int(np.isnan(scores).any(axis=1).sum()):
         out.notify(UNSETTLED, rows=unsettled)

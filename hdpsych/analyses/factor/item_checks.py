@@ -11,7 +11,7 @@ from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.codes import MAX_CATEGORIES, MOST_IMPUTED, given
 from hdpsych.scoring.items import Items
 from hdpsych.spec import number_text
-from hdpsych.stats.cfa.dimensions import SALIENT
+from hdpsych.stats.factor.cfa.scales import SALIENT
 from hdpsych.stats.types import Floats
 
 WIDE_RANGE = 100  # in a range this wide, such as 0 to 100, most values are not meant to be chosen

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from hdpsych import cells
 from hdpsych.errors import InputError, nearest
-from hdpsych.stats.sem.table import Entry, ParameterTable, Row
+from hdpsych.stats.factor.engine.table import Entry, ParameterTable, Row
 
 GENERAL = "general"  # the name of the general factor of a bifactor or second-order model
 

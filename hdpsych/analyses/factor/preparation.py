@@ -19,14 +19,14 @@ from hdpsych.results.catalogue.factor.efa import Correlation
 from hdpsych.results.notices import AnalysisError, NoticeKind, failure, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
-from hdpsych.stats.cfa.mlr import full_information_correlation
-from hdpsych.stats.cfa.sampling import pairs_of
+from hdpsych.stats.factor.engine.ml import MOST_ITEMS_FOR_MLR
+from hdpsych.stats.factor.engine.moments import pairs_of
+from hdpsych.stats.factor.engine.saturated import full_information_correlation
 from hdpsych.stats.factor.factorability import eigenvalues
 from hdpsych.stats.factor.polychoric import Polychorics, polychorics
 from hdpsych.stats.inference.design import Design
 from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.pairwise import pairwise_moments
-from hdpsych.stats.sem.normal import MOST_ITEMS_FOR_MLR
 from hdpsych.stats.summary import is_complete
 from hdpsych.stats.types import Bools, Floats, Ints
 

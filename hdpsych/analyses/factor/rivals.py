@@ -19,12 +19,11 @@ from hdpsych.results.catalogue.factor import Estimator
 from hdpsych.results.catalogue.factor.cfa import MAIN, RIVAL_FIT, RIVAL_TESTS
 from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.results.recorder import Recorder
-from hdpsych.stats.cfa.nesting import Structure, relation
-from hdpsych.stats.cfa.rivals import aic, bic, wlsmv_difference
-from hdpsych.stats.cfa.solution import Solution
-from hdpsych.stats.cfa.with_means import fit_with_means
-from hdpsych.stats.sem.joint import ChiSquare
-from hdpsych.stats.sem.normal import NormalFit, NormalSample
+from hdpsych.stats.factor.cfa.rivals import aic, bic, fit_with_means, relation, wlsmv_difference
+from hdpsych.stats.factor.cfa.solution import Solution
+from hdpsych.stats.factor.engine.fit import ChiSquare
+from hdpsych.stats.factor.engine.ml import NormalFit, NormalSample
+from hdpsych.stats.factor.engine.moments import Structure
 
 FORMS = ("one_factor", "correlated", "second_order", "bifactor")
 
@@ -120,10 +119,9 @@ def compare_rivals(
     fitted = []
 
     def add(name: str, solution: Solution) -> None:
-        structure = Structure(solution.table, solution.row_values, is_ordinal)
-        likelihood = None if sample is None else fit_with_means(structure, sample)
+        likelihood = None if sample is None else fit_with_means(solution.structure, sample)
         _record_fit(name, solution, likelihood, prepared.size, out)
-        fitted.append(_Fitted(name, structure, likelihood))
+        fitted.append(_Fitted(name, solution.structure, likelihood))
 
     add(MAIN, main)
     for name, form in rivals.items():
@@ -171,7 +169,7 @@ def _record_fit(name: str, solution: Solution, likelihood: NormalFit | None, siz
         return
     sample, loglik = likelihood.sample, likelihood.loglik
     # As in lavaan, the items' means count as parameters only under full information.
-    parameters = likelihood.table.parameters if sample.robust else solution.table.parameters
+    parameters = likelihood.table.parameters if sample.robust else solution.structure.table.parameters
     size.record(out, term=name, loglik=loglik, aic=aic(loglik, parameters), bic=bic(loglik, parameters, sample.n))
 
 

@@ -1,1 +1,1 @@
-"""Confirmatory factor analysis: the model, its two estimators, and what is computed from a fit."""
+# SHIM

@@ -1,8 +1,8 @@
 """Exploratory factors by WLSMV (Muthén, du Toit and Spisic 1997). R: ``lavaan::efa(x, ordered = names(x))``.
 
 The loadings L (items × factors) minimise Σ over pairs of w²(r − σ)², where r is a polychoric correlation, σ its entry
-of LLᵀ, and w is 1 over its standard error. The χ² is scaled and shifted as in a confirmatory model, and does not
-depend on the rotation. Uniquenesses have no bound, so a communality can exceed 1.
+of LLᵀ, and w is 1 over its standard error. The fit is that of the confirmatory model with the same
+correlations, whatever the rotation. Uniquenesses have no bound, so a communality can exceed 1.
 """
 
 from __future__ import annotations
@@ -12,10 +12,11 @@ from typing import Literal
 
 import numpy as np
 
-from hdpsych.stats.cfa.indices import Fit, Misfit, fit_indices
-from hdpsych.stats.cfa.influence import influence
-from hdpsych.stats.cfa.sampling import Covariance, pairs_of, sandwich, symmetric
-from hdpsych.stats.factor.efa import degrees_of_freedom, minres, principal_axes
+from hdpsych.stats.factor.efa import minres, principal_axes
+from hdpsych.stats.factor.engine.fit import Fit
+from hdpsych.stats.factor.engine.moments import Structure, has_full_rank, symmetric
+from hdpsych.stats.factor.engine.table import Entry, ParameterTable, Row
+from hdpsych.stats.factor.engine.wlsmv import OrdinalSample
 from hdpsych.stats.factor.geomin import canonical, random_axes
 from hdpsych.stats.factor.polychoric import Polychorics
 from hdpsych.stats.types import Floats
@@ -65,12 +66,8 @@ class WeightedCorrelations:
     """Polychoric correlations with their sampling covariance, which serves for any number of factors."""
 
     def __init__(self, matrix: Polychorics, rmsea_rows: float) -> None:
-        rows = len(matrix.codes)
-        sampling = influence(matrix)
         self._correlation = matrix.correlation
-        self._weights = 1 / np.sqrt(sampling.variances)
-        self._covariance = Covariance.of(sampling.of_rows, np.arange(rows), len(self._weights))
-        self._sample_correction = (rows - 1) / rows  # Mplus and lavaan count n − 1 rows where the weights count n
+        self._sample = OrdinalSample([matrix], with_thresholds=False)
         self._rmsea_rows = rmsea_rows
         self._extracted: dict[int, WeightedFactors] = {}
 
@@ -81,7 +78,8 @@ class WeightedCorrelations:
         return self._extracted[factors]
 
     def _estimate(self, factors: int) -> WeightedFactors:
-        squared_weights = symmetric(self._weights**2 / np.mean(self._weights**2), len(self._correlation))
+        weights = self._sample.weights
+        squared_weights = symmetric(weights**2 / np.mean(weights**2), len(self._correlation))
         starts = _starting_loadings(self._correlation, factors)
         minima = [_search_from(start, self._correlation, squared_weights) for start in starts]
         converged = [minimum for minimum in minima if minimum.converged]
@@ -89,25 +87,11 @@ class WeightedCorrelations:
         loadings = canonical(best.loadings)
         if not best.converged:
             return WeightedFactors(loadings, "not converged")
-        jacobian = _jacobian(loadings)
-        eigenvalues = np.linalg.eigvalsh(jacobian.T @ jacobian)
-        if eigenvalues.min() <= _RANK_TOLERANCE * eigenvalues.max():
+        model = _as_confirmatory(loadings)
+        if not has_full_rank(model.jacobian(), _RANK_TOLERANCE):
             return WeightedFactors(loadings, "not identified")
-        return WeightedFactors(loadings, "converged", self._fit(loadings, jacobian))
-
-    def _statistic(self, residuals: Floats) -> float:
-        return float(self._sample_correction * np.square(self._weights * pairs_of(residuals)).sum())
-
-    def _fit(self, loadings: Floats, jacobian: Floats) -> Fit:
-        residuals = self._correlation - loadings @ loadings.T
-        np.fill_diagonal(residuals, 0)
-        df = degrees_of_freedom(*loadings.shape)
-        traces = sandwich(self._weights[:, None] * jacobian, self._covariance)
-        misfit = Misfit(self._statistic(residuals), df, traces.trace, traces.trace_of_square)
-        # The independence model estimates nothing, so its residuals are the correlations themselves.
-        pairs = len(self._weights)
-        baseline = Misfit(self._statistic(self._correlation), pairs, pairs, self._covariance.sum_of_squares)
-        return fit_indices(misfit.chisq, df, baseline.chisq, self._rmsea_rows - 1, residuals)
+        fit = self._sample.at(model.table, model.row_values).fit_for(self._rmsea_rows)
+        return WeightedFactors(loadings, "converged", fit)
 
 
 def _starting_loadings(correlation: Floats, factors: int) -> list[Floats]:
@@ -120,7 +104,10 @@ def _starting_loadings(correlation: Floats, factors: int) -> list[Floats]:
 
 
 def _search_from(start: Floats, correlation: Floats, squared_weights: Floats) -> _Minimum:
-    """``squared_weights`` (items × items) has a diagonal of 0."""
+    """``squared_weights`` (items × items) has a diagonal of 0.
+
+    The confirmatory search would need the Jacobian (pairs × loadings) at every step of every start. This needs none.
+    """
     from scipy.optimize import minimize
 
     def misfit_and_gradient(flat: Floats) -> tuple[float, Floats]:
@@ -146,8 +133,8 @@ def _search_from(start: Floats, correlation: Floats, squared_weights: Floats) ->
     return _Minimum(float(optimum.fun), optimum.x.reshape(start.shape), bool(settled and not ran_away))
 
 
-def _jacobian(loadings: Floats) -> Floats:
-    """∂σ/∂λ (pairs × free loadings), in a rotation that identifies the loadings.
+def _as_confirmatory(loadings: Floats) -> Structure:
+    """The same model with uncorrelated factors, in a rotation that identifies the loadings.
 
     In it, one item loads on the first factor only, another on the first two only, and so on. The pivots of a QR
     decomposition choose the items that are least alike for this.
@@ -160,10 +147,6 @@ def _jacobian(loadings: Floats) -> Floats:
     is_free = np.ones((items, factors), dtype=bool)
     for position, item in enumerate(anchors[:factors]):
         is_free[item, position + 1 :] = False
-
-    first, second = np.triu_indices(items, 1)
-    pairs = np.arange(len(first))
-    slopes = np.zeros((len(pairs), items, factors))
-    slopes[pairs, first] = rotated[second]
-    slopes[pairs, second] = rotated[first]
-    return slopes[:, is_free]
+    rows = [Row(Entry("loading", item, factor)) for item, factor in np.argwhere(is_free).tolist()]
+    rows += [Row(Entry("factor", factor, factor), fixed=1.0) for factor in range(factors)]
+    return Structure(ParameterTable(items, factors, tuple(rows)), np.append(rotated[is_free], np.ones(factors)))

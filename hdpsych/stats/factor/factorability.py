@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from math import nan
 
 import numpy as np
-from scipy.special import chdtrc
 
+from hdpsych.stats.factor.engine.fit import ChiSquare
+from hdpsych.stats.factor.engine.moments import correlation_of
 from hdpsych.stats.types import Floats
 
 _SINGULAR = 1e-10
@@ -21,13 +22,6 @@ _SMOOTHED_EIGENVALUE = 1e-3
 class Kmo:
     overall: float
     items: Floats
-
-
-@dataclass(frozen=True)
-class Bartlett:
-    chisq: float
-    df: int
-    p: float
 
 
 def eigenvalues(correlation: Floats) -> Floats:
@@ -61,23 +55,18 @@ def _sums_off_diagonal(matrix: Floats) -> Floats:
     return sums
 
 
-def bartlett(pearson: Floats, n: int) -> Bartlett:
+def bartlett(pearson: Floats, n: int) -> ChiSquare:
     """χ² = −(n − 1 − (2k + 5)/6) ln|R|, for k items (Bartlett 1951). R: ``psych::cortest.bartlett``."""
     items = len(pearson)
     df = items * (items - 1) // 2
     multiplier = n - 1 - (2 * items + 5) / 6
     if np.isnan(pearson).any() or multiplier <= 0 or eigenvalues(pearson).min() < _SINGULAR:
-        return Bartlett(nan, df, nan)
+        return ChiSquare(nan, df, nan)
     log_determinant = np.log(eigenvalues(pearson)).sum()
-    chisq = float(-multiplier * log_determinant)
-    upper_tail = float(chdtrc(df, max(chisq, 0)))
-    return Bartlett(chisq, df, upper_tail)
+    return ChiSquare.of(-multiplier * log_determinant, df)
 
 
 def smoothed(correlation: Floats, floor: float = _SMOOTHED_EIGENVALUE) -> Floats:
     """The matrix with its eigenvalues raised to ``floor``, rescaled to a unit diagonal."""
     values, vectors = np.linalg.eigh(correlation)
-    covariance = (vectors * np.maximum(values, floor)) @ vectors.T
-    variances = np.diag(covariance)
-    rescaled: Floats = covariance / np.sqrt(np.outer(variances, variances))
-    return rescaled
+    return correlation_of((vectors * np.maximum(values, floor)) @ vectors.T)

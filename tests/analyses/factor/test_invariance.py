@@ -9,7 +9,7 @@ import pytest
 
 import hdpsych
 from hdpsych.errors import InputError
-from hdpsych.stats.sem.ordinal import OrdinalSample
+from hdpsych.stats.factor.engine.wlsmv import OrdinalSample
 
 ITEMS = ["q1", "q2", "q3", "q4", "q5"]
 SCALES = {"s": {"items": ITEMS, "range": [0, 3], "min_answered": 1}}
@@ -196,8 +196,8 @@ def test_ratings_that_are_copies_are_no_evidence(analyse):
 
 @pytest.mark.parametrize("name", ["binary", "three_groups_with_gaps", "dyads_with_gaps"])
 def test_agrees_with_lavaan_from_a_row_per_rating(analyse, name):
-    """The simulated data and lavaan's values are those of tests/stats/sem/ordinal_reference.R."""
-    folder = Path(__file__).parents[2] / "stats" / "sem"
+    """The simulated data and lavaan's values are those of tests/stats/factor/ordinal_reference.R."""
+    folder = Path(__file__).parents[2] / "stats" / "factor"
     case = json.loads((folder / "ordinal_r_values.json").read_text(encoding="utf-8"))[name]
     wide = pd.read_csv(folder / "ordinal_simulated.csv").reset_index(names="pair")
     wide = wide[wide.group.isin(case["groups"])]

@@ -1,4 +1,4 @@
-"""`estimator: mlr` in cfa, on simulated skewed answers with gaps. stats/sem/normal_reference.R has lavaan's values."""
+"""`estimator: mlr` in cfa, on skewed answers with gaps. stats/factor/normal_reference.R has lavaan's values."""
 
 import json
 from pathlib import Path
@@ -9,12 +9,12 @@ import pytest
 
 from hdpsych.analyses.factor import preparation
 from hdpsych.analyses.factor.model_text import NamedModel
-from hdpsych.stats.cfa.ml import fit_ml
-from hdpsych.stats.cfa.mlr import fit_mlr
-from hdpsych.stats.sem.normal_saturated import Saturated
+from hdpsych.stats.factor.cfa.solution import fit_ml, fit_mlr
+from hdpsych.stats.factor.engine.saturated import Saturated
+from hdpsych.stats.inference.design import Design
 from hdpsych.study.outputs import output_files
 
-REFERENCE = Path(__file__).parents[2] / "stats" / "sem"
+REFERENCE = Path(__file__).parents[2] / "stats" / "factor"
 LAVAAN = json.loads((REFERENCE / "normal_r_values.json").read_text(encoding="utf-8"))["single"]
 FRAME = pd.read_csv(REFERENCE / "normal_simulated.csv").drop(columns="group")
 SCALE = {"range": [-20, 20], "continuous": True, "min_answered": 1}
@@ -44,22 +44,22 @@ def test_fit_loadings_and_modification_indices_are_lavaans(analyse):
 
 def test_without_gaps_the_solution_is_that_of_ml():
     answers = FRAME.dropna().to_numpy()
-    people = np.arange(len(answers))
-    robust, plain = fit_mlr(TABLE, answers, people, len(answers)), fit_ml(TABLE, answers, people)
-    assert robust.estimates.loadings == pytest.approx(plain.estimates.loadings, abs=1e-3)
-    assert robust.residuals == pytest.approx(plain.residuals, abs=1e-3)
-    assert robust.robust.baseline.trace == pytest.approx(plain.robust.baseline.trace)
+    design = Design.independent(len(answers))
+    mlr, plain = fit_mlr(TABLE, answers, design, len(answers)), fit_ml(TABLE, answers, design)
+    assert mlr.estimates.loadings == pytest.approx(plain.estimates.loadings, abs=1e-3)
+    assert mlr.residuals == pytest.approx(plain.residuals, abs=1e-3)
+    assert mlr.robust.baseline.trace == pytest.approx(plain.robust.baseline.trace)
     # These agree only in large samples from a true model, since ml rests on the expected information.
-    assert robust.residual_se == pytest.approx(plain.residual_se, rel=0.2)
-    assert robust.robust.misfit.trace == pytest.approx(plain.robust.misfit.trace, rel=0.1)
+    assert mlr.robust.residual_se == pytest.approx(plain.robust.residual_se, rel=0.2)
+    assert mlr.robust.misfit.trace == pytest.approx(plain.robust.misfit.trace, rel=0.1)
 
 
 def test_repeating_each_persons_row_adds_no_certainty():
-    answers, people = FRAME.to_numpy(), np.arange(len(FRAME))
-    once = fit_mlr(TABLE, answers, people, len(answers))
-    twice = fit_mlr(TABLE, np.vstack([answers, answers]), np.tile(people, 2), 2 * len(answers))
+    answers, design = FRAME.to_numpy(), Design.independent(len(FRAME))
+    once = fit_mlr(TABLE, answers, design, len(answers))
+    twice = fit_mlr(TABLE, np.vstack([answers, answers]), design[np.tile(np.arange(len(answers)), 2)], 2 * len(answers))
     assert twice.robust.errors.loadings == pytest.approx(once.errors.loadings, rel=1e-4)
-    assert twice.residual_se == pytest.approx(once.residual_se, rel=1e-4)
+    assert twice.robust.residual_se == pytest.approx(once.robust.residual_se, rel=1e-4)
     assert twice.robust.misfit.chisq == pytest.approx(once.robust.misfit.chisq, rel=1e-4)
     assert twice.robust.baseline.chisq == pytest.approx(once.robust.baseline.chisq, rel=1e-4)
 

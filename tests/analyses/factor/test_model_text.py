@@ -6,7 +6,7 @@ import pytest
 
 from hdpsych import InputError
 from hdpsych.analyses.factor.model_text import Setting, parse_model
-from hdpsych.stats.sem.moments import Moments
+from hdpsych.stats.factor.engine.moments import Moments
 from hdpsych.study.outputs import output_files
 
 ITEMS = ["x1", "x2", "x3", "x4"]

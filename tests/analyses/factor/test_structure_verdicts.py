@@ -8,11 +8,12 @@ import pytest
 
 from hdpsych.analyses.factor.model_text import NamedModel
 from hdpsych.stats import categories
-from hdpsych.stats.cfa.dimensions import is_one_dimensional
-from hdpsych.stats.cfa.ml import fit_ml
-from hdpsych.stats.cfa.standardized import FactorModel
-from hdpsych.stats.cfa.wlsmv import fit_wlsmv
+from hdpsych.stats.factor.cfa.ranges import standardized_interval
+from hdpsych.stats.factor.cfa.scales import is_one_dimensional
+from hdpsych.stats.factor.cfa.solution import fit_ml, fit_wlsmv
+from hdpsych.stats.factor.cfa.standardized import FactorModel
 from hdpsych.stats.factor.polychoric import polychorics
+from hdpsych.stats.inference.design import Design
 
 FAULTS = Path(__file__).parents[2] / "faults" / "verdicts"
 ITEMS = [f"q{number}" for number in range(1, 11)]
@@ -116,16 +117,28 @@ def test_n_is_the_rows_behind_the_correlations(fault):
 
 def test_robust_ml_agrees_with_lavaan():
     """cfa(estimator = "MLMV"), with standardizedSolution and lavResiduals."""
-    solution = fit_ml(ONE_FACTOR, answers_of("ml_on_floor"), np.arange(300))
+    solution = fit_ml(ONE_FACTOR, answers_of("ml_on_floor"), Design.independent(300))
     assert solution.robust.misfit.chisq == pytest.approx(38.183, abs=0.002)
     assert solution.robust.baseline.chisq == pytest.approx(121.423, abs=0.002)
     assert solution.robust.errors.loadings[:3, 0] == pytest.approx([0.04357, 0.06131, 0.04913], abs=2e-5)
-    assert solution.residual_se[1:4, 0] == pytest.approx([0.04217, 0.03682, 0.03929], rel=0.01)
+    assert solution.robust.residual_se[1:4, 0] == pytest.approx([0.04217, 0.03682, 0.03929], rel=0.01)
 
 
 def test_copies_of_a_persons_row_add_no_precision(monkeypatch):
     """lavResiduals gives these errors for the 300 rows. The allowance for sparse tables adds 2%."""
     monkeypatch.setattr(categories, "_BLOCK_CELLS", 45 * 100)  # so that blocks end within a person
     tripled = np.tile(answers_of("structure_any_of"), (3, 1))
-    solution = fit_wlsmv(ONE_FACTOR, polychorics(tripled), np.tile(np.arange(300), 3), 900)
-    assert solution.residual_se[[1, 2, 9], 0] / 1.02 == pytest.approx([0.02848, 0.03209, 0.04887], rel=0.002)
+    solution = fit_wlsmv(ONE_FACTOR, polychorics(tripled), Design.independent(300)[np.tile(np.arange(300), 3)], 900)
+    assert solution.robust.residual_se[[1, 2, 9], 0] / 1.02 == pytest.approx([0.02848, 0.03209, 0.04887], rel=0.002)
+
+
+def test_larger_units_change_the_sandwich_and_its_df_but_not_the_head_count():
+    matrix, persons = polychorics(answers_of("structure_any_of")), np.arange(300)
+    by_person = fit_wlsmv(ONE_FACTOR, matrix, Design(persons, persons), 300)
+    by_site = fit_wlsmv(ONE_FACTOR, matrix, Design(persons, persons // 30), 300)
+    assert by_site.fit.chisq == by_person.fit.chisq
+    assert by_site.robust.informative_people == by_person.robust.informative_people
+    assert by_site.robust.errors.loadings != pytest.approx(by_person.robust.errors.loadings, rel=0.01)
+    loading = standardized_interval(0.6, 0.05, by_site.robust)
+    assert (loading.se, loading.df, loading.link) == (0.05, 9, "identity")
+    assert np.arctanh(loading.upper) - np.arctanh(0.6) == pytest.approx(2.262157 * 0.05 / (1 - 0.6**2))

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from hdpsych.analyses.factor.model_text import parse_model
-from hdpsych.stats.cfa.ml import fit_ml
+from hdpsych.stats.factor.cfa.solution import fit_ml
+from hdpsych.stats.inference.design import Design
 
 R = json.loads(Path(__file__).with_name("constraints.json").read_text(encoding="utf-8"))
 FRAME = pd.read_csv(Path(__file__).with_name("simulated.csv"))
@@ -44,9 +45,9 @@ def test_ml_does_not_depend_on_units_that_the_constraints_allow():
     items = ["x1", "x2", "x3", "x4", "x5"]
     answers = FRAME[items].dropna().to_numpy()
     model = "f =~ 1*x1 + p*x2 + p*x3 + x4 + x5\nx4 ~~ {}*x4"
-    people = np.arange(len(answers))
-    plain = fit_ml(parse_model(model.format(0.06), items).table(items), answers, people)
-    scaled = fit_ml(parse_model(model.format(60000), items).table(items), answers * [1e4, 1e-3, 1e-3, 1e3, 7], people)
+    design = Design.independent(len(answers))
+    plain = fit_ml(parse_model(model.format(0.06), items).table(items), answers, design)
+    scaled = fit_ml(parse_model(model.format(60000), items).table(items), answers * [1e4, 1e-3, 1e-3, 1e3, 7], design)
     assert scaled.fit.chisq == pytest.approx(plain.fit.chisq, rel=1e-6)
     assert scaled.estimates.loadings == pytest.approx(plain.estimates.loadings, abs=1e-5)
     assert scaled.robust.errors.loadings == pytest.approx(plain.robust.errors.loadings, abs=1e-5)
@@ -57,7 +58,7 @@ def test_ml_tests_a_model_with_nothing_to_estimate():
     items = ["x1", "x2", "x3"]
     answers = FRAME[items].dropna().to_numpy()
     model = parse_model("f =~ 1*x1 + 1*x2 + 1*x3; f ~~ 0.2*f; x1 ~~ 1*x1; x2 ~~ 1*x2; x3 ~~ 1*x3", items)
-    fit = fit_ml(model.table(items), answers, np.arange(len(answers))).fit
+    fit = fit_ml(model.table(items), answers, Design.independent(len(answers))).fit
     ratio = np.cov(answers.T, bias=True) @ np.linalg.inv(0.2 + np.eye(3))
     assert (fit.chisq, fit.df) == pytest.approx(
         (len(answers) * (np.trace(ratio) - np.log(np.linalg.det(ratio)) - 3), 6)

@@ -8,11 +8,12 @@ import pandas as pd
 import pytest
 from scipy.stats import multivariate_normal
 
-from hdpsych.stats.cfa import wlsmv
-from hdpsych.stats.cfa.omega import ordinal_omega
-from hdpsych.stats.cfa.standardized import FactorModel
 from hdpsych.stats.factor.bivariate_normal import cdf
+from hdpsych.stats.factor.cfa.scales import ordinal_omega
+from hdpsych.stats.factor.cfa.standardized import FactorModel
 from hdpsych.stats.factor.efa import explore
+from hdpsych.stats.factor.engine import wlsmv
+from hdpsych.stats.factor.engine.fit import rmsea
 from hdpsych.stats.factor.factorability import bartlett, eigenvalues, kmo
 from hdpsych.stats.factor.parallel import parallel_analysis
 from hdpsych.stats.factor.polychoric import polychorics
@@ -81,6 +82,14 @@ def test_cfa_agrees_with_lavaan(analyse, estimator, name):
     assert len(facts.all("modification_index")) >= len(case["mi"])
     for statistic in ("omega", "ave"):
         assert [fact.value for fact in facts.all(statistic)] == pytest.approx(case[statistic], abs=2e-4)
+
+
+def test_the_standard_error_of_rmsea_is_the_spread_of_its_estimates():
+    df, n, true_rmsea = 50, 500, 0.08
+    chisq = np.random.default_rng(0).noncentral_chisquare(df, true_rmsea**2 * df * n, 20_000)
+    spread = np.sqrt((chisq - df) / (df * n)).std()
+    assert rmsea(df + true_rmsea**2 * df * n, df, n).se == pytest.approx(spread, rel=0.02)
+    assert np.isnan(rmsea(df - 1, df, n).se)
 
 
 def test_ordinal_omega_is_the_correlation_between_parallel_sums():

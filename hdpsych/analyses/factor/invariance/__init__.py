@@ -32,9 +32,9 @@ from hdpsych.results.catalogue.factor.invariance import ALPHA, InvarianceSpec
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.item_keys import among
 from hdpsych.scoring.sample import Sample
+from hdpsych.stats.factor.invariance.design import InvarianceDesign
+from hdpsych.stats.factor.invariance.steps import find_blame, fit_steps, standardized_loadings, tested_steps
 from hdpsych.stats.pairwise import pairwise_moments
-from hdpsych.stats.sem.invariance import Design
-from hdpsych.stats.sem.invariance_steps import find_blame, fit_steps, standardized_loadings, tested_steps
 
 
 class InvarianceOptions(InvarianceSpec, PoolOptions):
@@ -73,10 +73,10 @@ class InvarianceOptions(InvarianceSpec, PoolOptions):
             pair_rows(sample, self.subject, self.across, self.levels_in(sample), Recorder())
 
 
-def _design(model: LevelModel, compared: Compared, free: list[str]) -> Design:
+def _design(model: LevelModel, compared: Compared, free: list[str]) -> InvarianceDesign:
     categories = None if compared.points is None else tuple(len(points) for points in compared.points)
     free_items = frozenset(number for number, name in enumerate(compared.items) if name in free)
-    return Design(model.table(), categories, len(compared.levels), compared.linked, free_items)
+    return InvarianceDesign(model.table(), categories, len(compared.levels), compared.linked, free_items)
 
 
 def _check_directions(result: Invariance, job: Job) -> None:

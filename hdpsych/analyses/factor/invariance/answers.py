@@ -24,10 +24,10 @@ from hdpsych.scoring.items import Items
 from hdpsych.spec import number_text
 from hdpsych.stats.categories import category_codes
 from hdpsych.stats.dif.comparison import merge_sparse
+from hdpsych.stats.factor.engine.fit import ModelSample
+from hdpsych.stats.factor.engine.ml import MOST_ITEMS_FOR_MLR, NormalSample
+from hdpsych.stats.factor.engine.wlsmv import OrdinalSample
 from hdpsych.stats.pairwise import pairwise_moments
-from hdpsych.stats.sem.joint import JointSample
-from hdpsych.stats.sem.normal import MOST_ITEMS_FOR_MLR, NormalSample
-from hdpsych.stats.sem.ordinal import OrdinalSample
 from hdpsych.stats.summary import is_complete
 from hdpsych.stats.types import Floats, Ints
 
@@ -193,10 +193,10 @@ def prepare(options: InvarianceSpec, levels: list[str], items: Items, job: Job) 
     return compared
 
 
-def joint_sample(compared: Compared, robust: bool) -> JointSample:
+def joint_sample(compared: Compared, robust: bool) -> ModelSample:
     """``robust`` applies to continuous items. Linked levels stand side by side, as one group."""
     if compared.points is None:
         return NormalSample([np.hstack(compared.answers)] if compared.linked else compared.answers, robust)
     level_ends = np.cumsum([len(level) for level in compared.answers])
     codes = np.split(_merged_codes(compared.answers), level_ends[:-1])
-    return OrdinalSample([np.hstack(codes)] if compared.linked else codes)
+    return OrdinalSample.of_codes([np.hstack(codes)] if compared.linked else codes)

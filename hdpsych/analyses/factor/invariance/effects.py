@@ -16,11 +16,10 @@ from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import Support, adequate_for_factors
 from hdpsych.stats.dif.chance import adjusted
-from hdpsych.stats.sem.effects import Comparison, Link, Size, compare
-from hdpsych.stats.sem.expected import ItemCurve, Level
-from hdpsych.stats.sem.invariance import Design
-from hdpsych.stats.sem.invariance_steps import StepResult
-from hdpsych.stats.sem.moments import Moments
+from hdpsych.stats.factor.engine.moments import Moments
+from hdpsych.stats.factor.invariance.design import InvarianceDesign
+from hdpsych.stats.factor.invariance.effects import Comparison, ItemCurve, Level, Link, Size, compare
+from hdpsych.stats.factor.invariance.steps import StepResult
 from hdpsych.stats.types import Floats
 
 Pair = tuple[int, int]
@@ -116,7 +115,7 @@ def _pooled_sd(answers: list[Floats]) -> float:
     )
 
 
-def _place(design: Design, level: int) -> Level:
+def _place(design: InvarianceDesign, level: int) -> Level:
     items = [design.entry(level, "intercept", item) for item in range(design.base.items)]
     factors = [design.entry(level, "mean", factor).first for factor in range(design.base.factors)]
     return Level(items[0].group, [entry.first for entry in items], factors)
@@ -136,7 +135,7 @@ def _with_anchors(invariance: Invariance, anchors: list[int]) -> Sizes | None:
         comparisons[earlier, later] = comparison
     by_item = {}
     for item in items:
-        sizes = [size for comparison in comparisons.values() if (size := comparison.size(item)) is not None]
+        sizes = [size for comparison in comparisons.values() if (size := comparison.sizes[item]) is not None]
         if len(sizes) == len(comparisons):
             by_item[item] = sizes
     p_values = np.array([size.p for sizes in by_item.values() for size in sizes])
@@ -281,13 +280,13 @@ def _on_reference_scale(curve: ItemCurve, link: Link, factor_covariance: Floats)
 def _record_figure(invariance: Invariance, comparisons: list[Comparison], out: Recorder) -> None:
     """``comparisons`` are those of each later level with the reference."""
     factors = len(invariance.factors)
-    reference = [item.reference for item in comparisons[0].items]
+    reference = comparisons[0].reference
     configural = invariance.steps[0].model
     covariance = Moments.of(configural.table, configural.row_values).factor_covariance[:factors, :factors]
     unchanged = Link(np.zeros(factors), np.ones(factors))
     levels = [[_on_reference_scale(curve, unchanged, covariance) for curve in reference]]
     for comparison in comparisons:
-        levels.append([_on_reference_scale(item.focal, comparison.link, covariance) for item in comparison.items])
+        levels.append([_on_reference_scale(curve, comparison.link, covariance) for curve in comparison.focal])
     signs = np.where(np.sum([curve.loadings for curve in reference], axis=0) < 0, -1, 1)
     loads = [curve.loading_rows >= 0 for curve in reference]
     out.figure(

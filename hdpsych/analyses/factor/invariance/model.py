@@ -9,7 +9,7 @@ from hdpsych.analyses.factor.model_text import NamedModel, parse_model
 from hdpsych.analyses.factor.pools import factors_from_scales, item_names
 from hdpsych.errors import InputError
 from hdpsych.scoring.sample import Sample
-from hdpsych.stats.sem.table import Entry, ParameterTable, Row
+from hdpsych.stats.factor.engine.table import Entry, ParameterTable, Row
 
 
 @dataclass(frozen=True)

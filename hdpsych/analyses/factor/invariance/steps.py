@@ -10,11 +10,10 @@ from hdpsych.results import catalogue
 from hdpsych.results.catalogue.factor.invariance import ALPHA, Rule
 from hdpsych.results.notices import AnalysisError, NoticeKind, failure, note, warning
 from hdpsych.results.recorder import Recorder
-from hdpsych.stats.cfa.indices import Fit
+from hdpsych.stats.factor.engine.fit import Fit, ModelSample
+from hdpsych.stats.factor.invariance.design import InvarianceDesign, Step
+from hdpsych.stats.factor.invariance.steps import Blame, StepResult, Stopped, oriented
 from hdpsych.stats.inference.intervals import Estimate, interval
-from hdpsych.stats.sem.invariance import Design, Step
-from hdpsych.stats.sem.invariance_steps import Blame, StepResult, Stopped, oriented
-from hdpsych.stats.sem.joint import JointSample
 
 POOR_CFI = 0.90
 """Below this a model is usually rejected (Bentler and Bonett 1980)."""
@@ -115,8 +114,8 @@ MEANS_NOT_COMPARABLE = warning(
 class Invariance:
     compared: Compared
     factors: list[str]
-    design: Design
-    sample: JointSample
+    design: InvarianceDesign
+    sample: ModelSample
     steps: list[StepResult]
     """In order. They end before the first that could not be estimated."""
     blame: Blame | None

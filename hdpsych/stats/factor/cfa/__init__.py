@@ -1,0 +1,1 @@
+"""The confirmatory model of one group: its standardized solution, and what follows from that."""

@@ -1,1 +1,0 @@
-"""The general factor model: its parameter table, and its estimators for means and several groups."""
