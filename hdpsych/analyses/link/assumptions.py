@@ -22,7 +22,7 @@ from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.stats.inference.design import Design, count_distinct
 from hdpsych.stats.inference.intervals import Estimate
-from hdpsych.stats.irt.item_fit import holm
+from hdpsych.stats.inference.multiple_tests import holm
 from hdpsych.stats.link.construct import FEWEST_OTHER_ANSWERS, corrected_correlation, dimension, varied_items
 from hdpsych.stats.link.subgroups import Chance, MeanError, mean_errors, remsd, remsd_by_chance
 from hdpsych.stats.types import Floats, Ints

@@ -8,8 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from hdpsych.analyses.factor.item_checks import check_model_size, check_ordinal, observed_answers
-from hdpsych.analyses.irt.calibration import ONE_CATEGORY
-from hdpsych.analyses.irt.linkage import check_linked
+from hdpsych.analyses.irt.calibration import ONE_CATEGORY, check_linked
 from hdpsych.analyses.irt.respondents import Respondents
 from hdpsych.analyses.job import Job
 from hdpsych.results import catalogue
@@ -18,9 +17,9 @@ from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE_FOR_RASCH
 from hdpsych.scoring.items import Items
 from hdpsych.spec import number_text
+from hdpsych.stats.categories import linked_sets
 from hdpsych.stats.inference.design import Design
 from hdpsych.stats.inference.intervals import interval
-from hdpsych.stats.irt.linkage import linked_sets
 from hdpsych.stats.pairwise import pairwise_moments
 from hdpsych.stats.rasch.calibration import (
     Model,
@@ -148,7 +147,6 @@ class Calibrated:
 
     respondents: Respondents
     sample_rows: Ints
-    design: Design
     codes: Ints
     answers: list[Floats]
     fit: RaschFit
@@ -156,6 +154,10 @@ class Calibrated:
     @property
     def names(self) -> list[str]:
         return self.respondents.items.names
+
+    @property
+    def design(self) -> Design:
+        return self.respondents.design
 
     @property
     def n_rows(self) -> int:
@@ -287,9 +289,7 @@ def calibrate_scale(items: Items, model: Model, job: Job) -> Calibrated:
     if informative.sum() < MIN_ROWS:
         raise AnalysisError(TOO_FEW_ROWS, fewest=MIN_ROWS, rows=informative.sum())
     _check_connected(names, codes[informative] >= 0, out)
-    calibrated = Calibrated(
-        respondents, sample_rows, job.sample.design()[sample_rows], codes, answers, calibrate(codes, model, top=top)
-    )
+    calibrated = Calibrated(respondents, sample_rows, codes, answers, calibrate(codes, model, top=top))
     _check_solution(calibrated, out)
     _warn_if_sparse(calibrated, out)
     return calibrated

@@ -30,7 +30,8 @@ from hdpsych.results.reasons import FEWEST_PEOPLE, Reason
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE_FOR_RASCH, Support
 from hdpsych.stats.inference.intervals import Estimate
-from hdpsych.stats.irt.sampling_noise import correlation_range, widening
+from hdpsych.stats.inference.multiple_tests import widening
+from hdpsych.stats.irt.item_fit import correlation_range
 from hdpsych.stats.rasch.item_fit import class_means, item_fit
 from hdpsych.stats.rasch.replicates import Bootstrap, bootstrap_p, limit_by_chance
 from hdpsych.stats.rasch.residuals import (

@@ -15,7 +15,7 @@ from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE_FOR_RASCH, ADEQUATE_PER_DIF_GROUP, Support, adequate_in_all
 from hdpsych.stats.inference.intervals import Estimate
-from hdpsych.stats.irt.sampling_noise import widening
+from hdpsych.stats.inference.multiple_tests import widening
 from hdpsych.stats.rasch.calibration import category_counts
 from hdpsych.stats.rasch.comparisons import LikelihoodRatio, andersen, bartlett_corrected
 from hdpsych.stats.rasch.item_invariance import ItemInvariance, item_invariance

@@ -18,12 +18,10 @@ import numpy as np
 
 from hdpsych.stats.categories import one_hot
 from hdpsych.stats.irt.bank import ItemBank, Quadrature
-from hdpsych.stats.irt.calibration import MOST_COARSE_INFORMATION, Calibration, maximise
+from hdpsych.stats.irt.calibration import MOST_COARSE_INFORMATION, Calibration, maximise, starting_bank
 from hdpsych.stats.irt.likelihood import Evaluation, Patterns
 from hdpsych.stats.irt.model import ItemModel
-from hdpsych.stats.irt.posterior import normalised
-from hdpsych.stats.irt.scores import eap
-from hdpsych.stats.irt.starting_values import starting_bank
+from hdpsych.stats.irt.scores import eap, normalised
 from hdpsych.stats.types import Floats, Ints
 
 _GRID_LIMIT = 8

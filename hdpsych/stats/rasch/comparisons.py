@@ -12,8 +12,8 @@ from math import nan
 
 import numpy as np
 
+from hdpsych.stats.categories import linked_sets
 from hdpsych.stats.inference.intervals import chi2_p
-from hdpsych.stats.irt.linkage import linked_sets
 from hdpsych.stats.rasch.calibration import Model, RaschFit, calibrate
 from hdpsych.stats.rasch.model import is_informative
 from hdpsych.stats.rasch.replicates import Bootstrap

@@ -13,8 +13,7 @@ from itertools import combinations
 import numpy as np
 
 from hdpsych.stats.inference.intervals import Estimate, Z, chi2_p, interval
-from hdpsych.stats.irt.item_fit import holm
-from hdpsych.stats.irt.sampling_noise import widening
+from hdpsych.stats.inference.multiple_tests import holm, widening
 from hdpsych.stats.optimize import halvings
 from hdpsych.stats.rasch.model import is_informative, mean_and_variance, top_codes
 from hdpsych.stats.rasch.replicates import Strata
