@@ -126,16 +126,6 @@ def principal_axes(matrix: Floats, factors: int) -> Floats:
     return loadings
 
 
-def first_axis(correlation: Floats, least_communality: float) -> Floats:
-    """Loadings on the first principal axis, with each variable's largest correlation as its communality."""
-    if len(correlation) == 0:
-        return np.zeros(0)
-    off_diagonal = correlation * (1 - np.eye(len(correlation)))
-    communality = np.abs(off_diagonal).max(axis=0, initial=least_communality)
-    axis = principal_axes(off_diagonal + np.diag(communality), 1).ravel()
-    return -axis if axis.sum() < 0 else axis
-
-
 def minres(correlation: Floats, factors: int) -> tuple[Floats, bool]:
     """The loadings L of minimum residuals (Harman and Jones 1966), and whether they converged.
 

@@ -34,8 +34,8 @@ _NEGATIVE = -1e-9
 _LEAST_PARTIAL_SHARE = 1e-8
 """If less than this share of a parameter's information is left by the free ones, what is left is rounding error."""
 
-_ORDERING_DECIMALS = 5
-"""Indices that are equal on paper keep the order of their parameters, although semopy leaves them 1e-6 apart."""
+_ORDERING_DECIMALS = 6
+"""Indices that are equal on paper keep the order of their parameters, whatever their last bits."""
 
 
 class Modification(NamedTuple):

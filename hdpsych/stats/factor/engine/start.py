@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hdpsych.stats.factor.efa import first_axis
+from hdpsych.stats.factor.efa import principal_axes
 from hdpsych.stats.factor.engine.moments import Moments, Structure, correlation_of
 from hdpsych.stats.factor.engine.table import Entry, ParameterTable, Row
 from hdpsych.stats.factor.engine.units import divisors, factors_from_below, in_units, nearest_units
@@ -52,7 +52,9 @@ def starting_values(table: ParameterTable, groups: Sequence[SampleMoments]) -> F
     """A value for every row of the table."""
     values = np.zeros(len(table.rows))
     for group, observed in enumerate(groups):
-        values[table.rows_of(group)], _ = _rough_solution(table.of_group(group), observed)
+        its_table = table.of_group(group)
+        standardized, sd = _rough_solution(its_table, observed)
+        values[table.rows_of(group)] = standardized * divisors(its_table, sd)
     return table.row_values(table.nearest_parameters(values))
 
 
@@ -74,15 +76,15 @@ class Start:
 
 def standard_start(table: ParameterTable, covariance: Floats) -> Start:
     """For a user's model of one group. An optimiser's steps and tolerances suit variables of one size."""
-    values, sd = _rough_solution(table, SampleMoments(covariance))
+    standardized, sd = _rough_solution(table, SampleMoments(covariance))
     units = nearest_units(table, np.abs(sd))
     table = in_units(table, units)
-    values = table.row_values(table.nearest_parameters(values / divisors(table, units)))
+    values = table.row_values(table.nearest_parameters(standardized * divisors(table, sd / units)))
     return Start(_with_free_factor_residuals(table, values), values, units)
 
 
 def _rough_solution(table: ParameterTable, observed: SampleMoments) -> tuple[Floats, Floats]:
-    """For a table of one group: a value for each row, and the SDs of the items and then the factors."""
+    """For a table of one group: each row's standardized value, and the SDs of the items and then the factors."""
     fixed = Moments.of(table, table.row_values(np.zeros(table.parameters)))
     standardized = _principal_axes_solution(table, correlation_of(observed.covariance))
     if observed.thresholds is None:
@@ -103,11 +105,12 @@ def _rough_solution(table: ParameterTable, observed: SampleMoments) -> tuple[Flo
         "intercept": None if observed.means is None else (observed.means / item_sd)[:, None],
         "threshold": observed.thresholds,
     }
-    values = np.zeros(len(table.rows))
-    for position, ((kind, first, second, _), _, _) in enumerate(table.rows):
+    values = np.zeros(len(table.rows))  # the factors' means stay at 0
+    for position, row in enumerate(table.rows):
+        kind, first, second, _ = row.entry
         if (matrix := matrices.get(kind)) is not None:
             values[position] = matrix[first, second]
-    return values * divisors(table, sd), sd
+    return values, sd
 
 
 def _principal_axes_solution(table: ParameterTable, correlation: Floats) -> Moments:
@@ -120,7 +123,7 @@ def _principal_axes_solution(table: ParameterTable, correlation: Floats) -> Mome
     unexplained = correlation.copy()
     for factor in range(table.factors):
         items = np.flatnonzero(pattern.loadings[:, factor])
-        loadings[items, factor] = first_axis(unexplained[np.ix_(items, items)], _LEAST_COMMUNALITY)
+        loadings[items, factor] = _first_axis(unexplained[np.ix_(items, items)])
         unexplained -= _SHARE_REMOVED * np.outer(loadings[:, factor], loadings[:, factor])
 
     # R ≈ ΛΦΛᵀ, solved for Φ by least squares.
@@ -130,13 +133,23 @@ def _principal_axes_solution(table: ParameterTable, correlation: Floats) -> Mome
     for factor in factors_from_below(table):
         lower = np.flatnonzero(pattern.higher_loadings[:, factor])
         if len(lower) > 0:
-            higher[lower, factor] = first_axis(phi[np.ix_(lower, lower)], _LEAST_COMMUNALITY)
+            higher[lower, factor] = _first_axis(phi[np.ix_(lower, lower)])
             phi[factor] = phi[:, factor] = higher[lower, factor] @ phi[lower] / len(lower)
 
     is_top = ~higher.any(axis=1)
     psi = phi * np.outer(is_top, is_top)
     np.fill_diagonal(psi, np.maximum(1 - np.square(higher).sum(axis=1), _LEAST_RESIDUAL))
     return Moments(loadings, higher, psi, np.zeros_like(correlation), pattern.intercepts, pattern.factor_intercepts)
+
+
+def _first_axis(correlation: Floats) -> Floats:
+    """Loadings on the first principal axis, with each variable's largest correlation as its communality."""
+    if len(correlation) == 0:
+        return np.zeros(0)
+    off_diagonal = correlation * (1 - np.eye(len(correlation)))
+    communality = np.abs(off_diagonal).max(axis=0, initial=_LEAST_COMMUNALITY)
+    axis = principal_axes(off_diagonal + np.diag(communality), 1).ravel()
+    return -axis if axis.sum() < 0 else axis
 
 
 def _factor_sd(table: ParameterTable, fixed: Moments, standardized: Moments, item_sd: Floats) -> Floats:
