@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 from hdpsych.errors import counted
 from hdpsych.report import numbers as fmt
@@ -24,7 +23,6 @@ from hdpsych.report.view import Part, View, chunks, columns
 from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.factor.efa import EfaRule, EfaSpec
 from hdpsych.results.query import Facts
-from hdpsych.spec.saved import restored
 
 TITLE = "Exploratory factor analysis"
 SHOWN_EIGENVALUES = 15  # the rest of a scree plot is flat
@@ -318,9 +316,7 @@ def part(view: View[EfaSpec]) -> Part:
     return to_supplement(Part(findings, _methods(view, solved), blocks), loadings, "the loadings")
 
 
-def factor_count(options: EfaRule | dict[str, Any]) -> Iterator[str]:
-    if isinstance(options, dict):  # SHIM
-        options = restored(EfaRule, options)
+def factor_count(options: EfaRule) -> Iterator[str]:
     if options.factors == "parallel":
         yield "The number of factors was left to parallel analysis."
     else:
