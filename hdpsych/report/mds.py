@@ -104,7 +104,7 @@ def _level(results: Results, recommendation: Recommendation) -> str:
     }
     needs = needs_of(recommendation.purpose, verdicts)
     sufficient = [[verdict for verdict in need if verdict.grade == "sufficient"] for need in needs]
-    if not all(sufficient) or not recommendation.level.startswith(("Recommended", "Suggested")):
+    if not all(sufficient) or recommendation.level in ("Not listed", "Listed"):
         return recommendation.level
     details = [_screens_for(results, verdicts["accuracy"])] if recommendation.purpose == "screening" else []
     if any(all(map(is_provisional, alternatives)) for alternatives in sufficient):

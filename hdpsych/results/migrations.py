@@ -11,7 +11,6 @@ from typing import Any
 
 from hdpsych.results.model import LEFT_OUT
 from hdpsych.results.reasons import Reason
-from hdpsych.results.wording import in_units
 
 BEFORE_CODES = ("0.1.0", "0.2.0")
 """These releases saved no codes for reasons and steps, and no standard errors, robust ranges or head counts."""
@@ -98,7 +97,7 @@ def _migrate_log(log: Any) -> None:
 
 
 def migrate(content: dict[str, Any]) -> None:
-    """In place. `hdpsych report` saves what it read under the old version, so a second pass must change nothing."""
+    """In place, and only by adding to it. A second pass changes nothing, since `hdpsych report` saves the old version."""
     versions = content.get("versions")
     if not isinstance(versions, dict) or versions.get("hdpsych") not in BEFORE_CODES:
         return
@@ -108,12 +107,11 @@ def migrate(content: dict[str, Any]) -> None:
         notice.setdefault("weight", _WEIGHTS.get(str(notice.get("level"))))  # 0.1.0 had none
         wording = notice.get("wording")
         if isinstance(wording, str) and (notice.get("analysis") or notice.get("measure") or "header" not in wording):
-            notice["wording"] = _with_marked_rows(wording)
+            marked = _with_marked_rows(wording)
+            notice["marked"] = marked if marked != wording else ""
     for series in _records(content, "series"):
         if series.get("name") == "file/log":
             _migrate_log(series.get("data"))
     for verdict in _records(content, "verdicts"):
         for judged in [verdict, *_records(verdict, "checks")]:
             judged.setdefault("reason", _REASONS.get(str(judged.get("note"))))
-        if isinstance(note := verdict.get("note"), str):  # it may quote a notice, whose rows only the report named
-            verdict["note"] = in_units(_with_marked_rows(note), str(content.get("unit", "response")))

@@ -120,6 +120,8 @@ class Notice:
     fields: dict[str, Any] = field(default_factory=dict, hash=False)
     wording: str = ""
     remedy: str = ""
+    marked: str = ""
+    """The wording with its rows of data marked, if it speaks of any. See `wording.py`."""
 
     def applies_to(self, fact: Fact) -> bool:
         """Whatever the notice leaves empty matches every fact, and one on a compound analysis matches its steps."""
@@ -269,13 +271,16 @@ class Verdict:
     reason: Reason | None = None
 
 
+MdsLevel = Literal["Not listed", "Listed", "Suggested with caveats", "Suggested", "Recommended"]
+
+
 @dataclass(frozen=True)
 class Recommendation:
     """A scale's provisional MDS level for a purpose."""
 
     scale: str
     purpose: str
-    level: str
+    level: MdsLevel
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 from hdpsych.results.model import Level, Notice, Weight
-from hdpsych.results.wording import STYLES, sentence, sentence_or, slots
+from hdpsych.results.wording import STYLES, in_units, sentence, sentence_or, slots
 
 _LEVELS_GRAVEST_FIRST: list[Level] = ["failure", "warning", "note"]
 _FAULTS_OF_A_SCALE = frozenset({"floor_effect", "ceiling_effect", "item_dif", "second_dimension"})
@@ -52,6 +52,7 @@ class NoticeKind:
         for slot in slots(self.wording + self.remedy):
             if not slot.style and not isinstance(fields[slot.name], str):
                 raise TypeError(f"In the notice {self.code}, `{slot.name}` is not text, so it needs a style.")
+        plain = in_units(self.wording, "row")
         notice = Notice(
             self.level,
             self.code,
@@ -61,8 +62,9 @@ class NoticeKind:
             statistics=self.statistics,
             weight=self.weight,
             option=self.option,
-            wording=self.wording,
+            wording=plain,
             remedy=self.remedy,
+            marked=self.wording if self.wording != plain else "",
         )
         return with_fields(notice, fields)
 
@@ -99,10 +101,18 @@ def with_fields(notice: Notice, fields: Mapping[str, Any]) -> Notice:
     return replace(notice, fields=dict(fields), message=message)
 
 
+def continued(notice: Notice, wording: str) -> Notice:
+    """With a further sentence, which may use the notice's fields."""
+    marked = notice.marked and f"{notice.marked} {wording}"
+    return with_fields(replace(notice, wording=f"{notice.wording} {wording}", marked=marked), notice.fields)
+
+
 def report_text(notice: Notice, title: Callable[[str], str], unit: str) -> str:
     """What a report says. A notice from release 0.1.0 has only its message, and so has one that was edited."""
     is_on_the_file = not notice.analysis and not notice.measure  # whose rows may not be the analysed ones yet
-    return sentence_or(notice.message, notice.wording, notice.fields, title, "record" if is_on_the_file else unit)
+    return sentence_or(
+        notice.message, notice.marked or notice.wording, notice.fields, title, "record" if is_on_the_file else unit
+    )
 
 
 def gravity(notice: Notice) -> tuple[int, int, bool]:

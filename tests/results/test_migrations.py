@@ -95,12 +95,12 @@ def test_rows_in_a_notice_get_their_name(opened, analysis, wording, said):
     assert [line.text for line in report_lines(results.notices, results)] == [said]
 
 
-def test_the_note_of_a_verdict_gets_its_reason_and_the_name_of_a_row(opened):
+def test_the_note_of_a_verdict_gets_its_reason(opened):
     saved = json.loads(gzip.decompress(FIRST_RELEASE.read_bytes()))["verdicts"][0]
     notes = ["It rests on fewer than 30 people.", "Left out 12 rows with no {age}."]
     few, quoting = opened("0.2.0", verdicts=[saved | {"note": note} for note in notes], unit="visit").verdicts
     assert (few.reason, few.note) == (Reason.FEW_PEOPLE, notes[0])
-    assert quoting.note == "Left out 12 visits with no {age}."
+    assert (quoting.reason, quoting.note) == (None, notes[1])
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ def test_the_terminal_gets_the_remedy_and_the_report_the_titles():
     notice = EXAMPLE.notice(FIELDS)
     rest = ", a, b and 1 more rest on 1 row in late (3), under 5; r is −0.50 and one answer was 77."
     assert notice.message == f"By stage{rest} Lower `min_cell`."
-    assert report_text(notice, str.upper) == f"By STAGE{rest}".replace("a, b", "A, B")
+    assert report_text(notice, str.upper, "row") == f"By STAGE{rest}".replace("a, b", "A, B")
 
 
 def test_suppression_keeps_only_what_is_declared_safe():

@@ -18,7 +18,7 @@ from hdpsych.data.levels import Levels
 from hdpsych.results import catalogue
 from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.change.change import PERCENTILES, Anchor
-from hdpsych.results.notices import note, warning, with_fields
+from hdpsych.results.notices import continued, note, warning, with_fields
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE, ADEQUATE_IN_SMALLER_CLASS, Support, adequate_in_all
 from hdpsych.stats.change.important_change import ImportantChange, important_change
@@ -337,10 +337,9 @@ def _adopt(of_anchor: Recorder, variable: str, out: Recorder) -> None:
     """Takes over one anchor's output, with its variable as the versus. Its notices name it."""
     out.facts.extend(fact._replace(versus=variable) for fact in of_anchor.facts)
     for notice in of_anchor.notices:
-        narrowed = replace(notice, versus=variable)
-        if notice.code != ANCHOR_CIRCULAR.code:  # which names it already
-            narrowed = replace(narrowed, wording=notice.wording + " The anchor is {versus:title}.")
-        out.add_notice(with_fields(narrowed, {**notice.fields, "versus": variable}))
+        narrowed = with_fields(replace(notice, versus=variable), {**notice.fields, "versus": variable})
+        names_it = notice.code == ANCHOR_CIRCULAR.code
+        out.add_notice(narrowed if names_it else continued(narrowed, "The anchor is {versus:title}."))
 
 
 def _usable_estimate(side: str, of_anchor: Recorder) -> float | None:

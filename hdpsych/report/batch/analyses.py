@@ -74,7 +74,7 @@ def _pooled_tables(stem: str, quantities: Sequence[Quantity]) -> list[Table]:
 
 def pooling_methods(bibliography: Bibliography) -> list[Text]:
     return [
-        "Estimates were pooled by a random-effects model, with standard errors recovered from their intervals, "
+        "Estimates were pooled by a random-effects model, with their own standard errors, "
         f"τ² by the Paule–Mandel method {bibliography.cite('paule1982')}, "
         f"the modified Hartung–Knapp interval {bibliography.cite('knapp2003')}, "
         f"and I² from Cochran's Q {bibliography.cite('higgins2002')}.",

@@ -6,7 +6,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from hdpsych.results.criteria.certainty import passes
-from hdpsych.results.model import Verdict
+from hdpsych.results.model import MdsLevel, Verdict
 from hdpsych.results.reasons import FEWEST_PEOPLE, Reason
 from hdpsych.spec.criteria import Usage
 
@@ -43,7 +43,7 @@ def needs_of(purpose: str, verdicts: Mapping[str, Verdict]) -> list[list[Verdict
     return [[verdicts[name] for name in names if name in verdicts] for names in PURPOSES[purpose]]
 
 
-def level(purpose: str, usage: Usage, verdicts: Mapping[str, Verdict], smaller_class: float = THIN) -> str:
+def level(purpose: str, usage: Usage, verdicts: Mapping[str, Verdict], smaller_class: float = THIN) -> MdsLevel:
     """``smaller_class`` counts the cases or else the controls behind the scale's accuracy."""
     if not usage.used_in_hd:
         return "Not listed"

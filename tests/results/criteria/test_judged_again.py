@@ -28,7 +28,7 @@ def test_the_new_verdicts_replace_the_old_everywhere():
 def test_the_mds_table_stays_unless_its_criteria_are_named():
     saved = judged_again(replace(results_of(*FACTS), study={"mds": {"s": {"used_in_hd": True}}}), MDS | COSMIN)
     assert Recommendation("s", "change", "Suggested") in saved.recommendations
-    marked = replace(saved, recommendations=[Recommendation("s", "change", "As saved")])
+    marked = replace(saved, recommendations=[Recommendation("s", "change", "Not listed")])
     again = judged_again(marked, {"hdqlife": built_in("hdqlife")})
     assert again.recommendations == marked.recommendations
     assert {verdict.criteria for verdict in again.verdicts} == set(again.study["criteria"]) == {"hdqlife", "mds"}
