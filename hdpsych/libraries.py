@@ -45,9 +45,3 @@ def logs_held_back() -> Iterator[None]:
             yield
     finally:
         logging.disable(previous_level)
-
-
-def tidy_memory_seldom() -> None:  # SHIM
-    import gc
-
-    gc.set_threshold(100_000)

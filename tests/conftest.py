@@ -8,7 +8,6 @@ from threadpoolctl import threadpool_limits
 
 import hdpsych
 from hdpsych.cli.main import main
-from hdpsych.libraries import tidy_memory_seldom
 from hdpsych.results.query import Facts
 from hdpsych.study.draft import read_draft
 from hdpsych.study.load import load
@@ -20,7 +19,7 @@ def pytest_collection_finish():
     """Memory and BLAS threads are handled as in the command's own process, which shortens the run."""
     threadpool_limits(1)
     gc.freeze()
-    tidy_memory_seldom()
+    gc.set_threshold(100_000)
 
 
 @pytest.fixture

@@ -73,4 +73,4 @@ def test_a_subpackage_imports_only_those_above_it(layer):
     allowed = {"results", "report"} if layer == "report" else set(LAYERS[: LAYERS.index(layer) + 1])
     for path in Path(hdpsych.__file__).with_name(layer).rglob("*.py"):
         used = {name.split(".")[1] for name in imported(path) if name.startswith("hdpsych.")}
-        assert used <= allowed | {"cells", "cores", "errors", "libraries", "library_process", "spec", "version"}, path
+        assert used <= allowed | {"cells", "cores", "dates", "errors", "libraries", "spec", "version"}, path

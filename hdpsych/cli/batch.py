@@ -11,7 +11,7 @@ from hdpsych.cli.output import chosen_formats, export_option, format_option, sho
 from hdpsych.cli.progress import progress_bar
 from hdpsych.cli.source import intervals_option, with_intervals
 from hdpsych.errors import InputError, listing, nearest
-from hdpsych.report.batch.findings import batch_findings
+from hdpsych.report.batch.build import batch_findings
 from hdpsych.results import notices
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.replication import Replication

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Generic, cast
+from typing import Generic, cast
 
 from typing_extensions import TypeVar
 
@@ -71,10 +71,6 @@ class View(Generic[SpecT]):
     facts: Facts
     anchor: str
     bibliography: Bibliography
-
-    @property
-    def options(self) -> dict[str, Any]:  # SHIM
-        return self.record.options
 
     @cached_property
     def spec(self) -> SpecT:

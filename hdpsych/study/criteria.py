@@ -14,8 +14,6 @@ from hdpsych.results.catalogue.analysis_types import TYPES
 from hdpsych.results.criteria.evidence import sources_by_scale
 from hdpsych.results.criteria.levels import MDS
 from hdpsych.results.criteria.verdicts import judged_again
-from hdpsych.results.criteria.verdicts import recommendations as recommendations  # SHIM
-from hdpsych.results.criteria.verdicts import with_verdicts as with_verdicts  # SHIM
 from hdpsych.results.model import Results
 from hdpsych.spec.criteria import Criteria, Rule
 from hdpsych.spec.study import StudySpec

@@ -20,6 +20,7 @@ from hdpsych.analyses.job import Context, Job, Progress, no_progress
 from hdpsych.analyses.restriction import warn_of_restricted_range
 from hdpsych.errors import InputError
 from hdpsych.results import catalogue, notices
+from hdpsych.results.criteria.verdicts import recommendations, with_verdicts
 from hdpsych.results.model import AnalysisRecord, Fact, Results
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.suppression import suppressed
@@ -28,11 +29,9 @@ from hdpsych.scoring.sample import Sample
 from hdpsych.spec import Spec
 from hdpsych.study.clock import source_date
 from hdpsych.study.comparators import comparators
-from hdpsych.study.criteria import recommendations, with_verdicts
-from hdpsych.study.head_count import known_people, rules_for
 from hdpsych.study.paths import with_paths
 from hdpsych.study.plan import Plan, Step
-from hdpsych.study.privacy import without_identifiers
+from hdpsych.study.privacy import known_people, rules_for, without_identifiers
 from hdpsych.study.titles import level_titles, row_unit, titles
 from hdpsych.version import __version__
 
@@ -174,7 +173,7 @@ def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Re
         notices=[notice for out in outputs for notice in out.notices],
         facts=[fact for out in outputs for fact in out.facts],
         series=[series for out in outputs for series in out.series],
-        comparators=comparators(plan) if plan.study.criteria else [],
+        comparators=comparators(plan),
     )
     results = replace(results, recommendations=recommendations(results, plan.study.criteria, spec.mds or {}))
     if results.suppress_below:

@@ -5,8 +5,7 @@ import pytest
 
 import hdpsych
 from hdpsych.stats.inference.jackknife import jackknife_interval
-from hdpsych.stats.reliability.alpha import internal_consistency
-from hdpsych.stats.reliability.robust_alpha import robust_consistency, skewed_interval
+from hdpsych.stats.reliability.alpha import internal_consistency, robust_consistency, skewed_interval
 from hdpsych.stats.validity.correlation import compare_correlations, correlate, robust_comparison, robust_correlation
 
 SCALES = {"s": {"items": "q1..q6", "range": [0, 4]}}

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import hdpsych
-from hdpsych.analyses.dif.options import DifRule
+from hdpsych.results.catalogue.dif.dif import DifRule
 from hdpsych.stats.irt.bank import ItemBank
 from hdpsych.stats.planning.dif import Rule, Scenario, analyse
 

@@ -10,15 +10,15 @@ import pandas as pd
 import pytest
 
 from hdpsych import read_results, run_study
-from hdpsych.analyses.change.options import Anchor, Rate
-from hdpsych.analyses.change.options import Hypothesis as ChangeHypothesis
-from hdpsych.analyses.validity.options import Hypothesis
 from hdpsych.report.document import Bullets, plain
 from hdpsych.report.methods import methods_sections
 from hdpsych.report.methods.analyses import Described
 from hdpsych.report.references import Bibliography, works
 from hdpsych.report.view import View
 from hdpsych.results.catalogue.analysis_types import TYPES, module_of
+from hdpsych.results.catalogue.change.change import Anchor, Rate
+from hdpsych.results.catalogue.change.change import Hypothesis as ChangeHypothesis
+from hdpsych.results.catalogue.validity.validity import Hypothesis
 from hdpsych.results.query import Facts
 from hdpsych.scoring.catalog import instrument, instrument_names
 from hdpsych.spec.data import DataSpec

@@ -12,7 +12,7 @@ import hdpsych
 from hdpsych.results import catalogue
 from hdpsych.results.catalogue.analysis_types import TYPES, module_of
 from hdpsych.results.catalogue.entry import Statistic
-from hdpsych.results.catalogue.rasch.checks import MEAN_SQUARE_LIMITS
+from hdpsych.results.catalogue.rasch.rasch import MEAN_SQUARE_LIMITS
 from hdpsych.results.query import Facts
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.suppression import suppressed

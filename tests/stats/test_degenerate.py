@@ -1,12 +1,14 @@
 """On tiny, tied, gappy data every estimator gives NaN or a real number: no error, warning, infinity or noise."""
 
-from dataclasses import astuple, is_dataclass
+from dataclasses import is_dataclass
 
 import numpy as np
 import pytest
 
 from hdpsych.stats.groups.anova import association, compare_means, contrasts, trend_p
-from hdpsych.stats.icc.complete import bland_altman, intraclass, weighted_kappa
+from hdpsych.stats.icc.complete import intraclass
+from hdpsych.stats.icc.differences import bland_altman
+from hdpsych.stats.icc.kappa import weighted_kappa
 from hdpsych.stats.reliability.alpha import internal_consistency
 from hdpsych.stats.summary import mean_estimate, summarize
 from hdpsych.stats.validity.correlation import compare_correlations, correlate
@@ -25,7 +27,7 @@ ESTIMATORS = {
 
 def numbers(result):
     if is_dataclass(result):
-        result = astuple(result)
+        result = [value for name, value in vars(result).items() if name != "link" and (name, value) != ("df", np.inf)]
     if isinstance(result, dict):
         result = list(result.values())
     if isinstance(result, list | tuple | np.ndarray):

@@ -8,7 +8,7 @@ import pytest
 
 import hdpsych
 from hdpsych.stats.inference.intervals import Estimate
-from hdpsych.stats.inference.replication import congruence, difference
+from hdpsych.stats.inference.pooling import congruence, difference
 from hdpsych.study.batch.samples import find_members
 from hdpsych.study.batch.workers import usable_cores
 from hdpsych.study.draft import Draft

@@ -17,10 +17,7 @@ from hdpsych.data.filters import select
 from hdpsych.data.levels import Levels
 from hdpsych.data.visits import Timeline
 from hdpsych.errors import InputError, listing, nearest, under
-from hdpsych.results.catalogue.change.change import Anchor as Anchor  # SHIM
-from hdpsych.results.catalogue.change.change import ChangeSpec
-from hdpsych.results.catalogue.change.change import Hypothesis as Hypothesis  # SHIM
-from hdpsych.results.catalogue.change.change import Rate as Rate  # SHIM
+from hdpsych.results.catalogue.change.change import Anchor, ChangeSpec
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
 from hdpsych.stats.types import Bools, Floats

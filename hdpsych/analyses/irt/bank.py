@@ -15,9 +15,8 @@ from hdpsych.analyses.base import Analysis, ItemOptions
 from hdpsych.analyses.dif.dif import DifOptions, screen
 from hdpsych.analyses.factor.cfa_fit import confirm, fit_model
 from hdpsych.analyses.factor.efa import explore_pool
-from hdpsych.analyses.factor.halves import in_half
 from hdpsych.analyses.factor.model_text import NamedModel
-from hdpsych.analyses.factor.pools import PoolOptions
+from hdpsych.analyses.factor.pools import PoolOptions, in_half
 from hdpsych.analyses.factor.preparation import prepare_for_cfa
 from hdpsych.analyses.irt.calibration import bank_for
 from hdpsych.analyses.irt.cat import adapt
@@ -39,7 +38,7 @@ from hdpsych.scoring.banks import Bank
 from hdpsych.scoring.item_keys import among
 from hdpsych.scoring.items import Items
 from hdpsych.scoring.sample import Sample
-from hdpsych.stats.cfa.solution import Solution
+from hdpsych.stats.factor.cfa.solution import Solution
 from hdpsych.stats.factor.efa import Exploratory
 from hdpsych.stats.irt.scores import eap
 from hdpsych.stats.types import Bools, Floats

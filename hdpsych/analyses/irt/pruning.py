@@ -19,7 +19,7 @@ from hdpsych.results.notices import AnalysisError, failure
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.banks import Bank
 from hdpsych.scoring.items import Items
-from hdpsych.stats.cfa.solution import Solution
+from hdpsych.stats.factor.cfa.solution import Solution
 from hdpsych.stats.factor.efa import Exploratory
 from hdpsych.stats.inference.design import count_distinct
 from hdpsych.stats.inference.intervals import Z, linked
@@ -199,7 +199,7 @@ def dependent(fit: Solution, items: list[str], limit: float, keep: Container[str
     np.fill_diagonal(sizes, 0)
     is_large = sizes >= limit
     n_pairs = len(items) * (len(items) - 1) / 2
-    beyond_chance = sizes > ndtri(1 - CHANCE / 2 / n_pairs) * fit.residual_se
+    beyond_chance = sizes > ndtri(1 - CHANCE / 2 / n_pairs) * fit.robust.residual_se
     pairs_per_item = (is_large & beyond_chance).sum(axis=1)
     loadings = np.abs(fit.estimates.loadings[:, 0]).round(MODEL_DIGITS)
 

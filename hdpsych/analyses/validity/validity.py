@@ -34,8 +34,8 @@ from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import Support
 from hdpsych.scoring.sample import Sample
 from hdpsych.spec.analysis import Expectation
-from hdpsych.stats.dif.chance import adjusted
 from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.inference.multiple_tests import adjusted
 from hdpsych.stats.summary import is_complete
 from hdpsych.stats.types import Floats
 from hdpsych.stats.validity.correlation import (

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from hdpsych.analyses.dif.options import DifRule
 from hdpsych.cli.output import show_notices
 from hdpsych.cli.planning import Plan, percent
 from hdpsych.cli.progress import progress_bar
 from hdpsych.data.source import Files
 from hdpsych.errors import InputError, nearest
+from hdpsych.results.catalogue.dif.dif import DifRule
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE_PER_DIF_GROUP
 from hdpsych.scoring.banks import ADD_METRIC, NO_METRIC, Bank, read_bank

@@ -12,7 +12,6 @@ from hdpsych.stats.dif.comparison import P_VALUES, compare, merge_sparse
 from hdpsych.stats.dif.ordinal import Outcomes
 from hdpsych.stats.dif.purification import SCORING, regression_start
 from hdpsych.stats.inference.intervals import TAILS
-from hdpsych.stats.inference.multiple_tests import adjusted as adjusted  # SHIM
 from hdpsych.stats.irt.calibration import Calibration, calibrate
 from hdpsych.stats.irt.scores import eap
 from hdpsych.stats.types import Bools, Floats, Ints

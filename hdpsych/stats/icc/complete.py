@@ -10,8 +10,6 @@ from math import inf, isfinite, isnan, nan, sqrt
 import numpy as np
 
 from hdpsych.stats.icc.differences import Z_95
-from hdpsych.stats.icc.differences import bland_altman as bland_altman  # SHIM
-from hdpsych.stats.icc.kappa import weighted_kappa as weighted_kappa  # SHIM
 from hdpsych.stats.inference.design import count_distinct
 from hdpsych.stats.inference.intervals import Estimate, linked, t_p
 from hdpsych.stats.inference.jackknife import FEWEST_UNITS, jackknife_interval, sums_without_each

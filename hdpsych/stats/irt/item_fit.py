@@ -9,7 +9,6 @@ import numpy as np
 from hdpsych.stats.categories import one_hot
 from hdpsych.stats.inference.intervals import Estimate, chi2_p
 from hdpsych.stats.inference.jackknife import jackknife_interval, sums_without_each
-from hdpsych.stats.inference.multiple_tests import holm as holm  # SHIM
 from hdpsych.stats.irt.bank import GRID
 from hdpsych.stats.irt.calibration import COARSE
 from hdpsych.stats.irt.model import ItemModel

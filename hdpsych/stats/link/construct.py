@@ -7,8 +7,9 @@ from math import atanh, nan, sqrt, tanh
 
 import numpy as np
 
-from hdpsych.stats.cfa.influence import influence
-from hdpsych.stats.cfa.sampling import pairs_of, person_blocks
+from hdpsych.stats.factor.engine.moments import pairs_of
+from hdpsych.stats.factor.engine.sandwich import unit_blocks
+from hdpsych.stats.factor.influence import influence
 from hdpsych.stats.factor.polychoric import polychorics
 from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.inference.jackknife import jackknife_interval, sums_without_each
@@ -112,7 +113,7 @@ def dimension(source: Floats, target: Floats, units: Ints) -> Dimension:
     gradient = averaging @ np.array([-latent_r / (2 * within_source), 1 / within, -latent_r / (2 * within_target)])
     on_pairs = influence(matrix)
     weights = gradient * np.sqrt(on_pairs.variances)  # `of_rows` gives each pair's influences over its SE
-    moves = np.concatenate([block @ weights for block in person_blocks(on_pairs.of_rows, units, len(weights))])
+    moves = np.concatenate([block @ weights for block in unit_blocks(on_pairs.of_rows, units, len(weights))])
     reliabilities = _spearman_brown(within_source, source.shape[1]) * _spearman_brown(within_target, target.shape[1])
     return Dimension(_with_interval(latent_r, moves, sqrt(reliabilities)), ratio)
 

@@ -23,10 +23,10 @@ from hdpsych.scoring.catalog import wanted_items
 from hdpsych.scoring.sample import Sample
 from hdpsych.study.batch.outdated import MARK
 from hdpsych.study.draft import Draft, is_study_file, merged, read_draft
-from hdpsych.study.head_count import people_of, person_columns
 from hdpsych.study.load import load
 from hdpsych.study.paths import with_paths
 from hdpsych.study.plan import plan
+from hdpsych.study.privacy import people_of, person_columns
 
 SUMMARY_FILES = (
     "summary.html",

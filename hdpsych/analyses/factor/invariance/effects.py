@@ -15,11 +15,11 @@ from hdpsych.results.notices import warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import Support, adequate_for_factors
-from hdpsych.stats.dif.chance import adjusted
 from hdpsych.stats.factor.engine.moments import Moments
 from hdpsych.stats.factor.invariance.design import InvarianceDesign
 from hdpsych.stats.factor.invariance.effects import Comparison, ItemCurve, Level, Link, Size, compare
 from hdpsych.stats.factor.invariance.steps import StepResult
+from hdpsych.stats.inference.multiple_tests import adjusted
 from hdpsych.stats.types import Floats
 
 Pair = tuple[int, int]

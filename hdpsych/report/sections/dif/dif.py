@@ -15,9 +15,7 @@ from hdpsych.report.charts.lines import Line, Panel, line_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
 from hdpsych.report.sections.boxes import box
 from hdpsych.report.sections.irt.irt import partial_credit_scales
-from hdpsych.report.sections.item_bias import MOST_EXPLAINED, advice, group_name, item_name
-from hdpsych.report.sections.long_tables import MOST_ROWS
-from hdpsych.report.sections.models import first_few
+from hdpsych.report.sections.models import MOST_EXPLAINED, MOST_ROWS, advice, first_few, group_name, item_name
 from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import Flaw, Part, View, chunks, columns
 from hdpsych.results.catalogue.dif.dif import CHANCE_LEVEL, DifSpec

@@ -17,8 +17,7 @@ from hdpsych.report.sections.dif.dif import abridged
 from hdpsych.report.sections.factor.efa import factor_count
 from hdpsych.report.sections.irt.cat import design as cat_design
 from hdpsych.report.sections.irt.rows import extent_of
-from hdpsych.report.sections.long_tables import MOST_ROWS
-from hdpsych.report.sections.models import first_few
+from hdpsych.report.sections.models import MOST_ROWS, first_few
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View, columns
 from hdpsych.results.catalogue.irt.bank import BEFORE_PRUNING, STEP_TITLES, BankSpec, LogReason, is_factor

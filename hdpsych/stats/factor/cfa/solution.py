@@ -62,10 +62,6 @@ class Solution:
     structure: Structure  # in the items' own units; a factor under a higher one may have a marker (see start.py)
 
     @property
-    def residual_se(self) -> Floats:  # SHIM for robust.residual_se
-        return self.robust.residual_se
-
-    @property
     def heywood(self) -> Bools:
         """Which items have a negative residual variance (items,)."""
         return np.diag(self.estimates.residual_covariance) < _NEGATIVE

@@ -1,3 +1,0 @@
-"""# SHIM"""
-
-from hdpsych.results.catalogue.dif.dif import DifRule as DifRule  # SHIM

@@ -1,1 +1,0 @@
-from hdpsych.analyses.factor.pools import in_half as in_half  # SHIM

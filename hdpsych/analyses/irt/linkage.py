@@ -1,3 +1,0 @@
-"""# SHIM"""
-
-from hdpsych.analyses.irt.calibration import check_linked as check_linked  # SHIM

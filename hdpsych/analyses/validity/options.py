@@ -1,1 +1,0 @@
-from hdpsych.results.catalogue.validity.validity import Hypothesis as Hypothesis  # SHIM

@@ -1,1 +1,0 @@
-from hdpsych.report.batch.build import batch_findings as batch_findings  # SHIM

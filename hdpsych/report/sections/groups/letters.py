@@ -1,1 +1,0 @@
-from hdpsych.report.sections.groups.groups import compact_letters as compact_letters  # SHIM

@@ -1,1 +1,0 @@
-from hdpsych.stats.factor.influence import influence as influence  # SHIM

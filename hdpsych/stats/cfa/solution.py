@@ -1,1 +1,0 @@
-from hdpsych.stats.factor.cfa.solution import Solution as Solution  # SHIM

@@ -1,3 +1,0 @@
-"""# SHIM"""
-
-from hdpsych.stats.irt.scores import normalised as normalised  # SHIM

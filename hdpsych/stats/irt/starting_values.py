@@ -1,3 +1,0 @@
-"""# SHIM"""
-
-from hdpsych.stats.irt.calibration import starting_bank as starting_bank  # SHIM
