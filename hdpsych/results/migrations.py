@@ -97,7 +97,7 @@ def _migrate_log(log: Any) -> None:
 
 
 def migrate(content: dict[str, Any]) -> None:
-    """In place, and only by adding to it. A second pass changes nothing, since `hdpsych report` saves the old version."""
+    """In place, and only by adding. A second pass changes nothing, since `hdpsych report` saves the old version."""
     versions = content.get("versions")
     if not isinstance(versions, dict) or versions.get("hdpsych") not in BEFORE_CODES:
         return

@@ -242,21 +242,52 @@ def _can_rotate(loadings: Floats) -> bool:
     return bool(no_factor_is_empty) and _every_item_loads(loadings)
 
 
-def _rotate(loadings: Floats, method: str) -> tuple[Floats, bool]:
-    """The rotated loadings, and whether they converged. Rotator does not say, so it is run again with a step more."""
+def _varimax(loadings: Floats) -> tuple[Floats, bool]:
+    """Kaiser's (1958) rotation of rows of length 1, and whether it converged. R: ``stats::varimax``.
+
+    Each step takes the orthogonal matrix that is nearest to the criterion's gradient (Jennrich 2001).
+    """
+    rotated, criterion = loadings, 0.0
+    for _ in range(_ROTATION_STEPS):
+        gradient = loadings.T @ (rotated**3 - rotated * (rotated**2).mean(axis=0))
+        left, singular_values, right = np.linalg.svd(gradient)
+        rotated = loadings @ left @ right
+        if singular_values.sum() < criterion * (1 + _VARIMAX_TOLERANCE):
+            return rotated, True
+        criterion = singular_values.sum()
+    return rotated, False
+
+
+def _promax(varimax: Floats) -> Floats:
+    """The least-squares approach to the loadings' powers, for factors of variance 1 (Hendrickson and White 1964)."""
+    target = np.sign(varimax) * np.abs(varimax) ** _PROMAX_POWER
+    transformation = np.linalg.lstsq(varimax, target)[0]
+    variances = np.diag(np.linalg.pinv(transformation.T @ transformation))
+    return np.asarray(varimax @ transformation * np.sqrt(variances))
+
+
+def _oblimin(loadings: Floats) -> tuple[Floats, bool]:
+    """Rotator does not say whether it converged, so it is run again with a step more."""
     from factor_analyzer.rotator import Rotator
 
-    tolerance = _OBLIMIN_TOLERANCE if method == "oblimin" else _VARIMAX_TOLERANCE
-
-    def rotated_within(steps: int) -> Floats:
-        rotator = Rotator(method, power=_PROMAX_POWER, max_iter=steps, tol=tolerance)
-        rotated: Floats = rotator.fit_transform(loadings)
-        return rotated
-
     with warnings.catch_warnings(action="ignore"):
-        rotated = rotated_within(_ROTATION_STEPS)
-        one_step_further = rotated_within(_ROTATION_STEPS + 1)
+        rotated, one_step_further = (
+            Rotator("oblimin", max_iter=steps, tol=_OBLIMIN_TOLERANCE).fit_transform(loadings)
+            for steps in (_ROTATION_STEPS, _ROTATION_STEPS + 1)
+        )
     return rotated, bool(np.allclose(rotated, one_step_further, rtol=0, atol=_SETTLED_ROTATION))
+
+
+def _rotate(loadings: Floats, method: str) -> tuple[Floats, bool]:
+    """The rotated loadings, and whether they converged.
+
+    Importing factor_analyzer takes a quarter of a whole study's time, so the default rotation does without it.
+    """
+    if method == "oblimin":
+        return _oblimin(loadings)
+    lengths = np.linalg.norm(loadings, axis=1, keepdims=True)
+    rotated, converged = _varimax(loadings / lengths)
+    return (_promax(rotated) if method == "promax" else rotated) * lengths, converged
 
 
 def _factor_correlation(unrotated: Floats, rotated: Floats) -> Floats:
