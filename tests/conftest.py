@@ -1,4 +1,5 @@
 import gc
+import os
 from pathlib import Path
 
 import pandas as pd
@@ -17,6 +18,7 @@ from hdpsych.study.run import run as run_plan
 
 def pytest_collection_finish():
     """Memory and BLAS threads are handled as in the command's own process, which shortens the run."""
+    os.environ["HDPSYCH_CORES"] = "1"  # the tests of workers ask for them
     threadpool_limits(1)
     gc.freeze()
     gc.set_threshold(100_000)

@@ -22,8 +22,10 @@ from hdpsych.cli.output import (
 from hdpsych.cli.progress import progress_bar
 from hdpsych.cli.source import draft_from, with_source
 from hdpsych.cli.summary import begin_summary, markdown_option, show_summary
+from hdpsych.cores import Worker
 from hdpsych.errors import InputError
 from hdpsych.report.build import findings, verdict_blocks
+from hdpsych.report.render import drawing_worker
 from hdpsych.results.model import Results, Verdict
 from hdpsych.study.load import load
 from hdpsych.study.outputs import write_outputs
@@ -31,9 +33,11 @@ from hdpsych.study.plan import plan
 from hdpsych.study.run import run
 
 
-def _write_and_show(results: Results, folder: Path, formats: list[str] | None, export: bool) -> None:
+def _write_and_show(
+    results: Results, folder: Path, formats: list[str] | None, export: bool, worker: Worker | None
+) -> None:
     earlier_files = sorted(folder.glob("[!.]*.*"))
-    written = write_outputs(results, folder, formats, export)
+    written = write_outputs(results, folder, formats, export, worker)
     show_notices(results.notices, results)
     show_written(written)
     for path in earlier_files:
@@ -103,6 +107,8 @@ def command(
         from hdpsych.cli.saved_check import SavedCheck, require_saved_results  # most runs can do without these imports
 
         require_saved_results(folder)  # stops before the work if there is nothing to compare with
+    reports = planned.study.spec.report.formats if wanted is None else wanted
+    worker = click.get_current_context().with_resource(drawing_worker([] if check else reports))
     results = run(planned, debugging(), progress_bar)
     passed = True
     if check:
@@ -111,7 +117,7 @@ def command(
         passed, summary = saved.outcome(planned, results)
         show_summary(summary, markdown)
     else:
-        _write_and_show(results, folder, wanted, export)
+        _write_and_show(results, folder, wanted, export, worker)
     if strict and not _meets_criteria(results):
         passed = False
     if not passed:

@@ -16,4 +16,4 @@ def test_a_figure_is_drawn_once_per_kind_of_picture_and_the_files_are_the_same_e
     kinds, draw = [], render.render
     monkeypatch.setattr(render, "render", lambda chart, kind: kinds.append(kind) or draw(chart, kind))
     assert render.render_document(DOCUMENT, formats, export=True) == first
-    assert kinds == ["png", "svg"]
+    assert sorted(kinds) == ["png", "svg"]

@@ -7,10 +7,10 @@ import psutil
 import pytest
 
 import hdpsych
+from hdpsych.cores import usable_cores
 from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.inference.pooling import congruence, difference
 from hdpsych.study.batch.samples import find_members
-from hdpsych.study.batch.workers import usable_cores
 from hdpsych.study.draft import Draft
 
 pytestmark = pytest.mark.usefixtures("mood")
