@@ -9,10 +9,9 @@ from pathlib import Path
 from hdpsych.errors import InputError, counted, listing
 from hdpsych.report.changes import Comparison, listed
 from hdpsych.report.document import Block, Paragraph
-from hdpsych.results.comparison import side_by_side
+from hdpsych.results.comparison import of_analyses, other_differences, side_by_side
 from hdpsych.results.files import read_results
 from hdpsych.results.model import Results
-from hdpsych.results.remainder import of_analyses, other_differences
 from hdpsych.study.differences import changed_inputs, changed_versions, study_differences
 from hdpsych.study.plan import Plan
 from hdpsych.study.verification import ALTERED, UNCHECKED, UNPROVEN, faulty_files

@@ -76,7 +76,7 @@ class Chapter:
         return Span(self.title.rstrip("."), link=f"#{self.view.anchor}")
 
     def people(self) -> str:
-        return filter_label(self.view.results, self.view.spec.where)
+        return filter_label(self.view.results, self.view.options.where)
 
     def section(self, with_findings: bool) -> Section:
         blocks = list(self.part.blocks)

@@ -80,5 +80,5 @@ def with_reasons(view: View, items: dict[str, str] | list[str]) -> str:
 
 
 def grouping_visit(view: View[IccSpec | ChangeSpec]) -> Iterator[str]:
-    if view.spec.by and view.spec.by_first is not None:
-        yield f"People were grouped as at {'their first' if view.spec.by_first else 'each'} assessment."
+    if view.options.by and view.options.by_first is not None:
+        yield f"People were grouped as at {'their first' if view.options.by_first else 'each'} assessment."

@@ -18,9 +18,8 @@ from hdpsych.report.names import limits_text as limits_text
 from hdpsych.report.references import Bibliography
 from hdpsych.report.text import capital
 from hdpsych.results.catalogue.change.change import ChangeSpec
-from hdpsych.results.file_names import series_by_file_name
 from hdpsych.results.model import AnalysisRecord, Results, ScaleRecord
-from hdpsych.results.query import Facts
+from hdpsych.results.query import Facts, series_by_file_name
 from hdpsych.spec.analysis import AnalysisSpec
 from hdpsych.spec.data import Where
 
@@ -73,7 +72,7 @@ class View(Generic[SpecT]):
     bibliography: Bibliography
 
     @cached_property
-    def spec(self) -> SpecT:
+    def options(self) -> SpecT:
         """The analysis's options as it ran. A section names their class, as in ``View[IccSpec]``."""
         return cast(SpecT, self.record.spec)
 
@@ -112,16 +111,16 @@ class View(Generic[SpecT]):
     def level(self, level: str, variable: str | None = None) -> str:
         """A level as a heading."""
         named = self.mention(level, variable)
-        is_bare = named == level_title(self.results, variable or self.spec.by or "", level)
+        is_bare = named == level_title(self.results, variable or self.options.by or "", level)
         return capital(named) if is_bare else named
 
     def mention(self, level: str, variable: str | None = None) -> str:
         """A level within a sentence."""
-        return level_name(self.results, variable or self.spec.by or "", level)
+        return level_name(self.results, variable or self.options.by or "", level)
 
     def occasion(self: View[ChangeSpec], level: str) -> str:
         """A level of the analysis's time variable within a sentence."""
-        return occasion_name(self.results, self.spec.time or "", level)
+        return occasion_name(self.results, self.options.time or "", level)
 
     def label(self, facts: Facts) -> str:
         """``Cognition (patient)``."""
@@ -159,7 +158,7 @@ class View(Generic[SpecT]):
 
     def scope(self) -> str:
         """``Limited to participants whose HD category was manifest.``, or nothing if the analysis has no filter."""
-        where = self.spec.where
+        where = self.options.where
         return f"Limited to {filter_text(self.results, where)}." if where else ""
 
     def conditions(self, where: Where) -> str:

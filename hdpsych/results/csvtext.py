@@ -5,9 +5,16 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from types import SimpleNamespace
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+@lru_cache(maxsize=10_000)  # results repeat a few names on every row
+def _guarded(text: str) -> str:
+    formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if formula and not _NUMBER.fullmatch(text) else text
 
 
 def _cell(value: object) -> str:
@@ -15,11 +22,7 @@ def _cell(value: object) -> str:
         return ""
     if isinstance(value, float):
         return repr(float(value)).removesuffix(".0")
-    text = str(value)
-    if isinstance(value, int) or not text or text[0].isalnum():
-        return text
-    formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{text}" if formula and not _NUMBER.fullmatch(text) else text
+    return _guarded(str(value))
 
 
 def unguarded(text: str) -> str:

@@ -18,6 +18,7 @@ from hdpsych.results.model import COLUMNS, FIRST_COLUMNS, Fact, Results
 
 FORMAT = "hdpsych-results"
 VERSION = 1
+_LATER_FIELDS = Fact._fields[len(FIRST_COLUMNS) :]
 _TEXT_COLUMNS = ("analysis", "group", "measure", "term", "versus", "statistic", "type", "by")
 
 
@@ -31,7 +32,8 @@ _dump_indented = json.JSONEncoder(ensure_ascii=False, allow_nan=False, indent=1)
 
 def _entries(fact: Fact) -> dict[str, Any]:
     """Most facts have none of the later fields, so those are written only where they are known."""
-    return {name: entry for name, entry in fact._asdict().items() if entry is not None or name in FIRST_COLUMNS}
+    entries = dict(zip(FIRST_COLUMNS, fact, strict=False))
+    return entries | {name: entry for name in _LATER_FIELDS if (entry := getattr(fact, name)) is not None}
 
 
 def json_records(records: list[Any]) -> str:

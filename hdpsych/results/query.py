@@ -8,7 +8,8 @@ from typing import Any
 
 from hdpsych.results import catalogue
 from hdpsych.results.catalogue.entry import Statistic
-from hdpsych.results.model import AnalysisRecord, Fact, Results
+from hdpsych.results.folder import unused_name
+from hdpsych.results.model import AnalysisRecord, Fact, Results, Series
 
 
 def kind_of(analysis: str, records: list[AnalysisRecord]) -> str:
@@ -79,3 +80,14 @@ class Facts:
 
     def series(self, name: str) -> dict[str, Any]:
         return self.index.series.get((self.analysis, self.group, self.measure, name), {})
+
+
+def series_by_file_name(results: Results) -> dict[str, Series]:
+    """Each is named `<scale>[_<group>]_<kind>.csv`, with its analysis in front if that name is taken."""
+    files: dict[str, Series] = {}
+    for series in results.series:
+        prefix, _, kind = series.name.partition("/")
+        if prefix == "file":
+            stem = "_".join(part for part in (series.measure, series.group) if part)
+            files[unused_name(stem, files, f"_{kind}.csv", series.analysis)] = series
+    return files

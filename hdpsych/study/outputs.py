@@ -9,10 +9,10 @@ from hdpsych.cores import Worker
 from hdpsych.report.build import build_document
 from hdpsych.report.render import render_document
 from hdpsych.results.csvtext import csv_bytes
-from hdpsych.results.file_names import series_by_file_name
 from hdpsych.results.files import results_csv, results_json
 from hdpsych.results.folder import write_folder
 from hdpsych.results.model import Results
+from hdpsych.results.query import series_by_file_name
 
 
 def table_files(results: Results) -> dict[str, bytes]:

@@ -48,7 +48,7 @@ def test_every_name_in_the_source_is_declared():
         'out.fact("converged", True, term="alhpa")',
         'def row(title, statistic): ...\nrow("Title", "alhpa")',
         'def row(title, low_statistic): ...\nrow("Title", low_statistic="alhpa")',
-        'from hdpsych.analyses.irt.bank.pruning import Fault\nFault(item, "Why.", "alhpa")',
+        'from hdpsych.analyses.irt.pruning import Fault\nFault(item, "Why.", "alhpa")',
         'for statistic in ("cfi", "alhpa"): ...',
         'statistic = "cfi" if x else "alhpa"',
         'statistic: Literal["cfi", "alhpa"] = "cfi"',

@@ -11,8 +11,8 @@ from hdpsych.report.build import build_document
 from hdpsych.report.document import Figure, plain, walk
 from hdpsych.report.sections.bars import heights
 from hdpsych.results.query import Facts
-from hdpsych.results.suppression.bars import merged_bars
 from hdpsych.results.suppression.rule import Rule
+from hdpsych.results.suppression.series import merged_bars
 
 TIMES = np.random.default_rng(1).lognormal(2.3, 0.3, 80).round(3)
 

@@ -14,11 +14,10 @@ import hdpsych
 from hdpsych.report.changes import Comparison
 from hdpsych.report.document import Paragraph, Table
 from hdpsych.report.writers.markdown import markdown
-from hdpsych.results.comparison import side_by_side
+from hdpsych.results.comparison import agree, side_by_side
 from hdpsych.results.folder import write_folder
 from hdpsych.results.ledger import LEDGER
 from hdpsych.results.model import Fact, Notice, Series
-from hdpsych.results.remainder import agree
 from hdpsych.study.differences import study_differences
 from hdpsych.study.draft import read_draft
 from hdpsych.study.load import load

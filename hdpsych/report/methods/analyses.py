@@ -41,7 +41,7 @@ class Described(NamedTuple):
 
 
 def _people(view: View) -> str:
-    results, spec = view.results, view.spec
+    results, spec = view.results, view.options
     if results.flow[0].rows == 0:
         return ""
     sizes = {} if view.record.type in _PAIRING else view.record.groups
@@ -82,7 +82,7 @@ def _studied(spec: AnalysisSpec) -> list[str]:
 
 
 def _scope(view: View) -> str:
-    measures, people = named(view.results, _studied(view.spec)), _people(view)
+    measures, people = named(view.results, _studied(view.options)), _people(view)
     if measures and people:
         return f"This covered {measures}, in {people}."
     return f"This covered {measures or people}." if measures or people else ""
@@ -123,6 +123,6 @@ def analysis_blocks(analyses: Sequence[Described]) -> list[Block]:
         blocks += headed(title, [_scope(view), *([how, *design] if part.step_methods else [*design, how])])
         if not is_repeat:
             blocks += [Paragraph(text("*{}.* {}", step, how)) for step, how in part.step_methods.items()]
-        if isinstance(view.spec, validity.ValiditySpec | change.ChangeSpec) and view.spec.hypotheses:
-            blocks.append(Bullets([_hypothesis(view, hypothesis) for hypothesis in view.spec.hypotheses]))
+        if isinstance(view.options, validity.ValiditySpec | change.ChangeSpec) and view.options.hypotheses:
+            blocks.append(Bullets([_hypothesis(view, hypothesis) for hypothesis in view.options.hypotheses]))
     return blocks

@@ -7,10 +7,9 @@ from itertools import pairwise
 
 from hdpsych.results.model import AnalysisRecord, FlowStep, Results, ScaleRecord
 from hdpsych.results.suppression.facts import hide_facts
-from hdpsych.results.suppression.hidden import Hidden
 from hdpsych.results.suppression.notices import hide_in_notices
 from hdpsych.results.suppression.positions import with_round_cuts
-from hdpsych.results.suppression.rule import Rule, Rules
+from hdpsych.results.suppression.rule import Hidden, Rule, Rules
 from hdpsych.results.suppression.series import as_shown
 
 

@@ -7,12 +7,17 @@ from dataclasses import replace
 from hdpsych.results.catalogue import entry_for
 from hdpsych.results.model import Fact, Results
 from hdpsych.results.recorder import with_estimate
-from hdpsych.results.suppression.crosswalk import hide_crosswalk_ends
-from hdpsych.results.suppression.followers import hide_followers, reveals
-from hdpsych.results.suppression.hidden import Group, Hidden
-from hdpsych.results.suppression.positions import may_be_an_extreme
-from hdpsych.results.suppression.rule import Rule, Rules
-from hdpsych.results.suppression.totals import counts_people, grouped, hide_cells, hide_groups, hide_levels
+from hdpsych.results.suppression.positions import hide_crosswalk_ends, may_be_an_extreme
+from hdpsych.results.suppression.rule import Group, Hidden, Rule, Rules
+from hdpsych.results.suppression.totals import (
+    counts_people,
+    grouped,
+    hide_cells,
+    hide_followers,
+    hide_groups,
+    hide_levels,
+    reveals,
+)
 from hdpsych.stats.inference.intervals import as_if_normal
 
 _WHOLE_OF_A_SHARE = {"percent of people": 100, "share of people": 1}

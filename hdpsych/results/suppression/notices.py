@@ -6,8 +6,7 @@ from dataclasses import replace
 
 from hdpsych.results.model import Fact, Notice
 from hdpsych.results.notices import failure, gravity, note, warning, with_fields
-from hdpsych.results.suppression.hidden import Hidden
-from hdpsych.results.suppression.rule import Rules
+from hdpsych.results.suppression.rule import Hidden, Rules
 from hdpsych.results.wording import slots, without_people
 
 SUPPRESSED = note(

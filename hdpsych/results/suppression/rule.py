@@ -1,10 +1,12 @@
-"""Which counts are small, and which others must go with them."""
+"""Which counts are small, and what has been hidden so far."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 from typing import TypeVar
+
+from hdpsych.results.model import Fact
 
 K = TypeVar("K")
 
@@ -58,3 +60,28 @@ class Rules:
     def for_facts(self, analysis: str) -> Rule:
         """It differs from that for groups where an analysis counts subjects and not their rows."""
         return self.counts.get(analysis.partition("/")[0], self.sample)
+
+
+Group = tuple[str, str]
+"""An analysis and a level of its `by`."""
+
+
+@dataclass
+class Hidden:
+    rows: dict[Group, int]
+    """The size of every group."""
+    small_groups: set[Group] = field(default_factory=set)
+    """Groups with too few rows. They lose everything."""
+    covering_groups: set[Group] = field(default_factory=set)
+    """Groups whose counts would give a small group's size away. They lose their counts."""
+    covering_sizes: set[float] = field(default_factory=set)
+    """Numbers that would give a small count away, wherever they stand as an n."""
+    with_small_level: set[tuple[str, str, str]] = field(default_factory=set)
+    """Measures, by analysis and group, that are compared between levels of which one is small."""
+    values: set[tuple[str, ...]] = field(default_factory=set)
+    """The keys of the facts that lose everything."""
+    sizes: set[tuple[str, ...]] = field(default_factory=set)
+    """The keys of the facts that lose only their n."""
+
+    def rows_of(self, fact: Fact) -> int:
+        return self.rows[fact.analysis, fact.group]

@@ -16,7 +16,6 @@ from hdpsych.stats.inference.intervals import TAILS, Estimate, chi2_p, critical_
 from hdpsych.stats.noise import denoise, magnitude, ratio, tie_classes
 from hdpsych.stats.summary import is_constant, observed, summarize
 from hdpsych.stats.types import Floats, Ints
-from hdpsych.stats.unrounded import unrounded_pingouin
 
 FEWEST_EXPECTED = 5
 """Cochran's rule for the expected counts of a chi-square test."""
@@ -65,6 +64,13 @@ class Association:
     min_expected: float
 
 
+def _welch_df(groups: Sequence[Floats]) -> float:
+    """(k² − 1) / (3 Σ (1 − w / Σw)² / (n − 1)), with weights w = n / variance. SciPy does not return it."""
+    sizes = np.array([len(group) for group in groups])
+    weights = sizes / [group.var(ddof=1) for group in groups]
+    return float((len(groups) ** 2 - 1) / (3 * ((1 - weights / weights.sum()) ** 2 / (sizes - 1)).sum()))
+
+
 def compare_means(samples: Sequence[Floats]) -> Anova:
     """One-way ANOVA with η² = SSbetween / SStotal, Welch's (1951) F, and Kruskal and Wallis's (1952) H.
 
@@ -73,7 +79,7 @@ def compare_means(samples: Sequence[Floats]) -> Anova:
 
     R: ``aov(y ~ g)``, ``oneway.test(y ~ g)``, ``kruskal.test(y, g)``.
     """
-    from scipy.stats import kruskal
+    from scipy.stats import f_oneway, kruskal
 
     values, group = _stack(samples)
     levels = np.unique(group)
@@ -83,19 +89,16 @@ def compare_means(samples: Sequence[Floats]) -> Anova:
     if is_constant(values):
         return Anova(nan, df_between, df_within, nan, nan, nan, nan, nan, nan, nan)
 
-    import pandas as pd
-
-    constant = [is_constant(values[group == level]) for level in levels]
-    long = pd.DataFrame({"value": values, "group": group})
+    groups = [values[group == level] for level in levels]
+    constant = [*map(is_constant, groups)]
     f, p, eta_squared = nan, nan, 1.0
     welch_f = welch_df = welch_p = nan
-    with unrounded_pingouin() as pingouin:
-        if not all(constant):
-            table = pingouin.anova(long, dv="value", between="group", effsize="n2")
-            f, p, eta_squared = (float(table.at[0, name]) for name in ("F", "p_unc", "n2"))
-        if not any(constant):
-            table = pingouin.welch_anova(long, dv="value", between="group")
-            welch_f, welch_df, welch_p = (float(table.at[0, name]) for name in ("F", "ddof2", "p_unc"))
+    if not all(constant):
+        f, p = map(float, f_oneway(*groups))
+        eta_squared = f * df_between / (f * df_between + df_within)
+    if not any(constant):
+        welch_f, welch_p = map(float, f_oneway(*groups, equal_var=False))
+        welch_df = _welch_df(groups)
     classes = tie_classes(values)
     kruskal_test = kruskal(*(classes[group == level] for level in levels))
     h = denoise(kruskal_test.statistic, values.size)

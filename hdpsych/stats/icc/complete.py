@@ -4,8 +4,12 @@ An ICC's standard error is found on Fisher's z = ½ log((1 + (k − 1) r) / (1 �
 of any number of raters can be pooled. With two raters the two are the same.
 """
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from math import inf, isfinite, isnan, nan, sqrt
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +20,6 @@ from hdpsych.stats.inference.jackknife import FEWEST_UNITS, jackknife_interval, 
 from hdpsych.stats.noise import NOISE, denoise, magnitude, ratio
 from hdpsych.stats.summary import complete_rows, is_constant, zero_if_noise
 from hdpsych.stats.types import Floats, Ints
-from hdpsych.stats.unrounded import unrounded_pingouin
 
 MODELS = ("1", "a", "c")
 """One-way, two-way absolute agreement and two-way consistency, in the order of pingouin's rows."""
@@ -285,3 +288,17 @@ def _with_sampling_of_raters(arms: Floats, classical: Intraclass, k: int) -> Flo
     absolute, consistent = classical_arms("a"), classical_arms("c")
     from_raters = np.maximum(absolute**2 - consistent**2, 0)
     return np.asarray(np.maximum(np.sqrt(arms**2 + from_raters), absolute))
+
+
+@contextmanager
+def unrounded_pingouin() -> Iterator[Any]:
+    """Yield pingouin with its rounding and its warnings off, and restore its global options afterwards."""
+    with warnings.catch_warnings(action="ignore"):
+        import pingouin
+
+        saved = dict(pingouin.options)
+        pingouin.options.update({name: None for name in saved if name.startswith("round")})
+        try:
+            yield pingouin
+        finally:
+            pingouin.options.update(saved)

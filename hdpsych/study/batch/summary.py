@@ -10,11 +10,10 @@ from hdpsych.report.batch.build import batch_document
 from hdpsych.report.render import render_document
 from hdpsych.results.csvtext import csv_bytes, csv_lines
 from hdpsych.results.files import read_results
-from hdpsych.results.folder import write_folder
+from hdpsych.results.folder import Content, write_folder
 from hdpsych.results.model import COLUMNS, FIRST_COLUMNS
 from hdpsych.results.pooling import POOLED_COLUMNS, pooled_facts
 from hdpsych.results.replication import Replication, digest
-from hdpsych.results.staging import Content
 from hdpsych.spec.study import StudySpec
 from hdpsych.study.batch.outdated import unmark
 from hdpsych.study.batch.task import Outcome

@@ -35,9 +35,9 @@ PERCENTILE_TITLES = ("10th", "25th", "Median", "75th", "90th")
 
 
 def _occasions(view: View[ChangeSpec]) -> tuple[str, str]:
-    if view.spec.start is None or view.spec.to is None:
+    if view.options.start is None or view.options.to is None:
         return "before", "after"
-    return view.occasion(view.spec.start), view.occasion(view.spec.to)
+    return view.occasion(view.options.start), view.occasion(view.options.to)
 
 
 def _is_per_year(rate: Rate) -> bool:
@@ -53,7 +53,7 @@ def _unit(view: View[ChangeSpec], rate: Rate) -> str:
 
 
 def _period(view: View[ChangeSpec]) -> str:
-    if not view.spec.time:
+    if not view.options.time:
         return "between the two occasions"
     earlier, later = _occasions(view)
     return f"from {earlier} to {later}"
@@ -146,7 +146,7 @@ def _detectable(view: View[ChangeSpec]) -> Table:
 
 def _anchors(view: View[ChangeSpec]) -> dict[str, Anchor]:
     """Each anchor, by the versus of its facts. That of a lone anchor is empty."""
-    stated = view.spec.anchors
+    stated = view.options.anchors
     return {anchor.variable if len(stated) > 1 else "": anchor for anchor in stated}
 
 
@@ -168,7 +168,7 @@ def _side_rows(view: View[ChangeSpec], facts: Facts, side: str, versus: str) -> 
         row(facts.entry("anchor_auc").heading, "anchor_auc"),
     ]
     rows += [row(f"MIC by {method}", statistic) for statistic, method in METHOD_BY_STATISTIC.items()]
-    if view.spec.baseline_dependence:
+    if view.options.baseline_dependence:
         rows.append(row(facts.entry("mic_baseline_slope").heading, "mic_baseline_slope"))
     mdc, mic_size = _mdc(facts), facts.value("mic_size", side, versus)
     if mdc and mdc.value and mic_size:
@@ -188,7 +188,7 @@ def _important(view: View[ChangeSpec]) -> Table:
         "The adjusted estimate allows for the share who changed, and is the headline. "
         "Unless the minimal detectable change (MDC) is below it, an important change in one person may be error."
     )
-    if view.spec.baseline_dependence:
+    if view.options.baseline_dependence:
         note += " The MIC per point of the earlier score is 0 if one MIC fits all; its interval is a jackknife's."
     if view.robust:
         note += " Intervals are robust: people were resampled or left out with all their visits."
@@ -295,10 +295,10 @@ def _hypothesis_row(view: View[ChangeSpec], group: str, stated: Hypothesis) -> R
 def _hypotheses(view: View[ChangeSpec]) -> Table:
     rows = {}
     for group in view.groups:
-        rows[group] = [_hypothesis_row(view, group, stated) for stated in view.spec.hypotheses]
+        rows[group] = [_hypothesis_row(view, group, stated) for stated in view.options.hypotheses]
     heads = [Column("Hypothesis", "left"), *columns("Expected", text("*n*"), "Observed"), Column("Result", "left")]
     note = ""
-    if judges_a_sign_by_its_interval(view, view.spec.hypotheses):
+    if judges_a_sign_by_its_interval(view, view.options.hypotheses):
         note = "A hypothesis that states only a sign is met if the robust 95% interval excludes 0."
     return Table(view.id("hypotheses"), "Hypotheses about change", heads, view.under_groups(rows), note)
 
@@ -337,8 +337,8 @@ def _finding(view: View[ChangeSpec], facts: Facts) -> Text:
         clauses.append(
             text("changed by {} {} (SRM {}; *n* = {})", fmt.shown(change), _period(view), srm, fmt.count(change.n))
         )
-    if view.spec.rate and rate.value is not None:
-        unit = _unit(view, view.spec.rate)
+    if view.options.rate and rate.value is not None:
+        unit = _unit(view, view.options.rate)
         ends = fmt.span(rate.lower, rate.upper, facts.entry("rate").digits)
         clauses.append(f"had a rate of {fmt.shown(rate)} per {unit} ({_interval(view, 'rate')} {ends})")
     if not clauses:
@@ -358,12 +358,12 @@ def _anchor_methods(view: View[ChangeSpec], anchor: Anchor) -> str:
         f"setting those who {words(sides)} against all others, "
         f"if the anchor correlated with change at {minimum} or more. "
         "It was estimated by mean change, by ROC analysis and by predictive modelling "
-        f"{view.cite('terluin2015', 'terluin2017')}, with {view.spec.bootstrap:,} bootstrap samples.{adjustment}"
+        f"{view.cite('terluin2015', 'terluin2017')}, with {view.options.bootstrap:,} bootstrap samples.{adjustment}"
     )
 
 
 def _methods(view: View[ChangeSpec]) -> Text:
-    spec = view.spec
+    spec = view.options
     sentences = []
     if spec.compares_occasions:
         sentences.append(
@@ -397,8 +397,8 @@ def part(view: View[ChangeSpec]) -> Part:
     estimated = first_few([finding for finding in per_measure if finding])
     findings = joined([estimated or "Change could not be estimated.", share_met(view, "about change")])
     tables = [_responsiveness(view)]
-    if view.spec.rate:
-        tables.append(_rates(view, view.spec.rate))
+    if view.options.rate:
+        tables.append(_rates(view, view.options.rate))
     tables += [_hypotheses(view), _detectable(view), _important(view), _range_table(view), _percentile_table(view)]
     tables = [table for table in tables if table.rows]
     pointer = text("{} gives the estimates.", Ref(tables[0].id)) if tables else ""
@@ -408,7 +408,7 @@ def part(view: View[ChangeSpec]) -> Part:
 
 
 def design(view: View[ChangeSpec]) -> Iterator[str]:
-    spec = view.spec
+    spec = view.options
     if spec.columns:
         yield f"Change ran between {columns_per_measure(view, spec.columns)}."
     elif spec.time:

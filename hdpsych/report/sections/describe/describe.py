@@ -11,7 +11,7 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.distributions import AnswerPanel, Histogram, answer_bars, histograms
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
 from hdpsych.report.sections.bars import heights, merging_note
-from hdpsych.report.sections.groups import group_tests
+from hdpsych.report.sections.describe import group_tests
 from hdpsych.report.sections.phrases import mean_and_sd
 from hdpsych.report.text import capital, joined, series, text, words
 from hdpsych.report.view import Part, View, chunks, columns
@@ -140,12 +140,12 @@ def _variable_rows(view: View[DescribeSpec], name: str) -> list[Row]:
 
 
 def _characteristics(view: View[DescribeSpec]) -> Table:
-    rows = [row for name in view.spec.variables for row in _variable_rows(view, name)]
+    rows = [row for name in view.options.variables for row in _variable_rows(view, name)]
     headers = []
     for group in view.groups:
         name = view.level(group) if group else "All"
         headers.append(text("{} (*n* = {})", name, fmt.shown(view.at(group).get("rows"))))
-    has_categories = any(facts.terms("count") for facts in view.cells(view.spec.variables))
+    has_categories = any(facts.terms("count") for facts in view.cells(view.options.variables))
     note = "Percentages are of those whose value is known." if has_categories else ""
     if len(view.groups) > 1:
         size = _total(view.at(group).value("rows") for group in view.groups)
@@ -228,7 +228,7 @@ def _distributions(view: View[DescribeSpec], cells: list[Facts]) -> list[Figure]
             limits = _limits(view, facts)
             floor, ceiling = facts.value("floor_pct"), facts.value("ceiling_pct")
             panels.append(Histogram(view.label(facts), bins["edges"], heights(bins), limits, floor, ceiling))
-    scales = len(view.spec.scales or [])
+    scales = len(view.options.scales or [])
     one_group_per_row = len(view.groups) > 1 and 2 <= scales <= PANELS_ACROSS
     caption = (
         "Score distributions. The lines mark the lowest and highest possible score, "
@@ -311,7 +311,7 @@ def _sample_size(view: View[DescribeSpec]) -> str:
 def _sample_was_described(view: View[DescribeSpec]) -> bool:
     """Whether an earlier section gave the sizes of the same groups."""
     first = next(record for record in view.results.analyses if record.type == "describe")
-    same_people = (first.spec.by, first.spec.where) == (view.spec.by, view.spec.where)
+    same_people = (first.spec.by, first.spec.where) == (view.options.by, view.options.where)
     return first.name != view.record.name and same_people and first.groups == view.record.groups
 
 
@@ -339,11 +339,11 @@ def _floor_and_ceiling(view: View[DescribeSpec], cells: list[Facts]) -> Text:
 
 
 def part(view: View[DescribeSpec]) -> Part:
-    cells = view.cells(view.spec.scales or [])
+    cells = view.cells(view.options.scales or [])
     blocks: list[Block] = []
     pointers = []
     methods = "Numbers were summarised by their mean, SD, median and range, and categories by counts and percentages."
-    if view.spec.variables:
+    if view.options.variables:
         blocks.append(_characteristics(view))
         methods += group_tests.methods(view)
         pointers.append(text("{} describes the sample.", Ref(view.id("sample"))))
@@ -355,7 +355,7 @@ def part(view: View[DescribeSpec]) -> Part:
             f"at the lowest or highest possible value {view.cite('terwee2007')}."
         )
     details: list[Block] = []
-    for number, scale in enumerate(view.spec.scales or [], 1):
+    for number, scale in enumerate(view.options.scales or [], 1):
         items = view.at(view.groups[0], scale).terms("missing_pct")
         if items:
             details += [_item_table(view, number, scale, items), *_answer_figures(view, number, scale, items)]

@@ -161,9 +161,9 @@ def part(view: View[QualitySpec]) -> Part:
     blocks: list[Block] = [Paragraph(joined([findings, pointer])), _overview(view, cells), *_reasons(view, cells)]
     details: list[Block] = []
     methods = ""
-    if with_gaps and view.spec.between:
+    if with_gaps and view.options.between:
         methods = "The share of forms with a missing answer was compared between groups by Pearson's χ² test."
-        for number, variable in enumerate(dict.fromkeys(view.spec.between), 1):
+        for number, variable in enumerate(dict.fromkeys(view.options.between), 1):
             table = _by_group(view, number, variable, with_gaps)
             if variable in uneven:
                 blocks.append(table)
@@ -173,5 +173,5 @@ def part(view: View[QualitySpec]) -> Part:
 
 
 def design(view: View[QualitySpec]) -> Iterator[str]:
-    if view.spec.between:
-        yield f"Gaps were also counted by {named(view.results, view.spec.between)}."
+    if view.options.between:
+        yield f"Gaps were also counted by {named(view.results, view.options.between)}."

@@ -111,7 +111,7 @@ def _summary_table(view: View[DifSpec], number: int, facts: Facts, told_later: C
         "Cells give the change in McFadden's *R*² due to group. "
         "● marks an item flagged by {}; a dash, one that could not be tested. "
         "Impact is the difference between a person's score before and after allowing for DIF.",
-        _flagging_rule(view.spec),
+        _flagging_rule(view.options),
     )
     if any(_is_chance_flag(facts, flag.term, flag.versus) for flag in facts.all("flagged")):
         note = joined([note, text("○ marks a flag that is within chance: {}.", _chance_rule())])
@@ -120,7 +120,7 @@ def _summary_table(view: View[DifSpec], number: int, facts: Facts, told_later: C
 
 def _test_columns(view: View[DifSpec], facts: Facts) -> dict[str, Column]:
     """Each statistic of the table of tests, with its column."""
-    is_adjusted = view.spec.adjust != "none"
+    is_adjusted = view.options.adjust != "none"
     column_by_statistic = {"categories": Column(facts.entry("categories").heading)}
     for kind, title in KINDS.items():
         statistic = f"p_{kind}_adjusted" if is_adjusted else f"p_{kind}"
@@ -172,7 +172,7 @@ def _curve_panels(view: View, facts: Facts, variable: str) -> list[Panel]:
 
 
 def _curve_figures(view: View[DifSpec], number: int, facts: Facts) -> list[Figure]:
-    axis = "Trait (θ)" if view.spec.matching == "irt" else "Summed score, in SD from its mean"
+    axis = "Trait (θ)" if view.options.matching == "irt" else "Summed score, in SD from its mean"
     figures = []
     for variable_number, variable in enumerate(_compared_variables(facts), 1):
         for page, panels in chunks(_curve_panels(view, facts, variable), CURVE_PANELS_PER_FIGURE):
@@ -225,7 +225,7 @@ def _items_that_matter(view: View[DifSpec], facts: Facts, variable: str) -> list
     for item in facts.terms("categories"):
         size = facts.value("r2_total", item, variable)
         is_flagged = facts.value("flagged", item, variable) and not _is_chance_flag(facts, item, variable)
-        if is_flagged and size is not None and size >= view.spec.r2_change:
+        if is_flagged and size is not None and size >= view.options.r2_change:
             sizes[item] = size
     return sorted(sizes, key=lambda item: -sizes[item])
 
@@ -280,14 +280,14 @@ def _sizeable_items(view: View[DifSpec], facts: Facts) -> list[str]:
     items = []
     for flag in facts.all("flagged"):
         size = facts.value("r2_total", flag.term, flag.versus)
-        if flag.value and (size is None or size >= view.spec.r2_change):
+        if flag.value and (size is None or size >= view.options.r2_change):
             items.append(view.name(flag.term))
     return list(dict.fromkeys(items))
 
 
 def _size_sentence(view: View[DifSpec], facts: Facts) -> Text:
     """How large the flagged effects were, and what they did to scores."""
-    limit = fmt.short(view.spec.r2_change)
+    limit = fmt.short(view.options.r2_change)
     if sizeable := _sizeable_items(view, facts):
         size = text("The change in *R*² was {} or more in {}", limit, words(sizeable, 5))
     else:
@@ -357,7 +357,7 @@ def _findings(view: View[DifSpec], facts: Facts) -> Text:
 
 
 def _methods(view: View[DifSpec]) -> Text:
-    spec = view.spec
+    spec = view.options
     trait = "IRT scores" if spec.matching == "irt" else "summed scores"
     linking = f"anchored on {words(spec.anchors, 12)}" if spec.anchors else "purified iteratively"
     testing = text(

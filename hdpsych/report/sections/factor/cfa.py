@@ -81,9 +81,9 @@ def _fit(view: View[CfaSpec], models: list[Facts]) -> Table:
     for facts in models:
         heads += [Column(view.label(facts)), Column("", "left", attached=True)]
     note = "✓ meets the cut-off, ✗ does not. The cut-offs were derived for continuous items, and are only a guide."
-    if view.spec.estimator == "wlsmv":
+    if view.options.estimator == "wlsmv":
         note = f"χ² is scaled and shifted, and CFI, TLI and RMSEA rest on it. {note}"
-    elif view.spec.estimator == "mlr":
+    elif view.options.estimator == "mlr":
         note = f"χ² is scaled (Yuan–Bentler), and CFI, TLI and RMSEA rest on it. {note}"
     if view.robust:
         note += " The interval of RMSEA is robust."
@@ -218,7 +218,7 @@ def _has_drawable_levels(facts: Facts) -> bool:
 
 
 def _diagram(view: View[CfaSpec], number: int, facts: Facts) -> list[Figure]:
-    factors, bifactor = facts.terms("omega"), view.spec.bifactor
+    factors, bifactor = facts.terms("omega"), view.options.bifactor
     # Items are drawn beside their specific factor, so the general one, which is first, must not set their order.
     specific_factors = factors[1:] if bifactor else factors
     higher_loadings = _higher_loadings(facts)
@@ -288,7 +288,7 @@ def _modifications(view: View[CfaSpec], models: list[Facts]) -> Table:
 
 
 def _general_factor_sentence(view: View[CfaSpec], facts: Facts) -> str:
-    if view.spec.second_order:
+    if view.options.second_order:
         return f" The general factor had an ω of {fmt.shown(facts.get('omega', 'general'))} for the sum of all items."
     if not facts.all("ecv"):
         return ""
@@ -302,7 +302,7 @@ def _index_name(facts: Facts, statistic: str) -> str:
 
 
 def _finding(view: View[CfaSpec], facts: Facts) -> Text:
-    structure = "bifactor" if view.spec.bifactor else f"{len(facts.terms('omega'))}-factor"
+    structure = "bifactor" if view.options.bifactor else f"{len(facts.terms('omega'))}-factor"
     higher_loadings = _higher_loadings(facts)
     if higher_loadings:
         has_two_levels = {fact.term for fact in higher_loadings}.isdisjoint(fact.versus for fact in higher_loadings)
@@ -331,7 +331,7 @@ def _finding(view: View[CfaSpec], facts: Facts) -> Text:
 
 
 def _methods(view: View[CfaSpec]) -> Text:
-    options = view.spec
+    options = view.options
     if options.estimator == "wlsmv":
         estimator = (
             f"diagonally weighted least squares on pairwise polychoric correlations {view.cite('muthen1984')}, "
@@ -398,7 +398,7 @@ def part(view: View[CfaSpec]) -> Part:
 
 
 def design(view: View[CfaSpec]) -> Iterator[str]:
-    options = view.spec
+    options = view.options
     yield from pool_design(options, options.model)
     if options.from_efa and options.salient is not None:
         yield f"An item needed an exploratory loading above {short(options.salient)}."

@@ -210,7 +210,7 @@ def _loadings_note(facts: Facts, salient: float, marks: set[str]) -> Text:
 def _loadings(view: View[EfaSpec], number: int, facts: Facts) -> Table:
     factors = facts.terms("variance_pct")
     pattern = _pattern(facts)
-    salient = view.spec.salient
+    salient = view.options.salient
     marks = {item: _mark(loadings, salient) for item, loadings in pattern.items()}
     rows = []
     for item in sorted(pattern, key=lambda item: _table_order(pattern[item], salient)):
@@ -256,7 +256,7 @@ def _how_many_factors(view: View[EfaSpec], facts: Facts) -> str:
         return f"{factors} explained"
     if list(rules_by_number) == [extracted]:
         return f"{suggestions}, which explained"
-    how = "imposed" if isinstance(view.spec.factors, int) else "extracted"
+    how = "imposed" if isinstance(view.options.factors, int) else "extracted"
     return f"{suggestions}. The {extracted}-factor solution that was {how} explained"
 
 
@@ -268,14 +268,14 @@ def _finding(view: View[EfaSpec], facts: Facts) -> Text:
         _how_many_factors(view, facts),
         fmt.percent(explained),
         fmt.count(facts.get("factors").n),
-        _how_items_loaded(facts, view.spec.salient),
+        _how_items_loaded(facts, view.options.salient),
         _fit_sentence(facts),
         soundness(facts),
     )
 
 
 def _methods(view: View[EfaSpec], solved: list[Facts]) -> Text:
-    options = view.spec
+    options = view.options
     correlations = f"{CORRELATIONS[options.correlation]} correlations"
     if options.correlation == "polychoric":
         correlations += f" {view.cite('olsson1979')}"
@@ -327,6 +327,6 @@ def factor_count(options: EfaRule) -> Iterator[str]:
 
 
 def design(view: View[EfaSpec]) -> Iterator[str]:
-    options = view.spec
+    options = view.options
     yield from pool_design(options)
     yield from factor_count(options)

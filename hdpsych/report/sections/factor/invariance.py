@@ -54,7 +54,7 @@ _ESTIMATORS = {"wlsmv": "WLSMV", "ml": "maximum likelihood", "mlr": "robust full
 
 def _sizes(view: View[InvarianceSpec], facts: Facts) -> dict[str, float]:
     """The dMACS of the items that are no anchors, the largest first."""
-    sizes = {item: facts.value("dmacs", item, view.spec.variable) for item in items_with(facts, "anchor", 0)}
+    sizes = {item: facts.value("dmacs", item, view.options.variable) for item in items_with(facts, "anchor", 0)}
     known = {item: size for item, size in sizes.items() if size is not None}
     return dict(sorted(known.items(), key=lambda pair: -pair[1]))
 
@@ -68,7 +68,7 @@ def _items_that_matter(view: View[InvarianceSpec], facts: Facts) -> list[str]:
 
 def _direction(view: View[InvarianceSpec], facts: Facts, item: str, brief: bool) -> str:
     """In the level furthest from the first. A loading that differs can leave the item's mean alone."""
-    variable, name = view.spec.variable, item_name(view, item)
+    variable, name = view.options.variable, item_name(view, item)
     dmacs = fmt.shown(facts.get("dmacs", item, variable))
     size = "" if brief else f" (dMACS {dmacs}; {fmt.fixed(DMACS_LIMIT)} or more is important)"
     biases = [fact for fact in facts.all("item_bias") if fact.term == item and fact.value is not None]
@@ -93,7 +93,7 @@ def _effect_on_score(view: View[InvarianceSpec], facts: Facts, brief: bool) -> s
     if brief:
         return f"This moved the {score} of {view.name(largest.term)} by {fmt.shown(bias)} points."
     in_sds = facts.get("sum_bias_d", largest.term, largest.versus)
-    group = group_name(view, largest.versus, view.spec.variable)
+    group = group_name(view, largest.versus, view.options.variable)
     return (
         f"This moved the {score} of {view.name(largest.term)} in {group} "
         f"by {fmt.shown(bias)} points (95% CI {fmt.span(bias.lower, bias.upper)}), or {fmt.shown(in_sds)} SD."
@@ -119,12 +119,12 @@ def _explanation(view: View[InvarianceSpec], facts: Facts, brief: bool = False) 
 
 def _flaws(view: View[InvarianceSpec], facts: Facts) -> list[Flaw]:
     items = _items_that_matter(view, facts)
-    subject = (facts.measure, facts.group, view.spec.variable, *sorted(items))
+    subject = (facts.measure, facts.group, view.options.variable, *sorted(items))
     return [Flaw(subject, _explanation(view, facts, brief=True))] if items else []
 
 
 def _level_sentence(view: View[InvarianceSpec], facts: Facts) -> str:
-    opening = f"For {view.label(facts)} by {view.name(view.spec.variable)}"
+    opening = f"For {view.label(facts)} by {view.name(view.options.variable)}"
     if has_too_few_people(facts):
         return f"{opening}, a level had too few people to show invariance or the lack of it."
     if failed_step(view, facts) == "configural":
@@ -132,7 +132,7 @@ def _level_sentence(view: View[InvarianceSpec], facts: Facts) -> str:
     holding = [step for step in steps_of(facts) if step_value(view, facts, "holds", step) == 1]
     if not holding:
         return f"{opening}, no level of invariance was shown."
-    if free := view.spec.free:
+    if free := view.options.free:
         opening += f", with {words(map(view.name, free), 5)} left free (partial invariance)"
         if means_are_comparable(view, facts):
             allowed = "latent means can be compared, but not sums"
@@ -175,7 +175,7 @@ def _caveat(view: View[InvarianceSpec], facts: Facts) -> str:
     """A step that holds is only one that was not rejected."""
     if not means_are_comparable(view, facts):
         return ""
-    free = view.spec.free
+    free = view.options.free
     differing = [item for item in items_with(facts, "beyond_chance", 1) if item not in free]
     if differing:
         return f"Despite that rule, {words(map(view.name, differing), 5)} differed beyond chance."
@@ -195,7 +195,7 @@ def _findings(view: View[InvarianceSpec], facts: Facts) -> Text:
 
 
 def _methods(view: View[InvarianceSpec]) -> Text:
-    options = view.spec
+    options = view.options
     variable, estimator = view.name(options.variable), options.estimator or "wlsmv"
     design = f"between the levels of {variable} was tested in nested multi-group factor models"
     if options.across:
@@ -259,7 +259,7 @@ def part(view: View[InvarianceSpec]) -> Part:
 
 
 def design(view: View[InvarianceSpec]) -> Iterator[str]:
-    options = view.spec
+    options = view.options
     yield from pool_design(options, options.model)
     if options.across and options.subject:
         yield f"Ratings were linked by {named(view.results, options.subject)}."

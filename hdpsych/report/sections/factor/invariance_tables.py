@@ -17,7 +17,7 @@ _LINES_PER_FIGURE = 64  # items times levels, so that the markers stay apart
 
 
 def step_value(view: View[InvarianceSpec], facts: Facts, statistic: str, step: str) -> float | None:
-    return facts.value(statistic, step, view.spec.variable)
+    return facts.value(statistic, step, view.options.variable)
 
 
 def steps_of(facts: Facts) -> list[str]:
@@ -54,7 +54,7 @@ def means_are_comparable(view: View[InvarianceSpec], facts: Facts) -> bool:
 
 def rule_text(view: View[InvarianceSpec], facts: Facts) -> Text:
     """What fails a step."""
-    rule = view.spec.rule
+    rule = view.options.rule
     if rule == "cfi":
         return f"CFI falls by more than {fmt.short(-CFI_LIMIT)}"
     if rule == "rmsea":
@@ -87,14 +87,14 @@ def steps_table(view: View[InvarianceSpec], number: int, facts: Facts) -> Table:
     of_change = ["chisq_diff", "df_diff", "p_diff", "cfi_change", "rmsea_change"]
     rows = []
     for step in steps_of(facts):
-        cells = [fmt.shown(facts.get(statistic, step, view.spec.variable)) for statistic in of_fit + of_change]
+        cells = [fmt.shown(facts.get(statistic, step, view.options.variable)) for statistic in of_fit + of_change]
         rows.append(Row([step.capitalize(), *cells, _outcome(view, facts, step)]))
     heads = columns("Step", *(facts.entry(statistic).heading for statistic in of_fit), group="Fit")
     for statistic in of_change:
         title = text("*p*") if statistic == "p_diff" else facts.entry(statistic).heading
         heads.append(Column(title, group="Against the step before"))
     sizes = ", ".join(
-        f"{view.mention(fact.term, view.spec.variable)} ({'not shown' if fact.value is None else fmt.shown(fact)})"
+        f"{view.mention(fact.term, view.options.variable)} ({'not shown' if fact.value is None else fmt.shown(fact)})"
         for fact in facts.all("people")
     )
     notes = [
@@ -102,16 +102,16 @@ def steps_table(view: View[InvarianceSpec], number: int, facts: Facts) -> Table:
         "The configural model has the same factors in all levels. Each later step also makes its parameters equal.",
         text("A step fails if {}; those after it are not judged.", rule_text(view, facts)),
     ]
-    if view.spec.estimator != "ml":
+    if view.options.estimator != "ml":
         notes.append("Δχ² is a scaled test, and not the difference of the two χ².")
-    title = f"Steps of invariance by {view.name(view.spec.variable)}: {view.label(facts)}"
+    title = f"Steps of invariance by {view.name(view.options.variable)}: {view.label(facts)}"
     return Table(view.id("steps", number), title, [*heads, Column("Result", "left")], rows, joined(notes))
 
 
 def _why_set_aside(view: View[InvarianceSpec], facts: Facts, item: str) -> str:
-    if item in view.spec.free:
+    if item in view.options.free:
         return "Left free"
-    if facts.value("blamed", item, view.spec.variable) and failed_step(view, facts) != "residuals":
+    if facts.value("blamed", item, view.options.variable) and failed_step(view, facts) != "residuals":
         return f"Score test, {failed_step(view, facts)}"
     return "Its size"
 
@@ -119,7 +119,7 @@ def _why_set_aside(view: View[InvarianceSpec], facts: Facts, item: str) -> str:
 def score_bias(view: View[InvarianceSpec], sum_bias: Fact) -> tuple[str, Fact]:
     """What the score is called, and its bias in its own points: a mean moves by the sum's bias over its items."""
     scale = view.scale(sum_bias.term)
-    if scale is None or scale.score != "mean" or scale.parts or view.spec.model:
+    if scale is None or scale.score != "mean" or scale.parts or view.options.model:
         return "sum", sum_bias
 
     def per_item(points: float | None) -> float | None:
@@ -134,7 +134,7 @@ def sizes_table(view: View[InvarianceSpec], number: int, facts: Facts) -> Table 
     items = facts.terms("item_bias")
     if not items:
         return None
-    variable = view.spec.variable
+    variable = view.options.variable
     reference, *levels = facts.terms("people")
     rows = []
     for level in levels:
@@ -163,7 +163,7 @@ def sizes_table(view: View[InvarianceSpec], number: int, facts: Facts) -> Table 
 
 
 def means_table(view: View[InvarianceSpec], number: int, facts: Facts) -> Table | None:
-    variable, levels = view.spec.variable, facts.terms("people")
+    variable, levels = view.options.variable, facts.terms("people")
     means = [fact for fact in facts.all("latent_mean") if fact.value is not None and fact.versus not in levels[:1]]
     if not means:
         return None
@@ -184,7 +184,7 @@ def means_table(view: View[InvarianceSpec], number: int, facts: Facts) -> Table 
 
 def items_table(view: View[InvarianceSpec], number: int, facts: Facts) -> Table | None:
     """Every item's size and, if a step fails, its score test."""
-    variable = view.spec.variable
+    variable = view.options.variable
     has_tests = bool(facts.all("score_chisq"))
     if not has_tests and not facts.all("anchor"):
         return None
@@ -207,8 +207,8 @@ def parameter_figures(view: View[InvarianceSpec], number: int, facts: Facts) -> 
     series = facts.series("curves/parameters")
     if not series:
         return []
-    levels = [view.level(level, view.spec.variable) for level in series["levels"]]
-    is_ordinal = view.spec.estimator == "wlsmv"
+    levels = [view.level(level, view.options.variable) for level in series["levels"]]
+    is_ordinal = view.options.estimator == "wlsmv"
     locations = "Thresholds" if is_ordinal else "Intercepts"
     unit = "standardized" if is_ordinal else "points"
     differing = items_with(facts, "anchor", 0)
@@ -221,7 +221,7 @@ def parameter_figures(view: View[InvarianceSpec], number: int, facts: Facts) -> 
             DotPanel(f"{locations} ({unit})", [level[shown] for level in series["locations"]], 0.65),
         ]
         caption = (
-            f"Loadings and {locations.lower()} of {view.label(facts)} by {view.name(view.spec.variable)}, estimated "
+            f"Loadings and {locations.lower()} of {view.label(facts)} by {view.name(view.options.variable)}, estimated "
             "freely in each level and put on the trait scale of the first. An invariant item's markers line up, but "
             "for sampling error."
         )

@@ -48,7 +48,7 @@ def _fit_table(view: View[CfaSpec], number: int, facts: Facts) -> Table:
     if facts.all("aic"):
         statistics += INFORMATION_CRITERIA
         note.append("Lower AIC and BIC are better, whether or not models are nested.")
-    if view.spec.estimator != "ml":
+    if view.options.estimator != "ml":
         note.append("χ² is scaled, so that the difference of two is not a test.")
     rows = [Row(_fit_cells(facts, name, statistics)) for name in facts.terms("rival_admissible")]
     headings = [heading_with_interval(facts.entry(statistic)) for statistic in statistics]
@@ -104,9 +104,9 @@ def _test_table(view: View[CfaSpec], number: int, facts: Facts) -> Table:
 
 
 def rival_blocks(view: View[CfaSpec], number: int, facts: Facts) -> list[Block]:
-    if not view.spec.rivals or not facts.all("rival_admissible"):
+    if not view.options.rivals or not facts.all("rival_admissible"):
         return []
-    forms = [f"{_title(name)} ({FORMS.get(form, 'as specified')})" for name, form in view.spec.rivals.items()]
+    forms = [f"{_title(name)} ({FORMS.get(form, 'as specified')})" for name, form in view.options.rivals.items()]
     introduction = text(
         "{} sets this model, called {}, beside {}.", Ref(view.id("rivals", number)), _title(MAIN), words(forms)
     )
@@ -117,11 +117,11 @@ def rival_blocks(view: View[CfaSpec], number: int, facts: Facts) -> list[Block]:
 
 
 def rival_methods(view: View[CfaSpec]) -> str:
-    if not view.spec.rivals:
+    if not view.options.rivals:
         return ""
-    if view.spec.estimator == "wlsmv":
+    if view.options.estimator == "wlsmv":
         test = f"a scaled and shifted difference test {view.cite('satorra2000')}"
-    elif view.spec.estimator == "mlr":
+    elif view.options.estimator == "mlr":
         test = f"a scaled difference test {view.cite('satorra2001')}"
     else:
         test = "the likelihood-ratio test"

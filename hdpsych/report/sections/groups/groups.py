@@ -33,12 +33,12 @@ PANELS_PER_FIGURE = 9
 
 
 def _level(view: View[GroupsSpec], level: str) -> str:
-    return view.level(level, view.spec.between)
+    return view.level(level, view.options.between)
 
 
 def _covariates(view: View[GroupsSpec]) -> str:
     """Their names in words; empty if there are none."""
-    return every(map(view.name, view.spec.controlling))
+    return every(map(view.name, view.options.controlling))
 
 
 def _level_names(cells: list[Facts], statistic: str) -> list[str]:
@@ -170,7 +170,7 @@ def _contrasts(view: View[GroupsSpec], cells: list[Facts], *, adjusted: bool = F
         for difference in differences:
             later, earlier = difference.term, difference.versus
             line = [
-                f"{_level(view, later)} vs {view.mention(earlier, view.spec.between)}",
+                f"{_level(view, later)} vs {view.mention(earlier, view.options.between)}",
                 fmt.count(difference.n),
                 fmt.shown_with_interval(difference),
                 fmt.shown(facts.get(p_statistic, later, earlier)),
@@ -205,7 +205,7 @@ def _order(view: View[GroupsSpec], cells: list[Facts]) -> Table:
         met = facts.get("hypothesis_met")
         return [
             view.name(facts.measure),
-            " < ".join(map(_quoted_if_ambiguous, view.spec.orders[facts.measure])),
+            " < ".join(map(_quoted_if_ambiguous, view.options.orders[facts.measure])),
             fmt.count(met.n),
             fmt.shown(facts.get(trend)),
             fmt.VERDICT[fmt.flag(met.value)],
@@ -366,7 +366,7 @@ def _adjusted_methods(view: View[GroupsSpec]) -> list[Text]:
     ]
     if view.robust:
         sentences.append("Its tests and intervals used the covariance from a jackknife over people.")
-    if view.spec.order:
+    if view.options.order:
         sentences.append("The expected order was tested on the adjusted means, by a one-sided linear contrast.")
     return sentences
 
@@ -388,7 +388,7 @@ def _methods(view: View[GroupsSpec], between: str, numeric: list[Facts], categor
         sentences.append(text(template, between, view.cite("hedges1981")))
     if _covariates(view):
         sentences += _adjusted_methods(view)
-    elif view.spec.order:
+    elif view.options.order:
         source = view.cite("jonckheere1954")
         variance = ", with its variance from a jackknife over people" if view.robust else ""
         sentences.append(f"The expected order was tested by the Jonckheere–Terpstra test {source}{variance}.")
@@ -398,7 +398,7 @@ def _methods(view: View[GroupsSpec], between: str, numeric: list[Facts], categor
 
 
 def part(view: View[GroupsSpec]) -> Part:
-    between = view.name(view.spec.between)
+    between = view.name(view.options.between)
     numeric = view.cells_with("f")
     categorical = view.cells_with("chisq")
     tables = [
@@ -418,7 +418,7 @@ def part(view: View[GroupsSpec]) -> Part:
 
 
 def design(view: View[GroupsSpec]) -> Iterator[str]:
-    spec = view.spec
+    spec = view.options
     measures_by_order: dict[str, list[str]] = {}
     for measure, levels in spec.orders.items():
         measures_by_order.setdefault(named_levels(view, spec.between, levels, "and then"), []).append(measure)

@@ -45,11 +45,11 @@ def _from_components(facts: Facts) -> bool:
 
 def _raters(view: View[IccSpec]) -> list[str]:
     with_means = [rater for facts in view.cells() for rater in facts.terms("mean")]
-    return view.spec.raters or list(dict.fromkeys(with_means))
+    return view.options.raters or list(dict.fromkeys(with_means))
 
 
 def _rater_name(view: View[IccSpec], rater: str) -> str:
-    return view.level(rater, view.spec.rater) if view.spec.rater else view.name(rater)
+    return view.level(rater, view.options.rater) if view.options.rater else view.name(rater)
 
 
 def _icc_heading(view: View[IccSpec]) -> str:
@@ -231,7 +231,7 @@ def _item_agreement(view: View[IccSpec], cells: list[Facts]) -> Table:
 
 def _raters_in_prose(view: View[IccSpec]) -> str:
     """``patient and caregiver``, or for codes ``time 1 and 2``."""
-    raters, variable = _raters(view), view.spec.rater
+    raters, variable = _raters(view), view.options.rater
     if not variable:
         return words(map(view.name, raters), 4)
     are_codes = raters and all(view.mention(rater, variable) != rater for rater in raters)
@@ -278,10 +278,10 @@ def _findings(view: View[IccSpec], cells: list[Facts]) -> Text:
 def _design(view: View[IccSpec]) -> str:
     """Who counted, for a retest."""
     conditions = []
-    if view.spec.stable:
-        conditions.append(f"who were stable ({view.conditions(view.spec.stable)})")
-    if view.spec.window:
-        conditions.append(f"whose ratings were {limits_text(view.spec.window)} days apart")
+    if view.options.stable:
+        conditions.append(f"who were stable ({view.conditions(view.options.stable)})")
+    if view.options.window:
+        conditions.append(f"whose ratings were {limits_text(view.options.window)} days apart")
     return f"The retest used only subjects {' and '.join(conditions)}." if conditions else ""
 
 
@@ -415,7 +415,7 @@ def _bland_altman(view: View[IccSpec]) -> Part:
 
 
 def _dependence(view: View[IccSpec]) -> Part:
-    variable = view.spec.depends_on or ""
+    variable = view.options.depends_on or ""
     has_slope = bool(view.cells_with("bias_slope"))
     rows = []
     for facts in view.cells_with("depends_p"):
@@ -439,7 +439,7 @@ def _dependence(view: View[IccSpec]) -> Part:
 def part(view: View[IccSpec]) -> Part:
     """The part on the ICC is dropped if only categories were rated."""
     scores = _scores_part(view)
-    parts = [] if view.spec.categories and not view.spec.measures else [scores]
+    parts = [] if view.options.categories and not view.options.measures else [scores]
     if view.cells_with("proportional_bias"):
         parts.append(_bland_altman(view))
     if view.cells_with("depends_p"):
@@ -461,7 +461,7 @@ _WHAT_WAS_COMPARED = {
 
 
 def design(view: View[IccSpec]) -> Iterator[str]:
-    spec = view.spec
+    spec = view.options
     between = _WHAT_WAS_COMPARED.get(spec.kind or "", "ratings")
     if spec.columns:
         yield f"It compared {between}: {columns_per_measure(view, spec.columns)}."

@@ -16,8 +16,8 @@ from hdpsych.report.sections import section_of
 from hdpsych.report.sections.dif.dif import abridged
 from hdpsych.report.sections.factor.efa import factor_count
 from hdpsych.report.sections.irt.cat import design as cat_design
-from hdpsych.report.sections.irt.rows import extent_of
 from hdpsych.report.sections.models import MOST_ROWS, first_few
+from hdpsych.report.sections.rows import extent_of
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View, columns
 from hdpsych.results.catalogue.irt.bank import BEFORE_PRUNING, STEP_TITLES, BankSpec, LogReason, is_factor
@@ -179,9 +179,9 @@ def _finding(view: View, facts: Facts) -> str:
 
 def _step_view(view: View[BankSpec], step: str) -> View[Any]:
     """The step as if it were an analysis of its own. Options that a bank does not offer have their defaults."""
-    options = dict(view.spec) | {"half": HALVES.get(step)}
+    options = dict(view.options) | {"half": HALVES.get(step)}
     if step == "shortform":
-        options |= dict(view.spec.shortform)
+        options |= dict(view.options.shortform)
     facts = _of_step(view.facts, step)
     record = AnalysisRecord(facts.analysis, facts.kind, options, view.record.groups)
     return replace(view, record=record, facts=facts, anchor=view.id(step))
@@ -205,7 +205,7 @@ def _step_parts(view: View[BankSpec]) -> dict[str, Part]:
 
 
 def _route_methods(view: View[BankSpec]) -> Text:
-    spec = view.spec
+    spec = view.options
     misfit = text("; for an adjusted S-X² *p* < {}", fmt.short(spec.misfit_p)) if spec.misfit_p else ""
     dif = f"; and for DIF in {spec.times_flagged} or more comparisons" if spec.between else ""
     # Results that were saved with no `sample_reliability` come from a route that made no allowance for chance.
@@ -265,7 +265,7 @@ def part(view: View[BankSpec]) -> Part:
 
 
 def design(view: View[BankSpec]) -> Iterator[str]:
-    spec = view.spec
+    spec = view.options
     yield from factor_count(spec)
     for bank, markers in spec.banks.items():
         factors = (

@@ -16,9 +16,9 @@ from hdpsych.report.sections.irt.irt import (
     precise_range_row,
     reliability_rows,
 )
-from hdpsych.report.sections.irt.rows import agreement_rows, side_by_side, statistic_row, with_second
 from hdpsych.report.sections.irt.shortform import form_phrase
 from hdpsych.report.sections.models import first_few, respondents
+from hdpsych.report.sections.rows import agreement_rows, side_by_side, statistic_row, with_second
 from hdpsych.report.text import joined, text
 from hdpsych.report.view import Part, View, columns
 from hdpsych.results.catalogue.irt.bank import BankSpec
@@ -42,7 +42,7 @@ def _overview(view: View[CatSpec], cells: list[Facts]) -> Table:
         Row(["Taken by", *(respondents(facts, "mean_items") for facts in cells)]),
         Row(["Items, mean (median)", *(with_second(facts, "mean_items", "median_items") for facts in cells)]),
         statistic_row(cells, "se_mean", "Mean standard error, θ"),
-        Row([f"Reached a standard error of {view.spec.max_se:g}", *precise_shares]),
+        Row([f"Reached a standard error of {view.options.max_se:g}", *precise_shares]),
         statistic_row(cells, "items_unused"),
         *agreement_rows(cells, "r_full", "rmse_full"),
     ]
@@ -75,7 +75,7 @@ def _by_theta_table(view: View[CatSpec], number: int, facts: Facts) -> Table:
         values = [fmt.shown(facts.get(statistic, level)) for statistic in column_by_statistic]
         rows.append(Row([fmt.short(float(level)), *values]))
     note = (
-        f"{view.spec.per_theta:,} simulees at each level. "
+        f"{view.options.per_theta:,} simulees at each level. "
         "Bias is the estimate minus the true θ, and RMSE the root mean square of that difference. "
         "Where the bank has little information, estimates are drawn towards 0."
     )
@@ -134,7 +134,7 @@ def _finding(view: View, facts: Facts) -> Text:
 
 
 def _methods(view: View[CatSpec], simulated: bool) -> str:
-    spec = view.spec
+    spec = view.options
     people = "simulees with a standard normal trait" if simulated else "the complete answer patterns"
     return (
         f"Adaptive tests were simulated on {people}. "
@@ -162,7 +162,7 @@ def part(view: View[CatSpec]) -> Part:
 
 
 def design(view: View[CatSpec | BankSpec]) -> Iterator[str]:
-    spec = view.spec
+    spec = view.options
     if spec.simulees:
         yield f"Adaptive tests were given to {spec.simulees:,} simulees."
     levels = every(map(short, spec.theta)) or "−3 to 3 in steps of 0.5"

@@ -10,8 +10,8 @@ from hdpsych.report.charts.item_map import item_map
 from hdpsych.report.charts.lines import Line, Panel, Rule, line_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
 from hdpsych.report.sections.bars import heights, merging_note
-from hdpsych.report.sections.irt.rows import extent_of, statistic_row, with_second
 from hdpsych.report.sections.models import first_few, soundness, to_supplement
+from hdpsych.report.sections.rows import extent_of, statistic_row, with_second
 from hdpsych.report.text import text, words
 from hdpsych.report.view import Part, View, chunks, columns
 from hdpsych.results import catalogue

@@ -20,8 +20,8 @@ from hdpsych.report.sections.irt.irt import (
     reliability_in_prose,
     reliability_rows,
 )
-from hdpsych.report.sections.irt.rows import agreement_rows, side_by_side
 from hdpsych.report.sections.models import first_few, respondents
+from hdpsych.report.sections.rows import agreement_rows, side_by_side
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View, columns
 from hdpsych.results.catalogue.irt.shortform import FormChoice, ShortformSpec, reason_by_item
@@ -119,7 +119,7 @@ def _how_chosen(spec: FormChoice) -> str:
 
 def _methods(view: View[ShortformSpec], cells: list[Facts]) -> Text:
     scoring = f"Summed scores were converted to expected a posteriori T-scores {view.cite('lord1984', 'thissen1995')}."
-    return joined([_how_chosen(view.spec), _judgements(view.spec), scoring, partial_credit_source(view, cells)])
+    return joined([_how_chosen(view.options), _judgements(view.options), scoring, partial_credit_source(view, cells)])
 
 
 def part(view: View[ShortformSpec]) -> Part:
@@ -129,7 +129,7 @@ def part(view: View[ShortformSpec]) -> Part:
     findings = first_few([_finding(view, facts) for facts in cells])
     contents = f"It holds {words(map(view.name, _form_items(cells[0])), 12)}." if len(cells) == 1 else ""
     pointer = text("{} converts its sum to a T-score.", Ref(view.id("table", 1)))
-    lead = Paragraph(joined([findings, contents, _judgements(view.spec), pointer]))
+    lead = Paragraph(joined([findings, contents, _judgements(view.options), pointer]))
     blocks: list[Block] = [lead, _overview(view, cells)]
     for number, facts in enumerate(cells, 1):
         blocks += [_conversion_table(view, number, facts), _information_figure(view, number, facts)]
@@ -143,4 +143,4 @@ def form_phrase(view: View, form: FormChoice) -> str:
 
 
 def design(view: View[ShortformSpec]) -> Iterator[str]:
-    yield f"The form had {form_phrase(view, view.spec)}."
+    yield f"The form had {form_phrase(view, view.options)}."

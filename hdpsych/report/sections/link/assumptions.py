@@ -55,7 +55,7 @@ def _latent_evidence(facts: Facts) -> str:
 
 
 def construct_finding(view: View[LinkSpec], facts: Facts) -> str:
-    scales = f"{view.name(facts.measure)} and {view.name(view.spec.to_scale)}"
+    scales = f"{view.name(facts.measure)} and {view.name(view.options.to_scale)}"
     evidence = _latent_evidence(facts)
     match fmt.flag(facts.value("same_construct")):
         case 1:
@@ -110,7 +110,7 @@ def construct_table(view: View[LinkSpec], cells: list[Facts]) -> Table:
         "error; it counts as met only if the eigenvalues also point to one dimension and no item is shared. "
         "Corrected estimates can pass 1."
     )
-    title = f"Do {view.name(cells[0].measure)} and {view.name(view.spec.to_scale)} measure the same thing?"
+    title = f"Do {view.name(cells[0].measure)} and {view.name(view.options.to_scale)} measure the same thing?"
     return Table(view.id("assumptions"), title, heads, rows, note)
 
 
@@ -152,7 +152,7 @@ def subgroup_tables(view: View[LinkSpec], cells: list[Facts]) -> list[Table]:
         "below the next column in 95% of samples. The link differs if either is above {} with *p* ≤ .05, after Holm's "
         "adjustment within the variable. To count as the same, every interval must lie within ±{}, "
         "in at least {} people.",
-        view.name(view.spec.to_scale),
+        view.name(view.options.to_scale),
         fmt.fixed(SUBGROUP_LIMIT),
         fmt.fixed(SUBGROUP_LIMIT),
         str(FEWEST_TO_PASS),

@@ -8,7 +8,7 @@ from statistics import median
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.lines import Line, Panel, line_plots
 from hdpsych.report.document import Column, Figure, Row, Table, Text
-from hdpsych.report.sections.irt.rows import side_by_side, with_second
+from hdpsych.report.sections.rows import side_by_side, with_second
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import View, columns
 from hdpsych.results.catalogue.link.link import EQUIPERCENTILE, FOLDS, GROUP_SIZES, IRT, LinkSpec
@@ -38,7 +38,7 @@ def _entry(facts: Facts, term: str) -> list[Text]:
 
 
 def _crosswalk_note(view: View[LinkSpec], facts: Facts) -> Text:
-    source, target = view.name(facts.measure), view.name(view.spec.to_scale)
+    source, target = view.name(facts.measure), view.name(view.options.to_scale)
     sentences: list[Text] = []
     if facts.value("same_construct") == 0:
         sentences.append(text("**Not for use: the scales do not measure the same thing.**"))
@@ -67,7 +67,7 @@ def crosswalk_table(view: View[LinkSpec], number: int, facts: Facts) -> Table:
     most_blocks = 2 if len(heads) > 2 else 3  # no more fit across a page
     blocks = min(most_blocks, math.ceil(len(entries) / SUMS_PER_BLOCK))
     heads = [Column("Sum", "left"), *(heads * blocks)[1:]]
-    title = f"Crosswalk from {view.name(facts.measure)} to {view.name(view.spec.to_scale)}{view.suffix(facts.group)}"
+    title = f"Crosswalk from {view.name(facts.measure)} to {view.name(view.options.to_scale)}{view.suffix(facts.group)}"
     rows = side_by_side(entries, blocks)
     return Table(view.id("crosswalk", number), title, heads, rows, _crosswalk_note(view, facts))
 
@@ -98,7 +98,7 @@ def _interval_line(facts: Facts, terms: list[str]) -> Line:
 
 
 def crosswalk_figure(view: View[LinkSpec], number: int, facts: Facts) -> Figure:
-    source, target = view.name(facts.measure), view.name(view.spec.to_scale)
+    source, target = view.name(facts.measure), view.name(view.options.to_scale)
     drawn = _seen_sums(facts) or sums_of(facts)
     which = f", at {_seen_sums_in_prose(facts)}" if len(drawn) < len(sums_of(facts)) else ""
     if facts.all("t_score"):
@@ -148,7 +148,7 @@ def parameter_table(view: View[LinkSpec], number: int, facts: Facts) -> Table:
         fmt.shown(facts.get("latent_mean")),
         fmt.shown(facts.get("latent_sd")),
     )
-    title = f"Item parameters of {view.label(facts)} on the metric of {view.name(view.spec.to_scale)}"
+    title = f"Item parameters of {view.label(facts)} on the metric of {view.name(view.options.to_scale)}"
     return Table(view.id("parameters", number), title, heads, rows, note)
 
 
@@ -158,7 +158,7 @@ def validated_methods(facts: Facts) -> list[str]:
 
 
 def _unit(view: View[LinkSpec], facts: Facts) -> str:
-    return "T-score points" if facts.all("t_score") else f"points of the sum of {view.name(view.spec.to_scale)}"
+    return "T-score points" if facts.all("t_score") else f"points of the sum of {view.name(view.options.to_scale)}"
 
 
 def _person_limits(facts: Facts, method: str) -> str:

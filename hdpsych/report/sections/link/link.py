@@ -69,8 +69,8 @@ def _crosswalk_blocks(view: View[LinkSpec], number: int, facts: Facts) -> list[B
 
 
 def _methods(view: View[LinkSpec], cells: list[Facts]) -> Text:
-    source, target = view.name(view.spec.from_scale), view.name(view.spec.to_scale)
-    separately = f", separately by {view.name(view.spec.by)}" if view.spec.by else ""
+    source, target = view.name(view.options.from_scale), view.name(view.options.to_scale)
+    separately = f", separately by {view.name(view.options.by)}" if view.options.by else ""
     sentences: list[Text] = [
         f"{source} was linked to {target} in the people who answered both{separately} {view.cite('choi2014')}.",
         assumption_methods(view, cells),
@@ -99,7 +99,7 @@ def _methods(view: View[LinkSpec], cells: list[Facts]) -> Text:
 
 
 def part(view: View[LinkSpec]) -> Part:
-    all_cells = view.cells([view.spec.from_scale])
+    all_cells = view.cells([view.options.from_scale])
     cells = [facts for facts in all_cells if _has_crosswalk(facts)]
     if not cells:
         return Part(_why_none(all_cells), "", [Paragraph(_why_none(all_cells))])

@@ -9,8 +9,8 @@ from hdpsych.report.charts.item_map import item_map
 from hdpsych.report.charts.lines import Line, Panel, line_plots
 from hdpsych.report.document import Figure
 from hdpsych.report.sections.bars import heights, merging_note
-from hdpsych.report.sections.irt.rows import extent_of
 from hdpsych.report.sections.rasch.findings import items_with, thresholds_by_item
+from hdpsych.report.sections.rows import extent_of
 from hdpsych.report.text import words
 from hdpsych.report.view import View, chunks
 from hdpsych.results.catalogue.rasch.rasch import RaschSpec

@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 from hdpsych.errors import counted
 from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Text
-from hdpsych.report.sections.irt.rows import extent_of
 from hdpsych.report.sections.models import soundness
+from hdpsych.report.sections.rows import extent_of
 from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import View
 from hdpsych.results.catalogue.rasch.rasch import CHANCE_LEVEL, MEAN_SQUARE_LIMITS, RaschSpec
@@ -146,7 +146,7 @@ def _invariance(view: View[RaschSpec], facts: Facts, variable: str) -> Iterator[
 
 def _phrases(view: View[RaschSpec], facts: Facts, outcome: Outcome) -> list[Text]:
     checks = [*_dimensions(facts), *_item_fit(view, facts), *_order(view, facts), *_dependence(view, facts)]
-    for variable in view.spec.between:
+    for variable in view.options.between:
         checks += _invariance(view, facts, variable)
     return [check.phrase for check in checks if check.outcome == outcome]
 
@@ -182,7 +182,7 @@ def finding(view: View[RaschSpec], facts: Facts) -> Text:
 def unfitted(view: View[RaschSpec], fitted: list[Facts]) -> str:
     """Names the scales and groups that have no model to show."""
     shown = {(facts.group, facts.measure) for facts in fitted}
-    others = [facts for facts in view.cells(view.spec.scales) if (facts.group, facts.measure) not in shown]
+    others = [facts for facts in view.cells(view.options.scales) if (facts.group, facts.measure) not in shown]
     return f"No model can be reported for {words(map(view.label, others), MOST_NAMED)}." if others else ""
 
 
@@ -213,7 +213,7 @@ def _choice_of_model(view: View[RaschSpec], facts: Facts) -> Text:
             "The rating scale model did not fit significantly worse than the partial credit model ({}).",
             fmt.p_in_prose(p.value),
         )
-    reported = ", which is reported here," if view.spec.model == "rating_scale" else ""
+    reported = ", which is reported here," if view.options.model == "rating_scale" else ""
     return text(
         "The rating scale model{} fitted worse than the partial credit model ({}).", reported, fmt.p_in_prose(p.value)
     )

@@ -36,9 +36,9 @@ def _ran(cells: list[Facts], statistic: str) -> bool:
 
 
 def _model_methods(view: View[RaschSpec], cells: list[Facts]) -> list[Text]:
-    model = view.spec.model
+    model = view.options.model
     scales = words(dict.fromkeys(view.name(facts.measure) for facts in cells), 12)
-    apart = f", separately by {view.name(view.spec.by)}" if view.spec.by else ""
+    apart = f", separately by {view.name(view.options.by)}" if view.options.by else ""
     errors = "robust (sandwich) standard errors" if view.robust else "model-based standard errors"
     sentences: list[Text] = [
         f"Rasch's {MODEL_NAMES[model]} {view.cite('rasch1960', MODEL_SOURCES[model])} was fitted to {scales}{apart}, "
@@ -88,7 +88,7 @@ def _check_methods(view: View[RaschSpec], cells: list[Facts]) -> list[Text]:
 
 
 def _invariance_methods(view: View[RaschSpec], cells: list[Facts]) -> list[Text]:
-    variables = words(map(view.name, view.spec.between), 12)
+    variables = words(map(view.name, view.options.between), 12)
     sentences: list[Text] = []
     if _ran(cells, "andersen_p"):
         source = view.cite("andersen1973")
@@ -101,7 +101,7 @@ def _invariance_methods(view: View[RaschSpec], cells: list[Facts]) -> list[Text]
             "{} logits or more, with a conditional likelihood-ratio *p* ≤ {} after Holm's adjustment {}; flagged "
             "items were taken out of the matching sum one at a time."
         )
-        sentences.append(text(template, variables, fmt.short(view.spec.dif_logits), LEVEL, view.cite("holm1979")))
+        sentences.append(text(template, variables, fmt.short(view.options.dif_logits), LEVEL, view.cite("holm1979")))
     return sentences
 
 

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 
 from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Column, Row, Table, Text
-from hdpsych.report.sections.irt.rows import extent_of, side_by_side, statistic_row, with_second
 from hdpsych.report.sections.rasch.findings import (
     LEVEL,
     dependent_pairs,
@@ -15,6 +14,7 @@ from hdpsych.report.sections.rasch.findings import (
     most_thresholds,
     thresholds_by_item,
 )
+from hdpsych.report.sections.rows import extent_of, side_by_side, statistic_row, with_second
 from hdpsych.report.text import joined, text
 from hdpsych.report.view import View, chunks, columns
 from hdpsych.results.catalogue.rasch.rasch import RaschSpec
@@ -141,9 +141,9 @@ def overview_tables(view: View[RaschSpec], all_cells: list[Facts]) -> list[Table
         cells = list(chunk)
         rows = _under("People", _people_rows(cells)) + _under("Items", _item_rows(cells))
         rows += _under("Local dependence and dimensions", _residual_rows(cells))
-        for variable in view.spec.between:
+        for variable in view.options.between:
             rows += _under(f"Invariance by {view.name(variable)}", _invariance_rows(cells, variable))
-        title = f"Fit to the {MODEL_NAMES[view.spec.model]}" + (", continued" if number > 1 else "")
+        title = f"Fit to the {MODEL_NAMES[view.options.model]}" + (", continued" if number > 1 else "")
         heads = columns("Statistic", *map(view.label, cells))
         tables.append(Table(view.id("overview", number), title, heads, rows, _overview_note(cells)))
     return tables
@@ -309,9 +309,9 @@ def _contrast_note(view: View[RaschSpec], facts: Facts, variable: str) -> str:
 def invariance_tables(view: View[RaschSpec], number: int, facts: Facts) -> list[Table]:
     """One for each variable on which an item could be tested."""
     tables = []
-    limit = fmt.short(view.spec.dif_logits)
+    limit = fmt.short(view.options.dif_logits)
     heads = [*columns("Item", "Contrast (95% CI)", text("*p*")), Column("DIF", "left")]
-    for position, variable in enumerate(view.spec.between, 1):
+    for position, variable in enumerate(view.options.between, 1):
         if not items_tested(facts, "dif_flagged", variable):
             continue
         rows = [_dif_row(view, facts, item, variable) for item in facts.terms("location")]

@@ -59,7 +59,7 @@ def _summary(view: View[ReliabilitySpec]) -> Table:
     note = (
         f"α is Cronbach's alpha, with {interval}. "
         "An item-total correlation is that of an item with the sum of the other items. "
-        f"Missing answers were deleted {view.spec.deletion}."
+        f"Missing answers were deleted {view.options.deletion}."
     )
     if has_gaps:
         note += " The effective n is the harmonic mean of the numbers who answered each pair of items."
@@ -68,7 +68,7 @@ def _summary(view: View[ReliabilitySpec]) -> Table:
 
 
 def _coefficients(view: View[ReliabilitySpec]) -> list[Block]:
-    statistics = [statistic for statistic in OPTIONAL_NOTES if getattr(view.spec, statistic)]
+    statistics = [statistic for statistic in OPTIONAL_NOTES if getattr(view.options, statistic)]
     if not statistics:
         return []
     heads: list[Text] = []
@@ -189,19 +189,19 @@ def _findings(view: View[ReliabilitySpec]) -> Text:
 
 def _optional_methods(view: View[ReliabilitySpec]) -> list[str]:
     sentences = []
-    if view.spec.omega:
+    if view.options.omega:
         sentences.append(
             f"McDonald's ω {view.cite('mcdonald1999')} came from a one-factor maximum likelihood model of the item "
             "covariances, with a 95% confidence interval from a one-step jackknife of log(1 − ω) over people."
         )
-    if view.spec.ordinal_alpha:
+    if view.options.ordinal_alpha:
         sentences.append(f"Ordinal α came from polychoric correlations {view.cite('zumbo2007')}.")
-    if view.spec.split_half:
+    if view.options.split_half:
         sentences.append(
             "Split-half reliability compared odd with even items, with the Spearman–Brown correction, in its form for "
             f"unequal parts where the number of items was odd {view.cite('horst1951')}."
         )
-    if view.spec.sem:
+    if view.options.sem:
         sentences.append("The standard error of measurement was the standard deviation of the scores times √(1 − α).")
     if view.with_values("item_scale"):
         sentences.append(
@@ -222,7 +222,7 @@ def _methods(view: View[ReliabilitySpec]) -> str:
         f"Internal consistency was estimated by Cronbach's α {view.cite('cronbach1951')} "
         f"with {interval}, "
         "and by inter-item and corrected item-total correlations, "
-        f"with {view.spec.deletion} deletion of missing answers."
+        f"with {view.options.deletion} deletion of missing answers."
     )
     return " ".join([of_alpha, *_optional_methods(view)])
 

@@ -35,7 +35,7 @@ def _percent_with_interval(share: Fact) -> str:
 
 def _rule(view: View[RocSpec], facts: Facts, term: str, score: float) -> str:
     """``≥ 12``."""
-    inclusive_sign, strict_sign = SIGNS[view.spec.for_measure(facts.measure).direction]
+    inclusive_sign, strict_sign = SIGNS[view.options.for_measure(facts.measure).direction]
     sign = strict_sign if facts.value("inclusive", term) == 0 else inclusive_sign
     return f"{sign}\u00a0{fmt.short(score)}"
 
@@ -49,7 +49,7 @@ def _best_rule(view: View[RocSpec], facts: Facts) -> str:
     thousandths = round(1000 * score, 6)
     rounded = (
         math.floor(thousandths)
-        if view.spec.for_measure(facts.measure).direction == "higher"
+        if view.options.for_measure(facts.measure).direction == "higher"
         else math.ceil(thousandths)
     )
     return _rule(view, facts, BEST, rounded / 1000)
@@ -61,7 +61,7 @@ def _cutoff_title(view: View[RocSpec], facts: Facts, term: str) -> str:
         rule = _best_rule(view, facts)
         return f"{rule} (best here)" if rule else "Best here (score not shown)"
     score = facts.value("cutoff", term)
-    stated = view.spec.stated_cutoffs(facts.measure)
+    stated = view.options.stated_cutoffs(facts.measure)
     if term in stated:
         return f"{_rule(view, facts, term, stated[term] if score is None else score)} (stated)"
     name = term.replace("_", " ")
@@ -69,8 +69,8 @@ def _cutoff_title(view: View[RocSpec], facts: Facts, term: str) -> str:
 
 
 def _outcome(view: View[RocSpec]) -> str:
-    cases = words((f"“{name}”" for name in view.spec.positive or ["yes"]), last="or")
-    return f"{cases} for “{view.name(view.spec.outcome)}”"
+    cases = words((f"“{name}”" for name in view.options.positive or ["yes"]), last="or")
+    return f"{cases} for “{view.name(view.options.outcome)}”"
 
 
 def _areas(view: View[RocSpec]) -> Table:
@@ -82,10 +82,10 @@ def _areas(view: View[RocSpec]) -> Table:
     heads = columns("Measure", entry("cases").heading, entry("controls").heading, heading_with_interval(entry("auc")))
     rows = view.rows([(facts, row(facts)) for facts in view.cells()])
     interval = "DeLong's interval on the logit scale, clustered by person" if view.robust else "DeLong's interval"
-    note = f"AUC is the chance that a case scores {view.spec.direction} than a control, with {interval}."
-    if view.spec.opposite:
-        note += f" The direction is reversed for {words(map(view.name, view.spec.opposite))}."
-    return Table(view.id("auc"), f"Area under the ROC curve: {view.name(view.spec.outcome)}", heads, rows, note)
+    note = f"AUC is the chance that a case scores {view.options.direction} than a control, with {interval}."
+    if view.options.opposite:
+        note += f" The direction is reversed for {words(map(view.name, view.options.opposite))}."
+    return Table(view.id("auc"), f"Area under the ROC curve: {view.name(view.options.outcome)}", heads, rows, note)
 
 
 def _cutoffs(view: View[RocSpec], measures: list[Facts]) -> Table:
@@ -152,11 +152,11 @@ def _corrected_accuracy(view: View[RocSpec], measures: list[Facts]) -> Table:
 
 def _optional_tables(view: View[RocSpec], measures: list[Facts]) -> list[Table]:
     tables = []
-    if view.spec.likelihood_ratios:
+    if view.options.likelihood_ratios:
         tables.append(_likelihood_ratios(view, measures))
-    if view.spec.cross_validate:
+    if view.options.cross_validate:
         tables.append(_corrected_accuracy(view, measures))
-    if view.spec.compare:
+    if view.options.compare:
         tables.append(_comparisons(view))
     return tables
 
@@ -175,7 +175,7 @@ def _curves(view: View[RocSpec], measures: list[Facts]) -> list[Figure]:
     figures = []
     for number, panels in chunks(all_panels, PANELS_PER_FIGURE):
         noun = "ROC curves" if len(panels) > 1 else "ROC curve"
-        caption = f"{noun}: {view.name(view.spec.outcome)}."
+        caption = f"{noun}: {view.name(view.options.outcome)}."
         alt = f"Sensitivity against one minus specificity: {'; '.join(panel.title for panel in panels)}."
         chart = line_plots(panels, "1 − specificity", "Sensitivity", x_limits=AXIS_LIMITS, aspect=1)
         figures.append(Figure(view.id("curves", number), caption, alt, chart))
@@ -216,10 +216,10 @@ def _methods(view: View[RocSpec]) -> str:
             "The area's interval was formed on the logit scale, "
             f"and all intervals allow for several records per person {view.cite('obuchowski1997')}."
         )
-    if view.spec.compare:
+    if view.options.compare:
         clustered = ", clustered by person" if view.robust else ""
         sentences.append(f"Areas were compared by DeLong's paired test in those with both scores{clustered}.")
-    if view.spec.likelihood_ratios:
+    if view.options.likelihood_ratios:
         from_shares = f"intervals made from those of the two proportions {view.cite('donner2012')}"
         if view.robust:
             sentences.append(f"Likelihood ratios have {from_shares}.")
@@ -227,12 +227,12 @@ def _methods(view: View[RocSpec]) -> str:
             sentences.append(
                 f"Likelihood ratios have log intervals {view.cite('simel1991')} or, where those fail, {from_shares}."
             )
-    if view.spec.cross_validate:
+    if view.options.cross_validate:
         sentences.append(
             "The best cut-off's accuracy was corrected for its choice by ten-fold cross-validation over people, "
             "stratified by outcome and repeated 20 times."
         )
-    if view.spec.gold_standard:
+    if view.options.gold_standard:
         sentences.append("The outcome was taken as a gold standard.")
     return " ".join(sentences)
 
@@ -250,7 +250,7 @@ def part(view: View[RocSpec]) -> Part:
 
 
 def design(view: View[RocSpec]) -> Iterator[str]:
-    spec = view.spec
+    spec = view.options
     outcome = spec.outcome
     cases = named_levels(view, outcome, spec.positive, "or") or "1, yes or true"
     exception = f", except on {named(view.results, spec.opposite)}" if spec.opposite else ""

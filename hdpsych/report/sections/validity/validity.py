@@ -29,39 +29,39 @@ SOURCES = {"holm": "holm1979", "fdr": "benjamini1995"}
 
 
 def _symbol(view: View[ValiditySpec]) -> Text:
-    return text("*r*" if view.spec.method == "pearson" else "*r*~s~")
+    return text("*r*" if view.options.method == "pearson" else "*r*~s~")
 
 
 def _comparator_name(view: View[ValiditySpec], comparator: str) -> str:
     """In a sentence, where a measure may stand beside its later self."""
-    return f"later {view.name(comparator)}" if view.spec.predicts else view.name(comparator)
+    return f"later {view.name(comparator)}" if view.options.predicts else view.name(comparator)
 
 
 def _covariates(view: View[ValiditySpec]) -> str:
-    return every(map(view.name, view.spec.controlling or []))
+    return every(map(view.name, view.options.controlling or []))
 
 
 def _visits(view: View[ValiditySpec]) -> Text:
     """Which visit gave what. Empty without `predicts`."""
-    predicts = view.spec.predicts
+    predicts = view.options.predicts
     if not predicts:
         return ""
-    earlier = "measures and covariates" if view.spec.controlling else "measures"
+    earlier = "measures and covariates" if view.options.controlling else "measures"
     time = view.name(predicts.time)
     return f"The {earlier} are from {time} {predicts.start}, and the comparators from {time} {predicts.end}."
 
 
 def _adjustment(view: View[ValiditySpec]) -> Text:
     """How a table's p values were adjusted."""
-    method = view.spec.adjust
+    method = view.options.adjust
     if not method:
         return text("The *p* values are two-sided, and not adjusted for their number.")
-    family = "all the different pairs within a group" if view.spec.by else "all the different pairs"
+    family = "all the different pairs within a group" if view.options.by else "all the different pairs"
     return text("The *p* values are two-sided, and adjusted by {} over {}.", ADJUSTMENTS[method], family)
 
 
 def _correlations(view: View[ValiditySpec]) -> list[Fact]:
-    return [fact for facts in view.cells(view.spec.measures) for fact in facts.all("r")]
+    return [fact for facts in view.cells(view.options.measures) for fact in facts.all("r")]
 
 
 def _heading_with_interval(view: View[ValiditySpec]) -> Text:
@@ -70,7 +70,7 @@ def _heading_with_interval(view: View[ValiditySpec]) -> Text:
 
 
 def _compares_correlations(view: View[ValiditySpec]) -> bool:
-    return any(hypothesis.exceeds for hypothesis in view.spec.hypotheses)
+    return any(hypothesis.exceeds for hypothesis in view.options.hypotheses)
 
 
 def _clear_of_bounds(view: View[ValiditySpec], r: Fact, hypotheses: list[Hypothesis]) -> str:
@@ -83,12 +83,12 @@ def _clear_of_bounds(view: View[ValiditySpec], r: Fact, hypotheses: list[Hypothe
 
 def _matrix_cell(view: View[ValiditySpec], facts: Facts, comparator: str, with_n: bool) -> tuple[Text, str]:
     """The correlation, and the marks of its hypotheses."""
-    if facts.measure == comparator and not view.spec.predicts:
+    if facts.measure == comparator and not view.options.predicts:
         return "", ""
     r = facts.get("r", versus=comparator)
     verdicts = [verdict for verdict in facts.all("hypothesis_met") if verdict.versus == comparator]
     marks = "".join(fmt.MET[fmt.flag(verdict.value)] for verdict in verdicts)
-    value: Text = _clear_of_bounds(view, r, view.spec.hypotheses_on(facts.measure, comparator))
+    value: Text = _clear_of_bounds(view, r, view.options.hypotheses_on(facts.measure, comparator))
     if marks:
         value = text("**{}**", value)
     if with_n:
@@ -110,7 +110,7 @@ def _matrix_rows(
     view: View[ValiditySpec], group: str, measures: list[str], sizes: dict[tuple[str, str], str] | None
 ) -> list[Row]:
     rows = []
-    for heading, comparators in view.spec.by_heading.items():
+    for heading, comparators in view.options.by_heading.items():
         if heading:
             rows.append(Row([heading], heading=True))
         for comparator in comparators:
@@ -120,16 +120,16 @@ def _matrix_rows(
             for measure in measures:
                 value, marks = _matrix_cell(view, view.at(group, measure), comparator, with_n=sizes is None)
                 line.append(value)
-                if view.spec.hypotheses:
+                if view.options.hypotheses:
                     line.append(marks)
             rows.append(Row(line, indent=bool(heading)))
     return rows
 
 
 def _matrix(view: View[ValiditySpec]) -> Table:
-    measures = view.spec.measures or []
-    if not view.spec.predicts:  # a measure that is also the only comparator would have an empty column
-        measures = [name for name in measures if view.spec.comparators != [name]]
+    measures = view.options.measures or []
+    if not view.options.predicts:  # a measure that is also the only comparator would have an empty column
+        measures = [name for name in measures if view.options.comparators != [name]]
     sizes = _shared_sizes(view)
     rows = view.under_groups({group: _matrix_rows(view, group, measures, sizes) for group in view.groups})
     heads = [Column("Comparator", "left")]
@@ -137,13 +137,13 @@ def _matrix(view: View[ValiditySpec]) -> Table:
         heads.append(Column(text("*n*")))
     for measure in measures:
         heads.append(Column(view.name(measure)))
-        if view.spec.hypotheses:  # the marks have a separate column, so that the digits line up
+        if view.options.hypotheses:  # the marks have a separate column, so that the digits line up
             heads.append(Column("", "left", attached=True))
-    note: list[Text] = [f"{METHODS[view.spec.method]} correlations among those with both values"]
+    note: list[Text] = [f"{METHODS[view.options.method]} correlations among those with both values"]
     note.append(text(", with their *n* in brackets.") if sizes is None else ".")
-    if view.spec.predicts:
+    if view.options.predicts:
         note += [" ", _visits(view)]
-    if view.spec.hypotheses:
+    if view.options.hypotheses:
         note.append(" Those with a hypothesis are in bold: ✓ met, ✗ not met.")
     note.append(text(" Intervals and *p* values are in {}.", Ref(view.id("all"))))
     return Table(view.id("matrix"), "Correlations with comparator measures", heads, rows, note)
@@ -190,16 +190,16 @@ def _hypothesis_row(view: View[ValiditySpec], group: str, hypothesis: Hypothesis
 def _hypotheses(view: View[ValiditySpec]) -> Table:
     rows = {}
     for group in view.groups:
-        rows[group] = [_hypothesis_row(view, group, hypothesis) for hypothesis in view.spec.hypotheses]
+        rows[group] = [_hypothesis_row(view, group, hypothesis) for hypothesis in view.options.hypotheses]
     heads = [Column("Correlation", "left"), Column("Expected", "left"), Column(text("*n*"))]
     heads += [Column(_heading_with_interval(view)), Column("Result", "left")]
     note = "A bound is judged on the estimate, not its interval."
-    if judges_a_sign_by_its_interval(view, view.spec.hypotheses):
+    if judges_a_sign_by_its_interval(view, view.options.hypotheses):
         note += " A sign alone needs an interval that excludes 0."
     if _compares_correlations(view):
         test = "a jackknife test" if view.robust else "Williams' test"
         note += f" Two correlations are compared by {test}, one-sided, among those with all three values."
-    if view.spec.controlling:
+    if view.options.controlling:
         note += " Hypotheses go by the plain correlations, not the partial ones."
     if view.robust:
         note += " The intervals are robust (jackknife)."
@@ -208,20 +208,20 @@ def _hypotheses(view: View[ValiditySpec]) -> Table:
 
 def _all_pairs(view: View[ValiditySpec]) -> Table:
     lines = []
-    for facts in view.cells(view.spec.measures):
+    for facts in view.cells(view.options.measures):
         for r in facts.all("r"):
             names = [view.name(facts.measure), view.name(r.versus)]
             numbers = [fmt.count(r.n), fmt.shown_with_interval(r), fmt.shown(facts.get("p", versus=r.versus))]
-            if view.spec.adjust:
+            if view.options.adjust:
                 numbers.append(fmt.shown(facts.get("p_adjusted", versus=r.versus)))
             lines.append((facts, names + numbers))
     heads = [Column("Measure", "left"), *columns("Comparator", text("*n*"), _heading_with_interval(view), text("*p*"))]
-    if view.spec.adjust:
+    if view.options.adjust:
         heads.append(Column(text("Adjusted *p*")))
     note = _adjustment(view)
     if view.robust:
         note = joined([note, "They and the intervals are robust (jackknife)."])
-    if view.spec.predicts:
+    if view.options.predicts:
         note = joined([note, _visits(view)])
     return Table(view.id("all"), "Correlations with their intervals", heads, view.rows(lines), note)
 
@@ -229,11 +229,11 @@ def _all_pairs(view: View[ValiditySpec]) -> Table:
 def _partial_table(view: View[ValiditySpec]) -> Table:
     shown_statistics = ["partial_p", "r2_added"]
     heads = [text("*n*"), text("Partial *r* (95% CI)"), text("*p*"), text("Added *R*²")]
-    if view.spec.adjust:
+    if view.options.adjust:
         shown_statistics.insert(1, "partial_p_adjusted")
         heads.insert(3, text("Adjusted *p*"))
     lines = []
-    for facts in view.cells(view.spec.measures):
+    for facts in view.cells(view.options.measures):
         for r in facts.all("partial_r"):
             line = [view.name(facts.measure), view.name(r.versus), fmt.count(r.n), fmt.shown_with_interval(r)]
             line += [fmt.shown(facts.get(statistic, versus=r.versus)) for statistic in shown_statistics]
@@ -244,7 +244,7 @@ def _partial_table(view: View[ValiditySpec]) -> Table:
         text("Added *R*² is the share of the comparator's variance that the measure explains beyond the covariates."),
         _adjustment(view),
     ]
-    if view.spec.method == "spearman":
+    if view.options.method == "spearman":
         note.append("All are computed on ranks.")
     if view.robust:
         note.append(text("The intervals and *p* values are robust (jackknife)."))
@@ -253,13 +253,13 @@ def _partial_table(view: View[ValiditySpec]) -> Table:
 
 
 def _heat_maps(view: View[ValiditySpec]) -> list[Figure]:
-    measures, comparators = view.spec.measures or [], view.spec.comparators
+    measures, comparators = view.options.measures or [], view.options.comparators
     if len(measures) < 2 or len(comparators) < 2:
         return []
-    heading_starts = [comparators.index(names[0]) for names in view.spec.by_heading.values()]
+    heading_starts = [comparators.index(names[0]) for names in view.options.by_heading.values()]
     row_names = [view.name(comparator) for comparator in comparators]
     column_names = [view.name(measure) for measure in measures]
-    method = METHODS[view.spec.method]
+    method = METHODS[view.options.method]
     figures = []
     for number, group in enumerate(view.groups, 1):
         values = []
@@ -279,7 +279,7 @@ def _heat_maps(view: View[ValiditySpec]) -> list[Figure]:
 
 def _failure(view: View[ValiditySpec], verdict: Fact) -> Text:
     """``Motor with Anxiety (r = 0.41; expected positive, |r| ≥ 0.70)``."""
-    by_name = {stated.name or "": stated for stated in view.spec.hypotheses_on(verdict.measure, verdict.versus)}
+    by_name = {stated.name or "": stated for stated in view.options.hypotheses_on(verdict.measure, verdict.versus)}
     hypothesis = by_name[verdict.term]
     facts = view.at(verdict.group, verdict.measure)
     r = facts.get("r", versus=verdict.versus)
@@ -300,10 +300,10 @@ def _failure(view: View[ValiditySpec], verdict: Fact) -> Text:
 def _key_correlations(view: View[ValiditySpec], correlations: list[Fact]) -> Text:
     """Those with a hypothesis; without any, all that are not circular. The strongest is never singled out, since the
     largest of many overstates."""
-    stated = [r for r in correlations if view.spec.hypotheses_on(r.measure, r.versus)]
+    stated = [r for r in correlations if view.options.hypotheses_on(r.measure, r.versus)]
     independent = [r for r in correlations if not view.at(r.group, r.measure).value("circular", versus=r.versus)]
     chosen = stated or independent or correlations
-    method = METHODS[view.spec.method]
+    method = METHODS[view.options.method]
     if len(chosen) <= MOST_IN_PROSE:
         results = []
         for r in chosen:
@@ -320,9 +320,9 @@ def _key_correlations(view: View[ValiditySpec], correlations: list[Fact]) -> Tex
 
 
 def _partial_findings(view: View[ValiditySpec]) -> Text:
-    if not view.spec.controlling:
+    if not view.options.controlling:
         return ""
-    partials = [r for facts in view.cells(view.spec.measures) for r in facts.all("partial_r")]
+    partials = [r for facts in view.cells(view.options.measures) for r in facts.all("partial_r")]
     known = [r for r in partials if r.value is not None]
     if not known:
         return "No partial correlation could be computed."
@@ -344,7 +344,7 @@ def _findings(view: View[ValiditySpec]) -> Text:
 
 def _further_methods(view: View[ValiditySpec]) -> list[Text]:
     sentences = []
-    predicts = view.spec.predicts
+    predicts = view.options.predicts
     if predicts:
         time = view.name(predicts.time)
         sentences.append(
@@ -354,9 +354,9 @@ def _further_methods(view: View[ValiditySpec]) -> list[Text]:
                 f"{time} {predicts.end}",
             )
         )
-    if view.spec.controlling:
+    if view.options.controlling:
         when = " at the earlier visit" if predicts else ""
-        ranks = " of ranks" if view.spec.method == "spearman" else ""
+        ranks = " of ranks" if view.options.method == "spearman" else ""
         sentences.append(
             text(
                 "Incremental validity was the partial correlation{}, controlling for {}{} in complete cases, "
@@ -366,21 +366,21 @@ def _further_methods(view: View[ValiditySpec]) -> list[Text]:
                 when,
             )
         )
-        if view.spec.hypotheses:
+        if view.options.hypotheses:
             sentences.append("Hypotheses went by the plain correlations, not the partial ones.")
-    method = view.spec.adjust
+    method = view.options.adjust
     if method:
         source = f" {view.cite(SOURCES[method])}" if method in SOURCES else ""
         sentences.append(
             text("The *p* values were adjusted by {}{}, counting each pair once.", ADJUSTMENTS[method], source)
         )
-        if view.spec.hypotheses:
+        if view.options.hypotheses:
             sentences.append("Hypotheses and intervals were not adjusted.")
     return sentences
 
 
 def _methods(view: View[ValiditySpec]) -> Text:
-    method = view.spec.method
+    method = view.options.method
     opening = (
         f"Construct validity was examined by {METHODS[method]} correlations with the comparators, "
         f"in all those with both values, with {view.facts.entry('r').interval}% intervals"
@@ -390,15 +390,15 @@ def _methods(view: View[ValiditySpec]) -> Text:
     else:
         source = f" {view.cite('bonett2000')}" if method == "spearman" else ""
         sentences = [text("{} by Fisher's *z*{}.", opening, source)]
-    if view.spec.hypotheses:
+    if view.options.hypotheses:
         sentences.append("Each stated hypothesis was judged on the sign and size of its correlation.")
-    if judges_a_sign_by_its_interval(view, view.spec.hypotheses):
+    if judges_a_sign_by_its_interval(view, view.options.hypotheses):
         sentences.append("One that stated only a sign needed an interval that excluded 0.")
     if _compares_correlations(view):
         significance = view.facts.entry("williams_p").usual.value
         test = "a jackknife of their difference" if view.robust else f"Williams' test {view.cite('steiger1980')}"
         sentences.append(f"Dependent correlations were compared by {test}, one-sided at the {significance:.0%} level.")
-    if any(facts.all("r_difference") for facts in view.cells(view.spec.measures)):
+    if any(facts.all("r_difference") for facts in view.cells(view.options.measures)):
         source = view.cite("zou2007")
         sentences.append(f"The interval of the difference in their sizes was built from their two intervals {source}.")
     return joined([*sentences, *_further_methods(view)])
@@ -408,10 +408,10 @@ def part(view: View[ValiditySpec]) -> Part:
     findings = _findings(view)
     pointers = [text("{} gives the correlations.", Ref(view.id("matrix")))]
     tables = [_matrix(view)]
-    if view.spec.hypotheses:
+    if view.options.hypotheses:
         pointers.append(text("{} sets each hypothesis beside its result.", Ref(view.id("hypotheses"))))
         tables.append(_hypotheses(view))
-    if view.spec.controlling:
+    if view.options.controlling:
         pointers.append(text("{} gives the partial correlations.", Ref(view.id("partial"))))
         tables.append(_partial_table(view))
     blocks: list[Block] = [Paragraph(joined([findings, *pointers])), *tables, *_heat_maps(view)]
@@ -419,7 +419,7 @@ def part(view: View[ValiditySpec]) -> Part:
 
 
 def design(view: View[ValiditySpec]) -> Iterator[str]:
-    spec = view.spec
+    spec = view.options
     if comparators := spec.comparators:
         yield f"The comparators were {named(view.results, dict.fromkeys(comparators))}."
     if spec.gold_standard:

@@ -34,7 +34,7 @@ def _tests(view: View[DescribeSpec], name: str) -> list[str]:
 
 
 def used(view: View[DescribeSpec]) -> list[str]:
-    found = {test for name in view.spec.variables for test in _tests(view, name)}
+    found = {test for name in view.options.variables for test in _tests(view, name)}
     return [test for test in _MARKS if test in found]
 
 
@@ -55,7 +55,7 @@ def note(view: View[DescribeSpec]) -> str:
     for code, reason in _REASONS.items():
         if names := [view.name(notice.measure) for notice in notices if notice.code == code]:
             sentences.append(f"There is no test of {words(names)}, {reason}.")
-    recorded = [fact for name in view.spec.variables for test in _MARKS for fact in view.at("", name).all(test)]
+    recorded = [fact for name in view.options.variables for test in _MARKS for fact in view.at("", name).all(test)]
     if any(fact.value is None for fact in recorded):
         sentences.append("A test is hidden wherever a cell is.")
     return " ".join(sentences)
