@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from hdpsych.analyses.job import Job
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import finite
 from hdpsych.results.support import ADEQUATE, Support
@@ -28,7 +29,9 @@ NO_ROBUST_INTERVAL = warning(
 )
 
 
-def _warn_if_narrow(statistic: str, classical: Estimate, robust: Estimate, term: str, versus: str, job: Job) -> None:
+def _warn_if_narrow(
+    statistic: StatisticName, classical: Estimate, robust: Estimate, term: str, versus: str, job: Job
+) -> None:
     if not classical.upper - classical.lower < CLEARLY_NARROWER * (robust.upper - robust.lower):
         return
     label = catalogue.statistic(job.out.type, statistic).label
@@ -57,7 +60,7 @@ def chosen_interval(classical: Estimate, robust: Estimate, job: Job) -> Estimate
 
 
 def record_estimate(
-    statistic: str,
+    statistic: StatisticName,
     classical: Estimate,
     robust: Estimate,
     job: Job,

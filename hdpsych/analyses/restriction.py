@@ -10,6 +10,7 @@ import numpy as np
 from hdpsych.analyses.base import Options
 from hdpsych.analyses.job import Job
 from hdpsych.results.catalogue.icc.icc import IccSpec
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.model import Fact
 from hdpsych.results.notices import warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
@@ -20,7 +21,7 @@ from hdpsych.stats.summary import observed
 NARROW_SPAN = 0.25
 """The share of the possible range that the scores span. Under it, most of the scale has not been tried."""
 
-HEADLINES = {"reliability": "alpha", "icc": "icc_a_1", "validity": "r"}
+HEADLINES: dict[str, StatisticName] = {"reliability": "alpha", "icc": "icc_a_1", "validity": "r"}
 """Per type of analysis whose results depend on the spread of the scores, a statistic that every measure has."""
 
 SELECTED_ON_SCORE = warning(

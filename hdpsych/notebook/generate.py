@@ -1,6 +1,7 @@
-"""Writes functions.py from the models of the options. `make functions` runs it, and a test finds a stale file.
+"""Writes functions.py from the models of the options, and the catalogue's names.py from its declarations.
+`make functions` runs it, and a test finds a stale file.
 
-The functions are written out because type checkers and editors read source, and see nothing that is made at run time.
+Both are written out because type checkers and editors read source, and see nothing that is made at run time.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from pydantic import BaseModel
 from hdpsych.analyses import SUMMARIES, analysis
 from hdpsych.notebook.examples import EXAMPLES
 from hdpsych.notebook.keywords import SHARED, Keyword, own_keywords
+from hdpsych.results import catalogue
 
 _HEAD = '''"""One function per analysis. `make functions` writes this file from the options' models: do not edit it."""
 
@@ -27,6 +29,24 @@ from hdpsych.notebook.call import analyse
 from hdpsych.notebook.keywords import REQUIRED
 from hdpsych.notebook.results import Results
 from hdpsych.notebook.values import Data, Entry, File, Flag, Number, Pair, Several, Whole, Word
+'''
+_NAMES = '''"""Every statistic's name, for mypy. `make functions` writes this file from the catalogue: do not edit it.
+
+At run time a name is any string: a saved file may hold one that this release does not know.
+"""
+
+from typing import TYPE_CHECKING, Literal
+
+# fmt: off
+if TYPE_CHECKING:
+    StatisticName = Literal[
+{names}
+    ]
+else:
+    StatisticName = str
+# fmt: on
+
+StatisticNames = tuple[StatisticName, ...]
 '''
 _SIMPLE_TYPES = {str: "Word", bool: "Flag", int: "Whole", float: "Number"}
 _SHORTHANDS = {"InstrumentUse": "str", "Rate": "str", "FormChoice": "Several[Word]"}
@@ -139,5 +159,10 @@ def source() -> str:
     return "\n\n\n".join([_HEAD.rstrip(), _shared_keywords(), *map(_function, SUMMARIES)]) + "\n"
 
 
+def names_source() -> str:
+    return _NAMES.format(names=_wrapped(" ".join(f'"{name}",' for name in sorted(catalogue.all_names())), 8))
+
+
 if __name__ == "__main__":
+    Path(catalogue.__file__).with_name("names.py").write_text(names_source(), encoding="utf-8", newline="\n")
     Path(__file__).with_name("functions.py").write_text(source(), encoding="utf-8", newline="\n")

@@ -8,6 +8,7 @@ from hdpsych.report.evidence import grid, is_provisional, linked
 from hdpsych.report.text import words
 from hdpsych.report.view import display_name
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.catalogue.roc.roc import RocSpec
 from hdpsych.results.criteria.levels import MDS, THIN, needs_of
 from hdpsych.results.model import Fact, Recommendation, Results, Verdict
@@ -37,7 +38,7 @@ def _is_mixed(verdict: Verdict) -> bool:
     return verdict.grade == "insufficient" and partly_met
 
 
-def _percentages(results: Results, verdict: Verdict, statistics: tuple[str, str]) -> list[str]:
+def _percentages(results: Results, verdict: Verdict, statistics: tuple[StatisticName, StatisticName]) -> list[str]:
     return [
         f"{fmt.count(100 * fact.value)}%"
         for fact in results.facts
@@ -71,9 +72,7 @@ def _is_an_effect(share: Fact) -> bool:
 def _extremes(results: Results, scale: str) -> str:
     if any(record.name == scale and record.continuous for record in results.scales):
         return "n/a"
-    shares = [
-        fact for fact in results.facts if fact.measure == scale and fact.statistic in ("floor_pct", "ceiling_pct")
-    ]
+    shares = [fact for fact in results.facts if fact.measure == scale and fact.is_one_of("floor_pct", "ceiling_pct")]
     # A Rasch model counts its own extremes, after recoding and among other people.
     shares = [share for share in shares if share.type != "rasch"]
     shares = [share for share in shares if not share.group] or shares

@@ -18,6 +18,7 @@ from hdpsych.report.names import limits_text as limits_text
 from hdpsych.report.references import Bibliography
 from hdpsych.report.text import capital
 from hdpsych.results.catalogue.change.change import ChangeSpec
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.model import AnalysisRecord, Results, ScaleRecord
 from hdpsych.results.query import Facts, series_by_file_name
 from hdpsych.spec.analysis import AnalysisSpec
@@ -134,11 +135,11 @@ class View(Generic[SpecT]):
         chosen = self.facts.measures() if measures is None else measures
         return [self.at(group, measure) for group in self.groups for measure in chosen]
 
-    def cells_with(self, statistic: str) -> list[Facts]:
+    def cells_with(self, statistic: StatisticName) -> list[Facts]:
         """The groups and measures for which the statistic was recorded, even as empty."""
         return [facts for facts in self.cells() if facts.all(statistic)]
 
-    def with_values(self, statistic: str) -> list[Facts]:
+    def with_values(self, statistic: StatisticName) -> list[Facts]:
         """The cells in which the statistic was computed and is not hidden."""
         return [facts for facts in self.cells() if any(fact.value is not None for fact in facts.all(statistic))]
 

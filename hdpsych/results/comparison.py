@@ -8,13 +8,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, is_dataclass, replace
 from typing import Any
 
-from hdpsych.results.catalogue import CERTAINTY, VERDICTS, declared, entry_for
+from hdpsych.results.catalogue import CERTAINTY, VERDICTS, entry_for
+from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.model import FIRST_COLUMNS, Fact, Notice, Results
 
 TOLERANCE = 1e-5
 """The default of ``--check``, as a share of the value, or as it stands for values within ±1."""
 FIELDS = ("value", "lower", "upper", "n")
-_DIAGNOSTICS = declared("modification_index", "expected_change")
+_DIAGNOSTICS: StatisticNames = ("modification_index", "expected_change")
 
 
 def distance(first: float | None, second: float | None) -> float:

@@ -8,6 +8,7 @@ from math import inf, nan
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.reasons import Reason
 from hdpsych.spec.analysis import AnalysisSpec
 from hdpsych.spec.saved import restored
@@ -47,7 +48,7 @@ class Fact(NamedTuple):
     measure: str
     term: str
     versus: str
-    statistic: str
+    statistic: StatisticName
     value: float | None
     lower: float | None = None
     upper: float | None = None
@@ -63,7 +64,7 @@ class Fact(NamedTuple):
     grounds: Grounds | None = None
 
     @property
-    def key(self) -> tuple[str, str, str, str, str, str]:
+    def key(self) -> tuple[str, str, str, str, str, StatisticName]:
         return self[:6]
 
     @property
@@ -80,6 +81,10 @@ class Fact(NamedTuple):
     def robust(self) -> Estimate:
         """The value with its robust range."""
         return self._replace(lower=self.robust_lower, upper=self.robust_upper, se=None).estimate
+
+    def is_one_of(self, *statistics: StatisticName) -> bool:
+        """Mypy checks each of these names, as it would not in a tuple after `in`."""
+        return self.statistic in statistics
 
     def emptied(self) -> Fact:
         """Its key and nothing else."""
@@ -114,7 +119,7 @@ class Notice:
     measure: str = ""
     term: str = ""
     versus: str = ""
-    statistics: tuple[str, ...] = ()
+    statistics: StatisticNames = ()
     weight: Weight = "weakens"
     option: str = ""
     fields: dict[str, Any] = field(default_factory=dict, hash=False)
@@ -230,7 +235,7 @@ class Check:
     ``low`` and ``high`` are that value's robust range, and ``note`` says why the check is not firm.
     """
 
-    statistic: str
+    statistic: StatisticName
     as_percent: bool
     relation: str
     limit: str

@@ -20,6 +20,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, get_args
 
+from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.model import Level, Notice, Weight
 from hdpsych.results.wording import STYLES, in_units, sentence, sentence_or, slots
 
@@ -38,7 +39,7 @@ class NoticeKind:
     wording: str
     remedy: str = ""
     option: str = ""
-    statistics: tuple[str, ...] = ()
+    statistics: StatisticNames = ()
 
     def __post_init__(self) -> None:
         for slot in slots(self.wording + self.remedy):
@@ -69,13 +70,21 @@ class NoticeKind:
         return with_fields(notice, fields)
 
 
-def note(code: str, wording: str, *, remedy: str = "", option: str = "", statistics: Iterable[str] = ()) -> NoticeKind:
+def note(
+    code: str, wording: str, *, remedy: str = "", option: str = "", statistics: Iterable[StatisticName] = ()
+) -> NoticeKind:
     """Routine handling, which the reader should know of."""
     return NoticeKind("note", code, "informs", wording, remedy, option, tuple(statistics))
 
 
 def warning(
-    code: str, weight: Weight, wording: str, *, remedy: str = "", option: str = "", statistics: Iterable[str] = ()
+    code: str,
+    weight: Weight,
+    wording: str,
+    *,
+    remedy: str = "",
+    option: str = "",
+    statistics: Iterable[StatisticName] = (),
 ) -> NoticeKind:
     """Something that bears on how a number is read."""
     return NoticeKind("warning", code, weight, wording, remedy, option, tuple(statistics))

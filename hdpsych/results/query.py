@@ -8,6 +8,7 @@ from typing import Any
 
 from hdpsych.results import catalogue
 from hdpsych.results.catalogue.entry import Statistic
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.folder import unused_name
 from hdpsych.results.model import AnalysisRecord, Fact, Results, Series
 
@@ -55,23 +56,24 @@ class Facts:
         """The type of the analysis."""
         return kind_of(self.analysis, self.index.analyses)
 
-    def entry(self, statistic: str) -> Statistic:
+    def entry(self, statistic: StatisticName) -> Statistic:
         """What the catalogue says about the statistic."""
         return catalogue.statistic(self.kind, statistic)
 
-    def get(self, statistic: str, term: object = "", versus: object = "") -> Fact:
+    def get(self, statistic: StatisticName, term: object = "", versus: object = "") -> Fact:
         """The fact, or an empty one if it was not recorded."""
-        key = (self.analysis, self.group, self.measure, str(term), str(versus), self.entry(statistic).name)
+        self.entry(statistic)  # refuses a statistic of another type of analysis
+        key = (self.analysis, self.group, self.measure, str(term), str(versus), statistic)
         return self.index.by_key.get(key) or Fact(*key, None, type=self.kind)
 
-    def value(self, statistic: str, term: object = "", versus: object = "") -> float | None:
+    def value(self, statistic: StatisticName, term: object = "", versus: object = "") -> float | None:
         return self.get(statistic, term, versus).value
 
-    def all(self, statistic: str) -> list[Fact]:
+    def all(self, statistic: StatisticName) -> list[Fact]:
         """The statistic for every term and versus, in the order recorded."""
         return self.index.by_statistic.get((self.analysis, self.group, self.measure, self.entry(statistic).name), [])
 
-    def terms(self, statistic: str) -> list[str]:
+    def terms(self, statistic: StatisticName) -> list[str]:
         return list(dict.fromkeys(fact.term for fact in self.all(statistic) if fact.term))
 
     def measures(self) -> list[str]:

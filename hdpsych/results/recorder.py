@@ -11,6 +11,7 @@ from typing import Any, SupportsFloat
 import numpy as np
 
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.model import Fact, Grounds, Notice, Series
 from hdpsych.results.notices import NoticeKind
 from hdpsych.results.reasons import FEWEST_PEOPLE
@@ -83,7 +84,7 @@ class Recorder:
 
     def fact(
         self,
-        statistic: str,
+        statistic: StatisticName,
         value: SupportsFloat | Estimate | None,
         *,
         term: object = "",
@@ -100,7 +101,7 @@ class Recorder:
         fact = with_estimate(fact, value) if isinstance(value, Estimate) else fact._replace(value=finite(value))
         self.facts.append(_with_support(fact, support) if support else fact)
 
-    def amend(self, statistic: str, change: Callable[[Fact], Fact], *, term: str = "") -> bool:
+    def amend(self, statistic: StatisticName, change: Callable[[Fact], Fact], *, term: str = "") -> bool:
         """Change a fact that has been recorded already. False if there is none."""
         self._check_name(statistic)
         for position, fact in enumerate(self.facts):
@@ -109,25 +110,25 @@ class Recorder:
                 return True
         return False
 
-    def fact_with_interval(self, statistic: str, estimate: Estimate, *, term: str = "", n: int) -> None:
+    def fact_with_interval(self, statistic: StatisticName, estimate: Estimate, *, term: str = "", n: int) -> None:
         """As ``fact``. But if the number has been recorded already, it stays as it is and only gains the interval."""
         if not self.amend(statistic, lambda fact: with_estimate(fact, estimate)._replace(value=fact.value), term=term):
             self.fact(statistic, estimate, term=term, n=n)
 
-    def _check_name(self, statistic: str) -> None:
+    def _check_name(self, statistic: StatisticName) -> None:
         if self.type:
             catalogue.statistic(self.type, statistic)
         else:  # a recorder for a trial, whose facts are not kept
             catalogue.declared(statistic)
 
-    def fields(self, source: object, statistics: str, *, term: object = "", n: int | None = None) -> None:
-        """One fact for each of the space-separated attributes of ``source``."""
-        for statistic in statistics.split():
+    def fields(self, source: object, *statistics: StatisticName, term: object = "", n: int | None = None) -> None:
+        """One fact for each of these attributes of ``source``."""
+        for statistic in statistics:
             self.fact(statistic, getattr(source, statistic), term=term, n=n)
 
     def each(
         self,
-        statistic: str,
+        statistic: StatisticName,
         terms: Iterable[object],
         values: Iterable[SupportsFloat | Estimate],
         *,
@@ -136,7 +137,7 @@ class Recorder:
         for term, value in zip(terms, values, strict=True):
             self.fact(statistic, value, term=term, versus=versus)
 
-    def pairs(self, statistic: str, names: Sequence[str], matrix: Floats) -> None:
+    def pairs(self, statistic: StatisticName, names: Sequence[str], matrix: Floats) -> None:
         """One fact per pair of a symmetric matrix."""
         for (i, first), (j, second) in combinations(enumerate(names), 2):
             self.fact(statistic, matrix[i, j], term=first, versus=second)

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from sys import intern
+from typing import cast
 
 import numpy as np
 
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.model import Fact, Notice, Results
 from hdpsych.results.recorder import with_estimate
 from hdpsych.stats.inference.intervals import Estimate
@@ -98,6 +100,11 @@ def _loading_matrix(loadings: list[Fact], items: list[str]) -> tuple[list[str], 
     return factors, np.array([[values.get((item, factor), 0) for factor in factors] for item in items])
 
 
+def _renamed(fact: Fact, name: str) -> Fact:
+    """Under a name of replication.csv, which is not in the catalogue."""
+    return fact._replace(statistic=cast(StatisticName, name))
+
+
 def _congruences(reference: list[Fact], other: list[Fact]) -> list[Fact]:
     """Over the items of both models. The term is the reference's factor, and versus the one matched to it."""
     items = sorted({fact.term for fact in reference} & {fact.term for fact in other})
@@ -105,7 +112,7 @@ def _congruences(reference: list[Fact], other: list[Fact]) -> list[Fact]:
         return []
     reference_factors, reference_matrix = _loading_matrix(reference, items)
     other_factors, other_matrix = _loading_matrix(other, items)
-    blank = reference[0].emptied()._replace(statistic=CONGRUENCE, n=len(items))
+    blank = _renamed(reference[0].emptied(), CONGRUENCE)._replace(n=len(items))
     return [
         blank._replace(term=reference_factors[first], versus=other_factors[second], value=value)
         for first, second, value in congruence(reference_matrix, other_matrix)
@@ -144,5 +151,5 @@ class Replication:
 
     def compared(self, name: str) -> list[Fact]:
         """The rows of replication.csv."""
-        named = [fact._replace(statistic=f"{fact.statistic}_difference") for fact in self.differences(name)]
+        named = [_renamed(fact, f"{fact.statistic}_difference") for fact in self.differences(name)]
         return named + self.congruences(name)

@@ -1,6 +1,5 @@
 """Every statistic has one declaration, and a name without one is an error wherever it stands."""
 
-import ast
 import json
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,9 @@ import pandas as pd
 import pytest
 
 import hdpsych
+from hdpsych.notebook.generate import names_source
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue import names
 from hdpsych.results.catalogue.analysis_types import TYPES, module_of
 from hdpsych.results.catalogue.entry import Statistic
 from hdpsych.results.catalogue.rasch.rasch import MEAN_SQUARE_LIMITS
@@ -18,8 +19,6 @@ from hdpsych.results.recorder import Recorder
 from hdpsych.results.suppression import suppressed
 from hdpsych.study.draft import Draft
 from hdpsych.study.load import load
-from tests.results.statistic_names import is_declared, names_in
-from tests.source import modules
 
 ROOT = Path(__file__).parents[2]
 
@@ -30,36 +29,9 @@ def results():
     return hdpsych.run_study({"scales": {"s": {"items": ["a", "b"], "range": [1, 4]}}}, frame)
 
 
-def test_every_name_in_the_source_is_declared():
-    """This reaches the branches that no other test runs, and comparisons, which the catalogue never sees."""
-    named = [(module, name) for module, tree in modules().items() for name in names_in(tree)]
-    assert len(named) > 1000
-    assert [(module, name) for module, name in named if not is_declared(name)] == []
-
-
-@pytest.mark.parametrize(
-    "code",
-    [
-        'out.fact("alhpa", 1)',
-        'facts.get("alhpa")',
-        'facts.get(f"alhpa_{kind}")',
-        'fact.statistic in ("cfi", "alhpa")',
-        'out.fields(x, "p alhpa")',
-        'out.fact("converged", True, term="alhpa")',
-        'def row(title, statistic): ...\nrow("Title", "alhpa")',
-        'def row(title, low_statistic): ...\nrow("Title", low_statistic="alhpa")',
-        'from hdpsych.analyses.irt.pruning import Fault\nFault(item, "Why.", "alhpa")',
-        'for statistic in ("cfi", "alhpa"): ...',
-        'statistic = "cfi" if x else "alhpa"',
-        'statistic: Literal["cfi", "alhpa"] = "cfi"',
-        'LABEL_BY_STATISTIC = {"alhpa": "Title"}',
-        'column_by_statistic["alhpa"] = x',
-        'STATISTIC_BY_KIND = {"kind": "alhpa"}',
-    ],
-)
-def test_that_search_finds_a_misspelling(code):
-    (misspelt,) = [name for name in names_in(ast.parse(code)) if not is_declared(name)]
-    assert misspelt.startswith("alhpa")
+def test_the_type_of_the_names_is_current():
+    """`make functions` renews it. With it, mypy finds a misspelt name in the branches that no test runs."""
+    assert Path(names.__file__).read_text(encoding="utf-8") == names_source()
 
 
 @pytest.mark.parametrize("kind", TYPES)

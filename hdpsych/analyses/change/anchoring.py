@@ -16,8 +16,8 @@ from hdpsych.analyses.job import Job
 from hdpsych.analyses.roc.roc import record_area
 from hdpsych.data.levels import Levels
 from hdpsych.results import catalogue
-from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.change.change import PERCENTILES, Anchor
+from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.notices import continued, note, warning, with_fields
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE, ADEQUATE_IN_SMALLER_CLASS, Support, adequate_in_all
@@ -41,8 +41,8 @@ DECIMALS = 10  # changes that differ only by rounding error are one step
 FEWEST_FOR_RANGE = 2
 
 
-_MIC = declared("mic", "mic_size", "mic_mean", "mic_roc", "mic_predictive")
-_ANCHOR_CHECKS = declared("anchor_r", "anchor_auc")
+_MIC: StatisticNames = ("mic", "mic_size", "mic_mean", "mic_roc", "mic_predictive")
+_ANCHOR_CHECKS: StatisticNames = ("anchor_r", "anchor_auc")
 
 
 # In these notices, `term` is the side of the anchor: improved or worsened.
@@ -106,7 +106,7 @@ ANCHOR_CIRCULAR = warning(
     "The anchor, {variable:title}, rests on some of the same answers, so it is no independent evidence of change.",
     remedy="Use a question that is no part of the score.",
     option="anchor",
-    statistics=declared("anchor_usable", "mic_baseline_slope", *_ANCHOR_CHECKS, *_MIC),
+    statistics=["anchor_usable", "mic_baseline_slope", *_ANCHOR_CHECKS, *_MIC],
 )
 ANCHOR_SEPARATES = warning(
     "separation",
@@ -117,7 +117,7 @@ ANCHOR_SEPARATES = warning(
 NO_ANCHOR = note(
     "no_anchor",
     "The important change leaves out {pairs:people pair} with no anchor.",
-    statistics=declared("anchor_change", "anchor_change_sd", *PERCENTILES, *_ANCHOR_CHECKS, *_MIC),
+    statistics=["anchor_change", "anchor_change_sd", *PERCENTILES, *_ANCHOR_CHECKS, *_MIC],
 )
 LEVEL_ABSENT = warning(
     "anchor_level_absent",
@@ -131,7 +131,7 @@ NO_RANGE = warning(
     "mic_no_range",
     "informs",
     "No range of the important change for those who {term}: fewer than two anchors gave a usable estimate.",
-    statistics=declared("mic_lowest", "mic_highest"),
+    statistics=["mic_lowest", "mic_highest"],
 )
 
 
@@ -190,7 +190,7 @@ def _check_anchor(side: str, correlation: Estimate, out: Recorder) -> bool:
 def _record_estimates(side: Side, by_row: ImportantChange, by_unit: ImportantChange, sign: int, job: Job) -> None:
     """The estimates are positive in the expected direction, and ``sign`` turns them back into changes of score."""
     out, n = job.out, len(side.change)
-    for statistic in declared("mic_mean", "mic_roc", "mic_predictive", "mic"):
+    for statistic in ("mic_mean", "mic_roc", "mic_predictive", "mic"):
         classical, robust = getattr(by_row, statistic), getattr(by_unit, statistic)
         design = side.design[side.minimal] if statistic == "mic_mean" else side.design
         record_estimate(

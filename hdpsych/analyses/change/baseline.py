@@ -6,7 +6,7 @@ import numpy as np
 
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job
-from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.notices import note, warning
 from hdpsych.scoring.sample import Sample
 from hdpsych.stats.change.baseline_dependence import baseline_slope, half_scores
@@ -18,7 +18,7 @@ from hdpsych.stats.types import Bools, Floats, Ints
 MIN_PEOPLE = 20  # among those who changed and among the rest: ten for each of the regression's two slopes
 MAX_AT_AN_END = 0.15  # the share of half scores at their lowest or highest value: the usual limit for a floor effect
 
-_SLOPE = declared("mic_baseline_slope")
+_SLOPE: StatisticNames = ("mic_baseline_slope",)
 
 NO_HALVES = warning(
     "no_halves",
@@ -59,7 +59,7 @@ DEPENDS_ON_BASELINE = warning(
     "weakens",
     "The important change for those who {term} seems to depend on the earlier score, "
     "so one value may not fit everyone. A floor or ceiling of the items can cause that.",
-    statistics=declared("mic", "mic_size"),
+    statistics=["mic", "mic_size"],
 )
 
 

@@ -17,8 +17,8 @@ from hdpsych.analyses.independence import SHARED_ITEMS, warn_of_repeated_people
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job, ScoredChange
 from hdpsych.analyses.pairing import Pairing
-from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.change.change import Hypothesis
+from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.model import Fact
 from hdpsych.results.notices import note, warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
@@ -31,7 +31,7 @@ from hdpsych.stats.validity.correlation import correlate, robust_correlation
 
 MIN_PAIRS = 5  # an SD of change from fewer is mostly noise
 
-_PAIRED = declared("mean", "sd", "mean_change", "sd_change", "p", "effect_size", "srm", "r_change")
+_PAIRED: StatisticNames = ("mean", "sd", "mean_change", "sd_change", "p", "effect_size", "srm", "r_change")
 
 INCOMPLETE_SUBJECTS = note("incomplete_subjects", "Left out {subjects:people subject} without both scores.")
 TOO_FEW_PAIRS = warning(
@@ -44,9 +44,9 @@ NO_VARIANCE = warning(
     "no_variance",
     "informs",
     "The earlier scores or the changes do not vary, so what divides by their SD is empty.",
-    statistics=declared("p", "effect_size", "srm"),
+    statistics=["p", "effect_size", "srm"],
 )
-CIRCULAR_COMPARATOR = replace(SHARED_ITEMS, statistics=declared("r_change", "hypothesis_met"))
+CIRCULAR_COMPARATOR = replace(SHARED_ITEMS, statistics=("r_change", "hypothesis_met"))
 SMALL_SAMPLE = warning(
     "small_sample",
     "weakens",
@@ -92,8 +92,8 @@ class Occasions:
 
 def _record_paired(before: Floats, after: Floats, design: Design, job: Job) -> None:
     out, n, people = job.out, len(before), design.people
-    out.fields(summarize(before), "mean sd", term="from", n=n)
-    out.fields(summarize(after), "mean sd", term="to", n=n)
+    out.fields(summarize(before), "mean", "sd", term="from", n=n)
+    out.fields(summarize(after), "mean", "sd", term="to", n=n)
     paired, robust = paired_change(before, after), robust_change(before, after, design.units)
     record_estimate("mean_change", paired.mean_change, robust.mean_change, job, n=n, people=people)
     out.fact("sd_change", paired.sd_change, n=n)
@@ -136,7 +136,7 @@ def _score_change(occasions: Occasions, job: Job) -> ScoredChange:
     return score_change(occasions.options, change[has_both], occasions.rows[has_both], job)
 
 
-def _recorded(out: Recorder, statistic: str, versus: str = "") -> Fact | None:
+def _recorded(out: Recorder, statistic: StatisticName, versus: str = "") -> Fact | None:
     key = (out.analysis, out.group, out.measure, "", versus, statistic)
     return next((fact for fact in out.facts if fact.key == key), None)
 

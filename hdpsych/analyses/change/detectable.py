@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from hdpsych.analyses.job import Job, ScoredChange
-from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.change.change import ChangeSpec
+from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.model import Fact
 from hdpsych.results.notices import failure, note, warning
 from hdpsych.stats.types import Bools, Floats, Ints
@@ -17,7 +17,7 @@ DECIMALS = 10  # so that 0.3 − 0.1 is written as 0.2
 UNCHANGED = "no reliable change"
 
 
-SHARES_BEYOND_MDC = declared("beyond_mdc_pct", "improved_pct", "worsened_pct")
+SHARES_BEYOND_MDC: StatisticNames = ("beyond_mdc_pct", "improved_pct", "worsened_pct")
 
 
 POPULATION_UNKNOWN = warning(
@@ -26,7 +26,7 @@ POPULATION_UNKNOWN = warning(
     "The published detectable change was not used, because none of its populations was chosen: {populations:list}.",
     remedy="Set `population` to one of them.",
     option="population",
-    statistics=declared("mdc", *SHARES_BEYOND_MDC),
+    statistics=["mdc", *SHARES_BEYOND_MDC],
 )
 
 NO_MDC = failure(

@@ -8,7 +8,6 @@ import numpy as np
 
 from hdpsych.analyses.pairing import in_several_groups, subject_groups
 from hdpsych.data.levels import Levels
-from hdpsych.results.catalogue import declared
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
@@ -44,7 +43,7 @@ REGRESSION_TO_THE_MEAN = warning(
     "mean: high scores fall and low scores rise even if nobody changes.",
     remedy="Group people by another measure, or by an earlier visit.",
     option="by",
-    statistics=declared(
+    statistics=[
         "mean_change",
         "p",
         "effect_size",
@@ -56,7 +55,7 @@ REGRESSION_TO_THE_MEAN = warning(
         "mic",
         "mic_size",
         "hypothesis_met",
-    ),
+    ],
 )
 
 FILTER_FOLLOWS_CHANGE = warning(

@@ -10,8 +10,8 @@ import numpy as np
 
 from hdpsych.analyses.intervals import chosen_interval, record_estimate
 from hdpsych.analyses.job import Job
-from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.change.change import Rate
+from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.notices import note, warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.stats.change.growth import Growth, growth
@@ -21,13 +21,13 @@ from hdpsych.stats.types import Floats, Ints
 
 MIN_PEOPLE = 5  # a variance between people cannot be estimated from fewer
 
-_RATE = declared("rate", "rate_se", "rate_p", "rate_sd")
-_PRECISION = declared("rate", "rate_se", "rate_p")
+_RATE: StatisticNames = ("rate", "rate_se", "rate_p", "rate_sd")
+_PRECISION: StatisticNames = ("rate", "rate_se", "rate_p")
 
 INCOMPLETE_VISITS = note(
     "incomplete_visits",
     "The rate leaves out {rows:people [record]} with no score, time or subject.",
-    statistics=declared("visits", *_RATE),
+    statistics=["visits", *_RATE],
 )
 TOO_FEW_VISITS = warning(
     "too_few_visits",
@@ -62,7 +62,7 @@ UNEQUAL_FOLLOW_UP = warning(
     "weakens",
     "People who were followed for longer differ from the rest, which may bias the rate. "
     "From change within people alone it is {within:estimate .3g}.",
-    statistics=declared("rate", "rate_p", "hypothesis_met"),
+    statistics=["rate", "rate_p", "hypothesis_met"],
 )
 FEW_FOLLOWED = warning(
     "small_sample",

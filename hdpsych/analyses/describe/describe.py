@@ -79,7 +79,7 @@ class DescribeOptions(DescribeSpec, Options):
 
 def _describe_numbers(values: Floats, out: Recorder) -> None:
     summary = summarize(values)
-    out.fields(summary, "mean sd median q1 q3 min max", n=summary.n)
+    out.fields(summary, "mean", "sd", "median", "q1", "q3", "min", "max", n=summary.n)
     if summary.n == 0:
         out.notify(NO_VALUES)
     elif summary.n == 1:
@@ -118,7 +118,7 @@ def _describe_items(items: Items, out: Recorder) -> None:
     hardly_answered = []
     for name, answers in zip(items.names, items.answers.T, strict=True):
         summary = summarize(answers)
-        out.fields(summary, "mean sd", term=name, n=summary.n)
+        out.fields(summary, "mean", "sd", term=name, n=summary.n)
         out.fact("missing_pct", 100 * np.isnan(answers).mean(), term=name, n=len(answers))
         for answer in possible.get(name, []):
             out.fact("count", (answers == answer).sum(), term=name, versus=number_text(answer), n=summary.n)
@@ -233,7 +233,7 @@ def across_groups(options: DescribeOptions, job: Job) -> None:
     for name in variables:
         about = job.about(name)
         if sample.is_numeric(name) and (summary := summarize(sample.numbers(name))).n:
-            about.out.fields(summary, "median q1 q3 min max", n=summary.n)
+            about.out.fields(summary, "median", "q1", "q3", "min", "max", n=summary.n)
         if related:
             continue
         if sample.basis(name) & sample.basis(by):

@@ -23,6 +23,7 @@ from hdpsych.analyses.independence import mark_if_circular
 from hdpsych.analyses.irt.irt import IrtOptions
 from hdpsych.analyses.job import Job, isolated
 from hdpsych.errors import under
+from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.dif.dif import CUTOFFS, DifSpec
 from hdpsych.results.notices import AnalysisError, failure, warning
 from hdpsych.results.recorder import Recorder
@@ -65,7 +66,7 @@ FEW_REPLICATIONS = warning(
     "At this significance level, stable cut-offs need {needed:count replication} or more.",
     remedy="Raise `monte_carlo`.",
     option="monte_carlo",
-    statistics=[cutoff.name for cutoff in CUTOFFS],
+    statistics=[declared(cutoff.name) for cutoff in CUTOFFS],
 )
 NO_ANCHOR = failure("By {versus:title}, no item assumed free of DIF can be tested in this scale.", option="anchors")
 
@@ -122,7 +123,7 @@ def _record_cutoffs(options: DifOptions, contrast: Contrast, result: Purified, j
             first, result.final.scores, contrast.groups, missing, options.alpha, draws, rng, advance
         )
     for statistic, values in cutoffs_by_statistic.items():
-        job.out.each(f"{statistic}_cutoff", contrast.items, values, versus=contrast.variable)
+        job.out.each(declared(f"{statistic}_cutoff"), contrast.items, values, versus=contrast.variable)
     if draws * options.alpha < DRAWS_BEYOND_CUTOFF:
         job.out.notify(FEW_REPLICATIONS, needed=round(DRAWS_BEYOND_CUTOFF / options.alpha))
 

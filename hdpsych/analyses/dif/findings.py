@@ -12,7 +12,9 @@ import numpy as np
 from scipy.special import expit
 
 from hdpsych.analyses.dif.groups import Contrast
+from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.dif.dif import CHANCE_LEVEL, COUNTS, R2_LIMIT, DifRule
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE_PER_DIF_GROUP, Support, adequate_in_all
@@ -47,7 +49,7 @@ _SMALL_DIF = (
     "By {versus:title}, {items:list} shows DIF beyond chance, though the change in R² is under {limit:number}. "
     "At the same trait level, the groups' answers to {largest} differ by {points:estimate .2f} score points on average."
 )
-_SMALL_DIF_STATISTICS = ["score_difference", "r2_total", *COUNTS]
+_SMALL_DIF_STATISTICS: list[StatisticName] = ["score_difference", "r2_total", *COUNTS]
 SMALL_DIF = warning("small_dif", "weakens", _SMALL_DIF, statistics=_SMALL_DIF_STATISTICS)
 SMALL_BESIDE_LARGE_DIF = warning("small_dif", "informs", _SMALL_DIF, statistics=_SMALL_DIF_STATISTICS)
 """Small DIF casts doubt on a pass, but none on the failure of another item."""
@@ -201,10 +203,10 @@ def record_tests(
         out.fact("score_difference", points[item], term=item, versus=variable)
     for statistic, values in result.comparison.statistics.items():
         if statistic != "r2_total":
-            out.each(statistic, contrast.items, values, versus=variable)
+            out.each(declared(statistic), contrast.items, values, versus=variable)
     if rule.adjust != "none":
         for statistic, values in rule.flag_rule().p_values(result.comparison).items():
-            out.each(f"{statistic}_adjusted", contrast.items, values, versus=variable)
+            out.each(declared(f"{statistic}_adjusted"), contrast.items, values, versus=variable)
 
     tested = {finding.item for finding in findings}
     separated = [item for item in contrast.items if item not in tested]
@@ -254,7 +256,8 @@ def record_impact(contrast: Contrast, result: Purified, out: Recorder) -> None:
     for code, level in enumerate(contrast.levels):
         summary = summarize(change[contrast.groups == code])
         for statistic in ("mean", "min", "q1", "median", "q3", "max"):
-            out.fact(f"impact_group_{statistic}", getattr(summary, statistic), term=level, versus=variable, n=summary.n)
+            name = declared(f"impact_group_{statistic}")
+            out.fact(name, getattr(summary, statistic), term=level, versus=variable, n=summary.n)
 
 
 def _score_differences(contrast: Contrast, result: Purified) -> list[float]:

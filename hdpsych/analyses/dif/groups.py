@@ -11,7 +11,9 @@ from hdpsych.analyses.independence import warn_of_repeated_people
 from hdpsych.analyses.irt.calibration import MIN_ITEMS, check_linked
 from hdpsych.analyses.job import ROWS_WITHOUT_ANSWERS, Job
 from hdpsych.analyses.pairing import in_several_groups
+from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.dif.dif import ADJUSTED_P_VALUES, COUNTS, P_VALUES
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.notices import AnalysisError, NoticeKind, failure, note, warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
@@ -60,7 +62,12 @@ RARELY_ANSWERED = warning(
     "By {versus:title}, under {fewest:number} people of a group answered {items:list}, too few to rule out DIF.",
     statistics=["r2_total", *COUNTS],
 )
-_RESTING_ON_P = ["flagged", "beyond_chance", "p_holm", *(test.name for test in P_VALUES + ADJUSTED_P_VALUES)]
+_RESTING_ON_P: list[StatisticName] = [
+    "flagged",
+    "beyond_chance",
+    "p_holm",
+    *(declared(test.name) for test in P_VALUES + ADJUSTED_P_VALUES),
+]
 DEPENDENT_GROUPS = warning(
     "dependent_groups",
     "weakens",

@@ -185,7 +185,7 @@ def _record_htmt(indicators: Mapping[str, Collection[str]], prepared: Prepared, 
     places = {factor: np.flatnonzero(np.isin(names, list(items))) for factor, items in items_of.items()}
     for first, second in pairs:
         ratio = htmt(prepared.correlation, places[first], places[second])
-        prepared.size.record(out, term=first, versus=second, htmt=ratio)
+        prepared.size.record(out, {"htmt": ratio}, term=first, versus=second)
         if np.isnan(ratio):
             out.notify(NO_HTMT_OF_PAIR, term=first, versus=second)
 

@@ -10,7 +10,7 @@ from hdpsych.analyses.factor.item_checks import observed_answers
 from hdpsych.analyses.factor.preparation import Prepared
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job
-from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.stats.factor.cfa.ranges import standardized_interval
@@ -22,12 +22,12 @@ from hdpsych.stats.types import Floats
 
 KEPT_MODIFICATIONS = 50  # the largest only, since there is one for nearly every pair of items
 
-FIT_STATISTICS = declared("chisq", "p", "cfi", "tli", "rmsea", "srmr", "residual", "residual_max")
-_PARAMETERS = declared("loading", "loading_se", "factor_correlation", "residual_variance", "error_correlation")
-_MODIFICATIONS = declared("modification_index", "expected_change")
-_RELIABILITIES = declared("omega", "ave", "omega_ordinal", "omega_total", "ecv", "omega_hierarchical")
+FIT_STATISTICS: StatisticNames = ("chisq", "p", "cfi", "tli", "rmsea", "srmr", "residual", "residual_max")
+_PARAMETERS: StatisticNames = ("loading", "loading_se", "factor_correlation", "residual_variance", "error_correlation")
+_MODIFICATIONS: StatisticNames = ("modification_index", "expected_change")
+_RELIABILITIES: StatisticNames = ("omega", "ave", "omega_ordinal", "omega_total", "ecv", "omega_hierarchical")
 # Not `converged`, `admissible`, `df` or `covers_scale`, which remain true of an inadmissible solution.
-_ESTIMATES = FIT_STATISTICS + _PARAMETERS + _MODIFICATIONS + _RELIABILITIES + declared("one_dimensional")
+_ESTIMATES = FIT_STATISTICS + _PARAMETERS + _MODIFICATIONS + _RELIABILITIES + ("one_dimensional",)
 
 HEYWOOD = warning(
     "heywood",
@@ -145,9 +145,9 @@ def record_reliability(
     if prepared.polychorics is not None:
         thresholds, codes = prepared.polychorics.thresholds, observed_answers(prepared.items)
         out.each("omega_ordinal", factors, ordinal_omega(solution.estimates, thresholds, codes))
-    prepared.size.record(out, omega_total=reliability.omega_total)
+    prepared.size.record(out, {"omega_total": reliability.omega_total})
     if bifactor:
-        prepared.size.record(out, ecv=reliability.ecv, omega_hierarchical=reliability.omega_hierarchical)
+        prepared.size.record(out, {"ecv": reliability.ecv, "omega_hierarchical": reliability.omega_hierarchical})
 
 
 def warn_if_inadmissible(solution: Solution, items: list[str], factors: list[str], out: Recorder) -> None:

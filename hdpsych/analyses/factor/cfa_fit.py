@@ -20,9 +20,10 @@ from hdpsych.analyses.factor.model_text import NamedModel
 from hdpsych.analyses.factor.preparation import Prepared, pair_names, prepare_for_cfa
 from hdpsych.analyses.intervals import chosen_interval
 from hdpsych.analyses.job import Job
-from hdpsych.results.catalogue import declared, statistic
+from hdpsych.results.catalogue import statistic
 from hdpsych.results.catalogue.entry import Limit
 from hdpsych.results.catalogue.factor import Estimator
+from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import Support, adequate_for_factors
@@ -43,7 +44,7 @@ CLEARLY_SIGNIFICANT = 0.01
 NEGLIGIBLE_RESIDUAL = 0.05
 """A sound scale leaves true residuals of this size."""
 
-FIT_INDICES = declared("cfi", "tli", "rmsea", "srmr")
+FIT_INDICES: StatisticNames = ("cfi", "tli", "rmsea", "srmr")
 
 _HOW_TO_IDENTIFY = "A factor needs three items, or two and a correlation with another."
 TOO_MANY_PARAMETERS = failure(
@@ -91,7 +92,7 @@ ONLY_SRMR = warning(
     "weakens",
     "Only SRMR meets its usual cut-off; CFI, TLI and RMSEA do not. "
     "SRMR is an average, and can pass a model that is wrong for some items.",
-    statistics=declared("srmr", "one_dimensional"),
+    statistics=["srmr", "one_dimensional"],
 )
 # These two also cast doubt on each index that meets its cut-off. One that misses it, they only bear out.
 LARGE_RESIDUALS = warning(
@@ -99,13 +100,13 @@ LARGE_RESIDUALS = warning(
     "weakens",
     "The model leaves a residual correlation of {limit:number .2f} or more, beyond chance, between {pairs:list 4}. "
     "Such items share something else.",
-    statistics=declared("omega", "omega_ordinal", "omega_total"),
+    statistics=["omega", "omega_ordinal", "omega_total"],
 )
 WEAK_LOADINGS = warning(
     "weak_loadings",
     "weakens",
     "No loading of {items:list} reaches {limit:number}, so such an item has little in common with the others.",
-    statistics=declared("ave"),
+    statistics=["ave"],
 )
 
 
@@ -196,7 +197,7 @@ def _usual(name: str) -> Limit:
     return statistic("cfa", name).usual
 
 
-def _indices_met(solution: Solution) -> list[str]:
+def _indices_met(solution: Solution) -> list[StatisticName]:
     fit = solution.fit
     values = {"cfi": fit.cfi, "tli": fit.tli, "rmsea": fit.rmsea.value, "srmr": fit.srmr}
     return [name for name in FIT_INDICES if _usual(name).met_by(values[name])]
@@ -221,9 +222,9 @@ def _support(prepared: Prepared, span: Estimate, within_chance: bool = False) ->
 
 def _record_fit(solution: Solution, prepared: Prepared, job: Job) -> None:
     out, fit, n = job.out, solution.fit, prepared.size.rows
-    prepared.size.record(out, chisq=fit.chisq, df=fit.df, p=fit.p)
+    prepared.size.record(out, {"chisq": fit.chisq, "df": fit.df, "p": fit.p})
     if fit.df == 0:
-        prepared.size.record(out, cfi=fit.cfi, tli=fit.tli, rmsea=fit.rmsea, srmr=fit.srmr)
+        prepared.size.record(out, {"cfi": fit.cfi, "tli": fit.tli, "rmsea": fit.rmsea, "srmr": fit.srmr})
         return
     by_chance = not _clearly_misfits(solution)
     out.fact("cfi", fit.cfi, n=n, support=_support(prepared, ranges.cfi_range(solution), by_chance))

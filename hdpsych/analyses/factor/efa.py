@@ -9,8 +9,9 @@ from hdpsych.analyses.factor.item_checks import warn_of_opposed_items
 from hdpsych.analyses.factor.pools import PoolOptions, pooled
 from hdpsych.analyses.factor.preparation import ZERO_EIGENVALUE, Prepared, is_positive_definite, prepare_for_efa
 from hdpsych.analyses.job import Job, isolated
-from hdpsych.results.catalogue import declared, statistic
+from hdpsych.results.catalogue import statistic
 from hdpsych.results.catalogue.factor.efa import EfaRule, EfaSpec
+from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
@@ -24,15 +25,15 @@ from hdpsych.stats.pairwise import pairwise_moments
 VARIANCE_SHARE = 0.05  # one retention rule keeps the factors that explain more than this share
 SALIENT_ITEMS = 3  # a factor with fewer is poorly defined
 
-FIT_STATISTICS = declared("chisq", "df", "p", "cfi", "tli", "rmsea", "srmr")
+FIT_STATISTICS: StatisticNames = ("chisq", "df", "p", "cfi", "tli", "rmsea", "srmr")
 
-_SOLUTION = declared("loading", "communality", "variance_pct", "residual_rms", "factor_correlation")
+_SOLUTION: StatisticNames = ("loading", "communality", "variance_pct", "residual_rms", "factor_correlation")
 
 SINGULAR_MATRIX = warning(
     "singular_matrix",
     "informs",
     "KMO or Bartlett's test could not be computed, because the correlation matrix has no sound inverse.",
-    statistics=declared("kmo", "bartlett_chisq", "bartlett_p"),
+    statistics=["kmo", "bartlett_chisq", "bartlett_p"],
 )
 LITTLE_IN_COMMON = warning(
     "low_kmo",
@@ -44,7 +45,7 @@ NO_FACTOR = warning(
     "no_factor",
     "invalidates",
     "Parallel analysis found no factor stronger than chance. One is shown all the same.",
-    statistics=declared("factors", *_SOLUTION),
+    statistics=["factors", *_SOLUTION],
 )
 TOO_MANY_FACTORS = failure(
     "{items:count item} identify at most {most:count factor}, not {factors:count}.",
@@ -79,7 +80,7 @@ RIVAL_ROTATION = note(
     "{difference:estimate .2f}. Both fit equally well, so the pattern shown is one of several readings.",
     remedy="See whether another `rotation` agrees.",
     option="rotation",
-    statistics=declared("loading", "variance_pct", "factor_correlation"),
+    statistics=["loading", "variance_pct", "factor_correlation"],
 )
 HEYWOOD = warning(
     "heywood",
@@ -92,13 +93,13 @@ JUST_IDENTIFIED = warning(
     "just_identified",
     "invalidates",
     "With so few items the factors fit any correlations, so the fit says nothing.",
-    statistics=declared("residual_rms"),
+    statistics=["residual_rms"],
 )
 THIN_FACTOR = warning(
     "thin_factor",
     "weakens",
     "Fewer than three items load saliently on {factors:list}, which is poorly defined.",
-    statistics=declared("factors", "loading", "variance_pct", "factor_correlation"),
+    statistics=["factors", "loading", "variance_pct", "factor_correlation"],
 )
 
 COMPARED_TOO_MANY = warning(
@@ -144,12 +145,12 @@ def _record_factorability(prepared: Prepared, job: Job) -> None:
     out, items, size = job.out, prepared.items, prepared.size
     out.pairs("correlation", items.names, prepared.correlation)
     adequacy = kmo(prepared.correlation)
-    size.record(out, kmo=adequacy.overall)
+    size.record(out, {"kmo": adequacy.overall})
     out.each("kmo", items.names, adequacy.items)
     # On polychoric correlations, Bartlett's test rejects far too often.
     pearson = job.context.once(pairwise_moments, items.answers).correlation
     sphericity = bartlett(pearson, size.rows)
-    size.record(out, bartlett_chisq=sphericity.chisq, bartlett_df=sphericity.df, bartlett_p=sphericity.p)
+    size.record(out, {"bartlett_chisq": sphericity.chisq, "bartlett_df": sphericity.df, "bartlett_p": sphericity.p})
     if np.isnan(adequacy.overall) or np.isnan(sphericity.chisq):
         out.notify(SINGULAR_MATRIX)
     usual_minimum = statistic("efa", "kmo").usual.value
@@ -258,7 +259,7 @@ def _factor_names(solution: Exploratory) -> list[str]:
 def _record_solution(solution: Exploratory, prepared: Prepared, out: Recorder) -> None:
     items = prepared.items
     factors = _factor_names(solution)
-    prepared.size.record(out, factors=len(factors))
+    prepared.size.record(out, {"factors": len(factors)})
     for factor, loadings in zip(factors, solution.loadings.T, strict=True):
         out.each("loading", items.names, loadings, versus=factor)
     out.each("communality", items.names, solution.communality)

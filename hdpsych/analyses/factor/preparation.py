@@ -16,6 +16,7 @@ from hdpsych.analyses.factor.item_checks import (
 from hdpsych.analyses.job import Job, answering
 from hdpsych.results.catalogue.factor import Estimator
 from hdpsych.results.catalogue.factor.efa import Correlation
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.notices import AnalysisError, NoticeKind, failure, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
@@ -112,7 +113,9 @@ class Size:
     people: int
     mean_rows: float  # per correlation, which is what the χ² grows with
 
-    def record(self, out: Recorder, *, term: str = "", versus: str = "", **values: float | Estimate | None) -> None:
+    def record(
+        self, out: Recorder, values: dict[StatisticName, float | Estimate | None], *, term: str = "", versus: str = ""
+    ) -> None:
         """A fact of this size for each statistic that is named."""
         for statistic, value in values.items():
             out.fact(statistic, value, term=term, versus=versus, n=self.rows, people=self.people)

@@ -15,6 +15,7 @@ from hdpsych.analyses.factor.cfa_fit import fit_model
 from hdpsych.analyses.factor.model_text import GENERAL, NamedModel, parse_model
 from hdpsych.analyses.factor.preparation import Prepared, Size
 from hdpsych.errors import InputError, listing, nearest
+from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.factor import Estimator
 from hdpsych.results.catalogue.factor.cfa import MAIN, RIVAL_FIT, RIVAL_TESTS
 from hdpsych.results.notices import AnalysisError, failure, note, warning
@@ -30,8 +31,8 @@ FORMS = ("one_factor", "correlated", "second_order", "bifactor")
 _FEWEST_FACTORS = {"correlated": 2, "second_order": 3, "bifactor": 2}
 """A higher factor needs three below it to be identified."""
 
-_OF_FIT = [entry.name for entry in RIVAL_FIT]
-_OF_TESTS = [entry.name for entry in RIVAL_TESTS]
+_OF_FIT = [declared(entry.name) for entry in RIVAL_FIT]
+_OF_TESTS = [declared(entry.name) for entry in RIVAL_TESTS]
 
 NOT_FITTED = warning("rival_not_fitted", "informs", "The rival model {term} is not compared.", statistics=_OF_FIT)
 UNSUITED = failure("It does not suit the factors and items that were found.", remedy="Here {problem:private}")
@@ -154,23 +155,27 @@ def _record_fit(name: str, solution: Solution, likelihood: NormalFit | None, siz
     out.fact("rival_admissible", is_admissible, term=name)
     if not is_admissible and name != MAIN:
         out.notify(INADMISSIBLE, term=name)
-    size.record(out, term=name, rival_chisq=fit.chisq, rival_df=fit.df)
+    size.record(out, {"rival_chisq": fit.chisq, "rival_df": fit.df}, term=name)
     if fit.df > 0:
         size.record(
             out,
+            {
+                "rival_p": fit.p,
+                "rival_cfi": fit.cfi,
+                "rival_tli": fit.tli,
+                "rival_rmsea": fit.rmsea,
+                "rival_srmr": fit.srmr,
+            },
             term=name,
-            rival_p=fit.p,
-            rival_cfi=fit.cfi,
-            rival_tli=fit.tli,
-            rival_rmsea=fit.rmsea,
-            rival_srmr=fit.srmr,
         )
     if likelihood is None:
         return
     sample, loglik = likelihood.sample, likelihood.loglik
     # As in lavaan, the items' means count as parameters only under full information.
     parameters = likelihood.table.parameters if sample.robust else solution.structure.table.parameters
-    size.record(out, term=name, loglik=loglik, aic=aic(loglik, parameters), bic=bic(loglik, parameters, sample.n))
+    size.record(
+        out, {"loglik": loglik, "aic": aic(loglik, parameters), "bic": bic(loglik, parameters, sample.n)}, term=name
+    )
 
 
 def _difference_test(restricted: _Fitted, freer: _Fitted, prepared: Prepared) -> ChiSquare | None:
@@ -195,6 +200,8 @@ def _record_comparison(restricted: _Fitted, freer: _Fitted, prepared: Prepared, 
     if test is None or isnan(test.chisq):
         out.notify(NO_TEST, term=term, versus=versus)
         return
-    prepared.size.record(out, term=term, versus=versus, chisq_diff=test.chisq, df_diff=test.df, p_diff=test.p)
+    prepared.size.record(
+        out, {"chisq_diff": test.chisq, "df_diff": test.df, "p_diff": test.p}, term=term, versus=versus
+    )
     if how_related == "on a boundary":
         out.notify(ON_BOUNDARY, term=term, versus=versus)

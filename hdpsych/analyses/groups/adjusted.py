@@ -11,7 +11,7 @@ import numpy as np
 
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job
-from hdpsych.results import catalogue
+from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.stats.groups.ancova import Ancova, ancova, independent_columns, least_overlap
@@ -27,7 +27,7 @@ LEAST_OVERLAP = 1 / 3
 SMALL_GROUP = 10
 """People. By a rule of thumb, the mean and SD of a smaller group are too unsteady to compare."""
 
-ADJUSTED = catalogue.declared(
+ADJUSTED: StatisticNames = (
     "adjusted_mean",
     "adjusted_difference",
     "adjusted_difference_p",
@@ -161,7 +161,7 @@ def _record_tests(model: Ancova, n: int, job: Job) -> None:
     job.out.fact("adjusted_df_between", len(model.means) - 1, n=n)
     job.out.fact("adjusted_df_within", df, n=n)
     job.out.fact("adjusted_p", p, n=n)
-    job.out.fields(model, "partial_eta_squared slopes_p", n=n)
+    job.out.fields(model, "partial_eta_squared", "slopes_p", n=n)
 
 
 def compare_adjusted(

@@ -27,6 +27,7 @@ from hdpsych.data.levels import Levels
 from hdpsych.errors import InputError, nearest, under
 from hdpsych.results import catalogue
 from hdpsych.results.catalogue.groups.groups import GroupsSpec
+from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE_PER_KNOWN_GROUP, Support, adequate_in_all
@@ -49,10 +50,10 @@ from hdpsych.stats.types import Floats, Ints
 UNEQUAL_SDS = 1.5
 """The ratio of the largest SD to the smallest above which a pooled SD misstates some pairs."""
 
-ORDER_TEST = catalogue.declared("trend_p", "hypothesis_met")
-WELCH_TEST = catalogue.declared("welch_f", "welch_df", "welch_p")
-OVERALL_TESTS = catalogue.declared("f", "p", "eta_squared", *WELCH_TEST, "kruskal_h", "kruskal_p")
-PAIR_TESTS = catalogue.declared("difference", "tukey_p", "games_howell_p", "hedges_g")
+ORDER_TEST: StatisticNames = ("trend_p", "hypothesis_met")
+WELCH_TEST: StatisticNames = ("welch_f", "welch_df", "welch_p")
+OVERALL_TESTS: StatisticNames = ("f", "p", "eta_squared", *WELCH_TEST, "kruskal_h", "kruskal_p")
+PAIR_TESTS: StatisticNames = ("difference", "tukey_p", "games_howell_p", "hedges_g")
 
 NO_GROUP = note("no_group", "Left out {rows:people [row]} with no {variable:title}.")
 EMPTY_GROUP = note("empty_group", "Nobody in {groups:list} has a value.")
@@ -214,7 +215,7 @@ def _describe_group(name: str, values: Floats, design: Design, job: Job) -> None
     classical = mean_estimate(values)
     robust = robust_mean(classical.value, values, design.units)
     record_estimate("mean", classical, robust, job, n=len(values), people=design.people, term=name, warn=False)
-    job.out.fields(summarize(values), "sd median q1 q3 min max", term=name, n=len(values))
+    job.out.fields(summarize(values), "sd", "median", "q1", "q3", "min", "max", term=name, n=len(values))
 
 
 def _compare_pairs(
@@ -247,9 +248,9 @@ def _compare_means(samples: dict[str, Floats], designs: dict[str, Design], job: 
     anova = compare_means(groups)
     units = [design.units for design in designs.values()]
     clustered = group_means(groups, units) if job.context.intervals == "robust" else None
-    out.fields(anova, "f df_between df_within p eta_squared", n=total)
-    out.fields(anova if clustered is None else clustered_welch(clustered), "welch_f welch_df welch_p", n=total)
-    out.fields(anova, "kruskal_h kruskal_p", n=total)
+    out.fields(anova, "f", "df_between", "df_within", "p", "eta_squared", n=total)
+    out.fields(anova if clustered is None else clustered_welch(clustered), "welch_f", "welch_df", "welch_p", n=total)
+    out.fields(anova, "kruskal_h", "kruskal_p", n=total)
     _compare_pairs(samples, designs, clustered, out)
     _warn_of_awkward_groups(samples, designs, out)
     if clustered is None:
@@ -284,13 +285,13 @@ def _order_support(met: bool, trend: _Trend, designs: list[Design]) -> Support:
     return Support(people, 0, 1, adequate=adequate, within_chance=not met, needed=evidence.needed(people))
 
 
-def _record_untested(statistic: str, n: int | None, out: Recorder) -> None:
+def _record_untested(statistic: StatisticName, n: int | None, out: Recorder) -> None:
     out.fact(statistic, None, n=n)
     out.fact("hypothesis_met", None, n=n)
     out.notify(ORDER_UNTESTED)
 
 
-def _record_trend(statistic: str, trend: _Trend, designs: list[Design], job: Job) -> bool | None:
+def _record_trend(statistic: StatisticName, trend: _Trend, designs: list[Design], job: Job) -> bool | None:
     """Whether the means rise in the stated order, with a trend that is more than chance. None if that is untestable."""
     n = sum(map(len, designs))
     p = trend.robust_p if job.context.intervals == "robust" else trend.classical_p
@@ -351,7 +352,7 @@ def _compare_categories(categories: Levels, groups: Levels, out: Recorder) -> No
         for category, count in zip(categories.names, row, strict=True):
             out.fact("count", count, term=group, versus=category, n=row.sum())
     result = association(counts.reshape(len(present), len(categories.names)))
-    out.fields(result, "chisq df p cramers_v", n=counts.sum())
+    out.fields(result, "chisq", "df", "p", "cramers_v", n=counts.sum())
     if np.isnan(result.chisq):
         out.notify(TABLE_TOO_SMALL)
     elif result.min_expected < FEWEST_EXPECTED:

@@ -13,7 +13,7 @@ from hdpsych.analyses.icc.ratings import FEWEST_SUBJECTS, RATED_ONCE, SMALL_SAMP
 from hdpsych.analyses.intervals import chosen_interval
 from hdpsych.analyses.job import Job
 from hdpsych.data.levels import Levels
-from hdpsych.results import catalogue
+from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import Support
@@ -34,8 +34,8 @@ LOPSIDED_SHARE = 0.75
 DEPRESSED_BY = 0.15
 """A κ this far below AC1 would be read differently from it."""
 
-UNWEIGHTED = catalogue.declared("cohen_kappa", "fleiss_kappa", "gwet_ac1")
-WEIGHTED = catalogue.declared("weighted_kappa", "weighted_fleiss_kappa", "gwet_ac2")
+UNWEIGHTED: StatisticNames = ("cohen_kappa", "fleiss_kappa", "gwet_ac1")
+WEIGHTED: StatisticNames = ("weighted_kappa", "weighted_fleiss_kappa", "gwet_ac2")
 COEFFICIENTS = [*UNWEIGHTED, *WEIGHTED]
 
 TAKEN_AS_ORDERED = warning(
@@ -146,7 +146,7 @@ def _read_categories(sample: Sample, columns: list[str], rows: Ints, out: Record
     return Categories(ratings, count, values if is_ordered and columns_agree_on_order else None)
 
 
-def _coefficients(categories: Categories, counts: Floats, units: Ints) -> dict[str, Estimate]:
+def _coefficients(categories: Categories, counts: Floats, units: Ints) -> dict[StatisticName, Estimate]:
     weightings = [(UNWEIGHTED, np.eye(categories.count))]
     if categories.values is not None and categories.count > 2:
         weightings.append((WEIGHTED, kappa.quadratic_weights(categories.values)))
@@ -160,7 +160,7 @@ def _coefficients(categories: Categories, counts: Floats, units: Ints) -> dict[s
     return coefficients
 
 
-def _is_depressed(coefficients: dict[str, Estimate], counts: Floats) -> bool:
+def _is_depressed(coefficients: dict[StatisticName, Estimate], counts: Floats) -> bool:
     plain_kappa = coefficients.get("cohen_kappa") or coefficients["fleiss_kappa"]
     is_lopsided = counts.sum(axis=0).max() >= LOPSIDED_SHARE * counts.sum()
     return bool(is_lopsided and coefficients["gwet_ac1"].value - plain_kappa.value > DEPRESSED_BY)

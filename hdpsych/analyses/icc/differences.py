@@ -8,7 +8,7 @@ from hdpsych.analyses.icc.options import IccOptions
 from hdpsych.analyses.icc.ratings import Ratings
 from hdpsych.analyses.intervals import chosen_interval, record_estimate
 from hdpsych.analyses.job import Job
-from hdpsych.results import catalogue
+from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.notices import note, warning
 from hdpsych.stats.groups.robust import clustered_welch
 from hdpsych.stats.icc.differences import bland_altman, classical_limits, classical_slope, robust_limits, robust_slope
@@ -21,8 +21,8 @@ from hdpsych.stats.types import Floats, Ints
 FEWEST_PAIRS = 3
 """A line through fewer has no error."""
 
-PROPORTIONAL = catalogue.declared("proportional_bias", "proportional_bias_p")
-DEPENDENCE = catalogue.declared("level_bias", "bias_slope", "depends_p")
+PROPORTIONAL: StatisticNames = ("proportional_bias", "proportional_bias_p")
+DEPENDENCE: StatisticNames = ("level_bias", "bias_slope", "depends_p")
 
 NEEDS_PAIRS = warning(
     "needs_two_raters",

@@ -9,7 +9,7 @@ import numpy as np
 from hdpsych.analyses.icc.ratings import Ratings
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job
-from hdpsych.results import catalogue
+from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder, finite
 from hdpsych.scoring.sample import Sample
@@ -37,7 +37,7 @@ UNEVEN_ERROR = 1.5
 TREND_LEVEL = 0.01
 """Strict, since the test is run unasked on every measure."""
 
-POOLED_ERROR = catalogue.declared("sem", "mdc95", "loa_lower", "loa_upper")
+POOLED_ERROR: StatisticNames = ("sem", "mdc95", "loa_lower", "loa_upper")
 
 _AT_A_LIMIT = "Over {limit:number .0%} of the ratings are at the {end}, where scores can hardly differ. "
 MDC_SHRUNK = warning(
@@ -62,7 +62,7 @@ ERROR_VARIES = warning(
 )
 
 
-def _record(statistic: str, robust: Estimate, design: Design, job: Job) -> None:
+def _record(statistic: StatisticName, robust: Estimate, design: Design, job: Job) -> None:
     """There is no classical interval."""
     record_estimate(statistic, Estimate(robust.value), robust, job, n=len(design), people=design.people, link="log")
 

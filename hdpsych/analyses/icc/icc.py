@@ -24,8 +24,9 @@ from hdpsych.analyses.icc.ratings import (
 from hdpsych.analyses.independence import warn_of_repeated_people
 from hdpsych.analyses.intervals import chosen_interval, record_estimate
 from hdpsych.analyses.job import Job
-from hdpsych.results import catalogue
+from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.icc.icc import Kind
+from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import Support
@@ -41,10 +42,14 @@ from hdpsych.stats.types import Bools, Floats, Ints
 SAME_RATING = 1e-9
 """Ratings that differ by a smaller share of their size are equal but for rounding."""
 
-ICC_FORMS = catalogue.declared("icc_1_1", "icc_a_1", "icc_c_1", "icc_1_k", "icc_a_k", "icc_c_k")
-MEASUREMENT_ERROR = catalogue.declared("sem", "mdc95", "mdc95_off_limits", "bias", "loa_lower", "loa_upper")
-ESTIMATES = [*ICC_FORMS, *catalogue.declared("sem", "mdc95")]
-STATISTIC_BY_KIND: dict[Kind, str] = {"test-retest": "test_retest", "inter-rater": "inter_rater", "proxy": "proxy"}
+ICC_FORMS: StatisticNames = ("icc_1_1", "icc_a_1", "icc_c_1", "icc_1_k", "icc_a_k", "icc_c_k")
+MEASUREMENT_ERROR: StatisticNames = ("sem", "mdc95", "mdc95_off_limits", "bias", "loa_lower", "loa_upper")
+ESTIMATES: list[StatisticName] = [*ICC_FORMS, "sem", "mdc95"]
+STATISTIC_BY_KIND: dict[Kind, StatisticName] = {
+    "test-retest": "test_retest",
+    "inter-rater": "inter_rater",
+    "proxy": "proxy",
+}
 
 KIND_INFERRED = note(
     "kind_inferred", "This was taken to be {kind} agreement.", remedy="Set `kind` to say otherwise.", option="kind"
@@ -158,10 +163,10 @@ def _intraclass(scores: Floats, design: Design, sampled_raters: bool, job: Job) 
     robust = robust_intraclass(scores, design.units, classical, sampled_raters)
     for statistic, estimate in classical.forms.items():
         if statistic == "icc_a_1":
-            record_estimate(statistic, estimate, robust[statistic], job, n=n, people=people, link="atanh")
+            record_estimate("icc_a_1", estimate, robust[statistic], job, n=n, people=people, link="atanh")
         else:  # the headline's warnings need not be given five more times
             support = Support(people, robust[statistic].lower, robust[statistic].upper, "atanh")
-            job.out.fact(statistic, chosen_interval(estimate, robust[statistic], job), n=n, support=support)
+            job.out.fact(declared(statistic), chosen_interval(estimate, robust[statistic], job), n=n, support=support)
     _explain_empty_values(scores, classical, job.out)
     if people < SMALL_SAMPLE:
         job.out.notify(FEW_SUBJECTS, limit=SMALL_SAMPLE)
@@ -182,7 +187,7 @@ def _complete_agreement(ratings: Ratings, options: IccOptions, job: Job) -> None
         out.notify(TOO_FEW_SUBJECTS, limit=FEWEST_SUBJECTS, raters=len(ratings.raters), subjects=n)
         return
     for rater, column in zip(ratings.raters, scores.T, strict=True):
-        out.fields(summarize(column), "mean sd", term=rater, n=n)
+        out.fields(summarize(column), "mean", "sd", term=rater, n=n)
     # A subject belongs to the person on its first rating's row. One without that row enters no estimate.
     first_rows = ratings.rows[:, 0]
     design = job.sample.design()[first_rows]
@@ -248,7 +253,7 @@ def _record_components(result: IncompleteAgreement, n: int, out: Recorder) -> No
 def _record_estimates(ratings: Ratings, design: Design, sampled_raters: bool, job: Job) -> None:
     n, people = len(design), design.people
 
-    def record(statistic: str, classical: Estimate, robust: Estimate, link: LinkName) -> None:
+    def record(statistic: StatisticName, classical: Estimate, robust: Estimate, link: LinkName) -> None:
         is_headline = statistic == "icc_a_1"
         record_estimate(statistic, classical, robust, job, n=n, people=people, link=link, warn=is_headline)
 
@@ -259,7 +264,7 @@ def _record_estimates(ratings: Ratings, design: Design, sampled_raters: bool, jo
 
     result = incomplete_agreement(ratings.scores, design.units, sampled_raters)
     for statistic, form in result.forms.items():
-        record(statistic, form.classical, form.robust, "atanh")
+        record(declared(statistic), form.classical, form.robust, "atanh")
     _record_components(result, n, job.out)
     mdc = mdc_of(result.sem.classical)
     record("sem", result.sem.classical, result.sem.robust, "log")

@@ -9,6 +9,7 @@ import numpy as np
 from hdpsych.analyses.irt.respondents import Respondents
 from hdpsych.analyses.job import Job
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE_FOR_IRT, ADEQUATE_FOR_RASCH, Support
@@ -33,7 +34,7 @@ Q3_WORTH_SIMULATING = 0.2
 MIN_COMPLETE_ROWS = 10
 """Fewer rows leave too few at each summed score to compare with the model."""
 
-ITEM_FIT = catalogue.declared("s_x2", "s_x2_df", "s_x2_p", "s_x2_p_holm", "items_misfit")
+ITEM_FIT: StatisticNames = ("s_x2", "s_x2_df", "s_x2_p", "s_x2_p_holm", "items_misfit")
 
 COMPLETE_ROWS = note(
     "complete_rows",

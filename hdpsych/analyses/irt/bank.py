@@ -202,7 +202,7 @@ class Route:
         pruning.drop("efa", off_factor(explored, first_half, factors, self.options.salient))
         pruning.one_at_a_time("item_total", self._unrelated_items)
         fit_before = self._trial_fit().fit
-        self.job.out.fields(fit_before, "cfi tli rmsea", term=BEFORE_PRUNING)
+        self.job.out.fields(fit_before, "cfi", "tli", "rmsea", term=BEFORE_PRUNING)
         pruning.one_at_a_time("residual", self._dependent_items)
         pruning.one_at_a_time("item_fit", self._misfitting_items)
 

@@ -10,6 +10,7 @@ from hdpsych.analyses.irt.calibration import MIN_ITEMS, bank_for
 from hdpsych.analyses.irt.respondents import Respondents
 from hdpsych.analyses.job import Job, isolated
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.notices import warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
@@ -81,7 +82,7 @@ def record_precision(parameters: ItemModel, out: Recorder) -> None:
     record_information_curve("information", parameters, out)
 
 
-def record_reliability(statistic: str, bank: Bank, respondents: Respondents, out: Recorder) -> Scores:
+def record_reliability(statistic: StatisticName, bank: Bank, respondents: Respondents, out: Recorder) -> Scores:
     """In the rows that answer any of the bank's items, whose scores are returned."""
     scored = respondents.select(bank.names)
     scores = eap(bank.parameters, bank.codes(scored.items.answers))

@@ -14,6 +14,7 @@ from hdpsych.analyses.irt.assumptions import MIN_COMPLETE_ROWS
 from hdpsych.analyses.irt.respondents import Respondents
 from hdpsych.errors import listing
 from hdpsych.results.catalogue.irt.bank import STEP_TITLES, Cause, LogReason, factor_name
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.model import Fact
 from hdpsych.results.notices import AnalysisError, failure
 from hdpsych.results.recorder import Recorder
@@ -51,7 +52,7 @@ class Fault(NamedTuple):
 
     item: str
     reason: LogReason
-    statistic: str = ""
+    statistic: StatisticName | None = None
     value: float | None = None
 
 
@@ -113,7 +114,7 @@ class Pruning:
                 out.fact("dropped_value", fault.value, term=fault.item, versus=step)
             reason = fault.reason._replace(judgement=self.keep.get(fault.item, fault.reason.judgement))
             sentence = reason.sentence(listing(reason.names))
-            rows.append([fault.item, "kept" if kept else "dropped", step, fault.statistic, fault.value, sentence])
+            rows.append([fault.item, "kept" if kept else "dropped", step, fault.statistic or "", fault.value, sentence])
             reasons.append(reason._asdict())
         header = ["item", "decision", "step", "statistic", "value", "reason"]
         out.file("log", header=header, rows=rows, reasons=reasons)

@@ -20,6 +20,7 @@ from hdpsych.analyses.irt.irt import (
 from hdpsych.analyses.irt.respondents import Respondents
 from hdpsych.analyses.job import Job, isolated
 from hdpsych.results.catalogue.irt.shortform import FormChoice, ShortformSpec
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.banks import Bank
@@ -87,7 +88,9 @@ def root_mean_square(errors: Floats) -> float:
     return float(np.sqrt(np.mean(errors**2)))
 
 
-def record_agreement(r_statistic: str, rmse_statistic: str, theta: Floats, full_theta: Floats, out: Recorder) -> None:
+def record_agreement(
+    r_statistic: StatisticName, rmse_statistic: StatisticName, theta: Floats, full_theta: Floats, out: Recorder
+) -> None:
     """The correlation and the root mean square difference of two sets of scores, in the rows that have both."""
     theta, full_theta = complete_rows(theta, full_theta).T
     both_vary = not is_constant(theta) and not is_constant(full_theta)

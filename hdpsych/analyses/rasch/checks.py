@@ -16,7 +16,7 @@ from hdpsych.analyses.rasch.calibration import Calibrated
 from hdpsych.analyses.rasch.invariance import record_item_invariance
 from hdpsych.errors import listing
 from hdpsych.results import catalogue
-from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.catalogue.rasch.rasch import (
     CHANCE_LEVEL,
     CLEARLY_SIGNIFICANT,
@@ -61,26 +61,26 @@ SUBSAMPLE = note(
     "Item fit, local dependence and dimensions were checked on {rows:people [row]}, drawn at random.",
 )
 
-MEAN_SQUARES = declared("conditional_infit", "conditional_outfit")
+MEAN_SQUARES: StatisticNames = ("conditional_infit", "conditional_outfit")
 
 _MISFIT = "The answers to {items_and_how} than the model expects (adjusted p ≤ {level:number})."
 MISFIT = warning(
     "misfit",
     "weakens",
     _MISFIT + " Such an item may be ambiguous, measure something else, or repeat others.",
-    statistics=declared("misfit", "items_misfit"),
+    statistics=["misfit", "items_misfit"],
 )
 MISFIT_WITHIN_LIMITS = warning(
     "misfit",
     "weakens",
     _MISFIT + " That is beyond chance, though every conditional mean square lies from {low:number} to {high:number}.",
-    statistics=[*MEAN_SQUARES, *declared("misfit", "items_misfit")],
+    statistics=[*MEAN_SQUARES, "misfit", "items_misfit"],
 )
 FIT_UNTESTED = warning(
     "fit_untested",
     "invalidates",
     "The fit of {items:list} cannot be tested: the model has as many thresholds as the answers can tell apart.",
-    statistics=[*MEAN_SQUARES, *declared("items_misfit")],
+    statistics=[*MEAN_SQUARES, "items_misfit"],
 )
 
 LOCAL_DEPENDENCE = warning(
@@ -107,7 +107,7 @@ PAIRS_UNTESTED = warning(
 DIMENSION_TESTS = 2
 """The eigenvalue and the share of t-tests."""
 
-_DIMENSIONS = catalogue.declared("set_correlation", "one_dimensional")
+_DIMENSIONS: StatisticNames = ("set_correlation", "one_dimensional")
 
 TOO_FEW_ITEMS = warning(
     "dimensions_untested",
@@ -137,7 +137,7 @@ CLOSE_SECOND_DIMENSION = warning(
     statistics=_DIMENSIONS,
 )
 
-_JUDGED = declared("conditional_infit", "conditional_outfit", "q3_max", "set_correlation")
+_JUDGED: StatisticNames = ("conditional_infit", "conditional_outfit", "q3_max", "set_correlation")
 
 COMPLETE_ROWS = note(
     "complete_rows", "Scalability uses the {rows:people [row]} with every answer.", statistics=["scalability"]

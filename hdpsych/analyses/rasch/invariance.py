@@ -9,6 +9,7 @@ import numpy as np
 from hdpsych.analyses.job import Job
 from hdpsych.analyses.rasch.calibration import Calibrated
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.catalogue.rasch.rasch import CHANCE_LEVEL, CLEARLY_SIGNIFICANT, RaschSpec
 from hdpsych.results.notices import note, warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
@@ -21,7 +22,7 @@ from hdpsych.stats.rasch.comparisons import LikelihoodRatio, andersen, bartlett_
 from hdpsych.stats.rasch.item_invariance import ItemInvariance, item_invariance
 from hdpsych.stats.types import Bools, Ints
 
-_ANDERSEN = ["andersen_chisq", "andersen_df", "andersen_p", "andersen_p_corrected"]
+_ANDERSEN: list[StatisticName] = ["andersen_chisq", "andersen_df", "andersen_p", "andersen_p_corrected"]
 
 GROUP_UNKNOWN = note(
     "group_unknown", "Andersen's test left out {rows:people [row]} with no {variable:title}.", statistics=_ANDERSEN
@@ -60,7 +61,7 @@ SIGNIFICANT_BY_SMALL_GROUPS = warning(
     statistics=_ANDERSEN,
 )
 
-_ITEM_DIF = catalogue.declared("dif_size", "dif_ruled_out", "items_flagged")
+_ITEM_DIF: StatisticNames = ("dif_size", "dif_ruled_out", "items_flagged")
 
 ITEM_DIF = warning(
     "item_dif",

@@ -6,6 +6,7 @@ import numpy as np
 
 from hdpsych.analyses.rasch.calibration import Calibrated, possible_answers
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE_FOR_RASCH, Support
@@ -32,7 +33,7 @@ MANY_EXTREMES = warning(
 
 HEADER = ["sum", "logit", "logit_se", "interval"]
 MOST_SUMS = 5000
-_TABLE = ["logit", "logit_se", "interval"]
+_TABLE: list[StatisticName] = ["logit", "logit_se", "interval"]
 
 UNANSWERED_ITEMS = warning(
     "no_table", "informs", "There is no table of logits, because nobody answered {items:list}.", statistics=_TABLE

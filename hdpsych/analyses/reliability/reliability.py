@@ -11,7 +11,7 @@ from hdpsych.analyses.base import Analysis, ItemOptions
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job, answering
 from hdpsych.analyses.reliability.multitrait import multitrait
-from hdpsych.results import catalogue
+from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.catalogue.reliability.reliability import ReliabilitySpec
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
@@ -62,10 +62,10 @@ MOST_CATEGORIES = 11
 PROPORTIONAL = 0.999
 """A score that correlates less with the sum of its items is more than that sum rescaled and rounded."""
 
-ALPHAS = catalogue.declared("alpha", "alpha_standardized", "alpha_if_dropped")
-ITEM_TOTALS = catalogue.declared("item_total", "item_total_min", "item_total_max")
-INTER_ITEMS = catalogue.declared("inter_item", "inter_item_mean", "inter_item_min", "inter_item_max")
-OPTIONAL = catalogue.declared("omega", "ordinal_alpha", "split_half", "sem")
+ALPHAS: StatisticNames = ("alpha", "alpha_standardized", "alpha_if_dropped")
+ITEM_TOTALS: StatisticNames = ("item_total", "item_total_min", "item_total_max")
+INTER_ITEMS: StatisticNames = ("inter_item", "inter_item_mean", "inter_item_min", "inter_item_max")
+OPTIONAL: StatisticNames = ("omega", "ordinal_alpha", "split_half", "sem")
 """Each is given if the option of its name is set."""
 
 TOO_FEW_ROWS = warning(

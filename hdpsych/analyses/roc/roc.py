@@ -13,7 +13,7 @@ from hdpsych.analyses.independence import mark_if_circular
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job
 from hdpsych.errors import InputError, listing, under
-from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.catalogue.roc.roc import BEST, OTHER_DIRECTION, RocSpec
 from hdpsych.results.catalogue.validity.validity import ValiditySpec
 from hdpsych.results.notices import note, warning
@@ -45,12 +45,20 @@ CHANCE_AREA = 0.5  # the area of a score that is unrelated to the outcome
 CURVE_POINTS = 200  # more would not show in a figure
 _YES_AND_NO = ({"0", "1"}, {"no", "yes"}, {"false", "true"})
 
-_AT_A_CUTOFF = declared(
-    "cutoff", "round_cutoff", "sensitivity", "specificity", "ppv", "npv", "youden", "lr_positive", "lr_negative"
+_AT_A_CUTOFF: StatisticNames = (
+    "cutoff",
+    "round_cutoff",
+    "sensitivity",
+    "specificity",
+    "ppv",
+    "npv",
+    "youden",
+    "lr_positive",
+    "lr_negative",
 )
-_AREAS = declared("auc", "criterion_auc")
-_COMPARISON = declared("auc_difference", "auc_difference_p")
-_CORRECTED = declared("corrected_sensitivity", "corrected_specificity")
+_AREAS: StatisticNames = ("auc", "criterion_auc")
+_COMPARISON: StatisticNames = ("auc_difference", "auc_difference_p")
+_CORRECTED: StatisticNames = ("corrected_sensitivity", "corrected_specificity")
 _ACCURACY = _AREAS + _AT_A_CUTOFF + _CORRECTED
 
 INCOMPLETE = note("incomplete", "Left out {rows:people [row]} with no score or no outcome.")
@@ -70,14 +78,14 @@ STATED_CUTOFF_OUTSIDE = warning(
     "cutoff_outside",
     "informs",
     "The cut-off {score:number} flags everyone or no one, so a predictive value is empty.",
-    statistics=declared("ppv", "npv"),
+    statistics=["ppv", "npv"],
 )
 # The best cut-off is somebody's score, so this does not quote it.
 BEST_CUTOFF_OUTSIDE = warning(
     "cutoff_outside",
     "informs",
     "The best cut-off flags everyone or no one, so a predictive value is empty.",
-    statistics=declared("ppv", "npv"),
+    statistics=["ppv", "npv"],
 )
 OPTIMISTIC_CUTOFF = note(
     "optimistic_cutoff",
@@ -150,7 +158,7 @@ COMPARED_BELOW_CHANCE = warning(
 NO_LIKELIHOOD_RATIO = note(
     "no_likelihood_ratio",
     "A likelihood ratio is empty, because no control has that test result and it would divide by zero.",
-    statistics=declared("lr_positive", "lr_negative"),
+    statistics=["lr_positive", "lr_negative"],
 )
 TOO_FEW_TO_CROSS_VALIDATE = warning(
     "too_few_to_cross_validate",
@@ -218,7 +226,7 @@ def _stated_cutoffs(options: RocOptions, sample: Sample, out: Recorder) -> dict[
     return cutoffs
 
 
-def _record_share(statistic: str, term: str, correct: Bools, design: Design, job: Job) -> float:
+def _record_share(statistic: StatisticName, term: str, correct: Bools, design: Design, job: Job) -> float:
     classical = proportion(int(correct.sum()), len(correct))
     record_estimate(
         statistic,
@@ -254,7 +262,8 @@ def _record_cutoff(term: str, cutoff: Cutoff, scores: Floats, is_case: Bools, de
 
 
 def _record_likelihood_ratios(term: str, flagged: Bools, is_case: Bools, design: Design, job: Job) -> None:
-    for statistic, has_result in (("lr_positive", flagged), ("lr_negative", ~flagged)):
+    results: dict[StatisticName, Bools] = {"lr_positive": flagged, "lr_negative": ~flagged}
+    for statistic, has_result in results.items():
         classical = likelihood_ratio(has_result, is_case)
         robust = robust_likelihood_ratio(has_result, is_case, design.units)
         record_estimate(statistic, classical, robust, job, n=len(flagged), people=design.people, term=term, warn=False)
@@ -294,7 +303,14 @@ def _record_curve(counts: Counts, out: Recorder) -> None:
 
 
 def record_area(
-    statistic: str, scores: Floats, is_case: Bools, design: Design, job: Job, *, term: str = "", warn: bool = True
+    statistic: StatisticName,
+    scores: Floats,
+    is_case: Bools,
+    design: Design,
+    job: Job,
+    *,
+    term: str = "",
+    warn: bool = True,
 ) -> None:
     """Higher ``scores`` point to a case. The sample is adequate once the smaller class is."""
     smaller_class = in_smaller_class(is_case, design.persons)

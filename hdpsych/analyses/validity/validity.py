@@ -27,6 +27,7 @@ from hdpsych.data.levels import Levels
 from hdpsych.data.visits import Timeline
 from hdpsych.errors import InputError, under
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.catalogue.validity.validity import Hypothesis, ValiditySpec
 from hdpsych.results.notices import note, warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
@@ -51,7 +52,7 @@ from hdpsych.stats.validity.partial_correlation import PartialCorrelation, parti
 SMALL_SAMPLE = 30
 """People. With fewer, the 95% interval of a correlation near 0 is more than 0.7 wide."""
 
-CORRELATION = catalogue.declared("r", "p", "p_adjusted", "criterion_r", "hypothesis_met")
+CORRELATION: StatisticNames = ("r", "p", "p_adjusted", "criterion_r", "hypothesis_met")
 
 TOO_FEW_ROWS = warning(
     "r_undefined",
@@ -91,7 +92,7 @@ WILLIAMS_UNDEFINED = warning(
 )
 
 
-PARTIAL = catalogue.declared("partial_r", "partial_p", "partial_p_adjusted", "r2_added")
+PARTIAL: StatisticNames = ("partial_r", "partial_p", "partial_p_adjusted", "r2_added")
 
 TOO_FEW_FOR_COVARIATES = warning(
     "partial_undefined",
@@ -341,7 +342,9 @@ def _test(hypothesis: Hypothesis, pair: _Pair, visits: Visits, options: Validity
     return met
 
 
-def _record_adjusted(statistic: str, adjusted_statistic: str, options: ValidityOptions, method: str, job: Job) -> None:
+def _record_adjusted(
+    statistic: StatisticName, adjusted_statistic: StatisticName, options: ValidityOptions, method: str, job: Job
+) -> None:
     """Adjust the p values that this job has recorded as ``statistic``. A pair in two cells is one test."""
     tests = [fact for fact in job.out.facts if (fact.group, fact.statistic) == (job.out.group, statistic)]
     p_of_pair = {options.pair_key(fact.measure, fact.versus): fact.value for fact in tests}

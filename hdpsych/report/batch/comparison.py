@@ -9,15 +9,15 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.view import display_name, level_name
 from hdpsych.results import catalogue
 from hdpsych.results.catalogue.entry import Statistic
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.model import Fact, Results
 from hdpsych.results.pooling import PooledFact, pooled_facts
 from hdpsych.results.replication import Replication
 
 EQUAL = 0.95  # the congruence from which factors may be taken as equal (Lorenzo-Seva and ten Berge 2006)
 SIMILAR = 0.85  # and as similar
-_CORRELATION, _IMPORTANT_CHANGE = catalogue.declared("r", "mic")
 # What stands between a measure and its `versus`, unless that is a grouping.
-_LINKS = {_CORRELATION: " with ", _IMPORTANT_CHANGE: ", "}
+_LINKS: dict[StatisticName, str] = {"r": " with ", "mic": ", "}
 
 
 @dataclass(frozen=True)

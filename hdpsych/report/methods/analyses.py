@@ -14,13 +14,14 @@ from hdpsych.report.text import text
 from hdpsych.report.view import Part, View
 from hdpsych.results.catalogue.change import change
 from hdpsych.results.catalogue.describe.describe import DescribeSpec
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.catalogue.validity import validity
 from hdpsych.spec.analysis import AnalysisSpec, ItemSpec, ScoreSpec
 
 # These pair a person's records, so the number of records that they start from is not their sample size.
 _PAIRING = ("icc", "change", "invariance")
 # The statistics whose n is that size, and who counts.
-_SIZES = {
+_SIZES: dict[str, dict[StatisticName, str]] = {
     "icc": {"icc_a_1": "Agreement rested on {} people"},
     "change": {"mean_change": "Change rested on {} people with both scores", "rate": "Rates rested on {} people"},
 }

@@ -11,6 +11,7 @@ from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import Part, View
 from hdpsych.results.catalogue.entry import Statistic
 from hdpsych.results.catalogue.factor import Half, PoolSpec
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.query import Facts
 
 SHOWN_FINDINGS = 4  # as many as a summary has room for
@@ -41,7 +42,7 @@ def first_few(findings: Sequence[Text]) -> Text:
     return joined(first)
 
 
-def respondents(facts: Facts, statistic: str) -> str:
+def respondents(facts: Facts, statistic: StatisticName) -> str:
     """``507 respondents`` or ``5,000 simulees``."""
     noun = "simulees" if facts.value("simulated") else "respondents"
     n = facts.get(statistic).n

@@ -7,6 +7,7 @@ from hdpsych.report.document import Text
 from hdpsych.report.sections.hypotheses import against_minimum
 from hdpsych.report.text import series, text
 from hdpsych.report.view import View
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 
@@ -34,12 +35,12 @@ def count_and_percent(count: Fact) -> str:
     return fmt.paired(count.value, percent, places=0, other_places=1)
 
 
-def significance_level(facts: Facts, statistic: str) -> str:
+def significance_level(facts: Facts, statistic: StatisticName) -> str:
     """``.05``."""
     return fmt.short(facts.entry(statistic).usual.value).removeprefix("0")
 
 
-def coefficients_in_prose(view: View, cells: list[Facts], statistic: str, measures: str) -> Text:
+def coefficients_in_prose(view: View, cells: list[Facts], statistic: StatisticName, measures: str) -> Text:
     """A reliability in each of the cells, and how they stand to its usual minimum. ``measures`` is the noun for what
     was measured, such as "scales"."""
     entry = view.facts.entry(statistic)

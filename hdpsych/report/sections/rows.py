@@ -7,15 +7,16 @@ import math
 from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Row, Text
 from hdpsych.report.text import text
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.query import Facts
 
 
-def statistic_row(cells: list[Facts], statistic: str, title: Text = "") -> Row:
+def statistic_row(cells: list[Facts], statistic: StatisticName, title: Text = "") -> Row:
     """Under the statistic's label, unless the table needs another ``title``."""
     return Row([title or cells[0].entry(statistic).heading, *(fmt.shown(facts.get(statistic)) for facts in cells)])
 
 
-def agreement_rows(cells: list[Facts], r_statistic: str, rmse_statistic: str) -> list[Row]:
+def agreement_rows(cells: list[Facts], r_statistic: StatisticName, rmse_statistic: StatisticName) -> list[Row]:
     """How close a shorter test comes to the full bank, by the two statistics named."""
     return [
         statistic_row(cells, r_statistic, text("*r* with the full bank")),
@@ -23,12 +24,14 @@ def agreement_rows(cells: list[Facts], r_statistic: str, rmse_statistic: str) ->
     ]
 
 
-def extent_of(facts: Facts, statistic: str) -> str:
+def extent_of(facts: Facts, statistic: StatisticName) -> str:
     """The lowest to the highest value over all terms."""
     return fmt.extent((fact.value for fact in facts.all(statistic)), facts.entry(statistic).digits)
 
 
-def with_second(facts: Facts, statistic: str, second_statistic: str, term: str = "", versus: object = "") -> str:
+def with_second(
+    facts: Facts, statistic: StatisticName, second_statistic: StatisticName, term: str = "", versus: object = ""
+) -> str:
     """One statistic with another in brackets, such as a mean and its SD."""
     if facts.value(statistic, term, versus) is None:
         return fmt.EMPTY

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from hdpsych.errors import nearest
 from hdpsych.results.catalogue.analysis_types import TYPES, module_of
 
 if TYPE_CHECKING:
     from hdpsych.results.catalogue.entry import Statistic
+    from hdpsych.results.catalogue.names import StatisticName
     from hdpsych.results.model import Fact
     from hdpsych.spec.analysis import AnalysisSpec
 
@@ -67,12 +68,11 @@ def all_names() -> dict[str, Statistic]:
     return entries
 
 
-def declared(*names: str) -> tuple[str, ...]:
-    """The names, once each is found under some type. For code that picks facts out by name."""
-    for name in names:
-        if name not in all_names():
-            raise UndeclaredStatisticError(f"There is no statistic `{name}`. {nearest(name, all_names(), 'names')}")
-    return names
+def declared(name: str) -> StatisticName:
+    """A name that was put together at run time, once it is found under some type. Mypy checks those written out."""
+    if name not in all_names():
+        raise UndeclaredStatisticError(f"There is no statistic `{name}`. {nearest(name, all_names(), 'names')}")
+    return cast("StatisticName", name)
 
 
 def kind_of_step(step: str) -> str:

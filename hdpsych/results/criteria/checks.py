@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.criteria.certainty import Finding, judge_flag, judge_number, passes
 from hdpsych.results.criteria.evidence import Source, counted_sources
 from hdpsych.results.criteria.judgement import Judgement, all_of, blocked
@@ -14,7 +16,7 @@ from hdpsych.spec.criteria import Test
 from hdpsych.stats.inference.intervals import Estimate
 
 
-def _findings(sources: list[Source], statistic: str) -> list[Finding]:
+def _findings(sources: list[Source], statistic: StatisticName) -> list[Finding]:
     return [Finding(source, fact) for source in sources for fact in source.all(statistic)]
 
 
@@ -57,7 +59,7 @@ def _judge_values(test: Test, findings: list[Finding], sources: list[Source]) ->
         return all_of(
             judge_number(finding, test.relation, Estimate(limit, limit, limit)) for finding in findings
         ), limit
-    limits = _findings(counted_sources(sources, (test.limit_kind,)), test.limit)
+    limits = _findings(counted_sources(sources, (test.limit_kind,)), declared(test.limit))
     values = [limit.fact.value for limit in limits if limit.fact.value is not None]
     if not values:
         return Judgement("indeterminate", reason=Reason.NO_LIMIT), None
@@ -104,13 +106,13 @@ def _judge_share(test: Test, findings: list[Finding], limit: float) -> Judgement
 def _share_limit(test: Test, sources: list[Source]) -> float | None:
     if not test.limit_kind:
         return float(test.limit)
-    limits = _findings(counted_sources(sources, (test.limit_kind,)), test.limit)
+    limits = _findings(counted_sources(sources, (test.limit_kind,)), declared(test.limit))
     return _worst(replace(test, relation=">" if test.wants_low else "<"), limits).fact.value if limits else None
 
 
 def check(test: Test, model: list[Source], sources: list[Source]) -> tuple[Judgement, Check] | None:
     """On the facts of ``model``; an estimated limit comes from ``sources``. None if the model lacks the statistic."""
-    findings = _findings(model, test.statistic)
+    findings = _findings(model, declared(test.statistic))
     if not findings:
         return None
     worst = _worst(test, findings)
@@ -130,7 +132,7 @@ def check(test: Test, model: list[Source], sources: list[Source]) -> tuple[Judge
         count = len([fact for fact in facts if fact.term] or facts)
     has_range = known and shown.lower != shown.upper and not test.as_percent
     return judgement, Check(
-        statistic=test.statistic,
+        statistic=declared(test.statistic),
         as_percent=test.as_percent,
         relation=test.relation,
         limit=test.limit,

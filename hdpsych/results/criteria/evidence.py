@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
-from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.criteria.judgement import Judgement, blocked
 from hdpsych.results.migrations import BEFORE_CODES
 from hdpsych.results.model import Fact, Notice, Results
@@ -14,7 +14,7 @@ from hdpsych.results.notices import report_text
 from hdpsych.results.query import kind_of
 from hdpsych.results.reasons import Reason
 
-_DESIGNS = declared("test_retest", "inter_rater", "proxy")
+_DESIGNS: StatisticNames = ("test_retest", "inter_rater", "proxy")
 _ALLOWED_FOR = (
     "narrow_interval",
     "repeated_people",
@@ -54,24 +54,23 @@ class Source:
     group: str
     kind: str
     results: Results
-    by_statistic: dict[str, list[Fact]] = field(default_factory=lambda: defaultdict(list))
+    by_statistic: dict[StatisticName, list[Fact]] = field(default_factory=lambda: defaultdict(list))
     notices: list[Notice] = field(default_factory=list)
-    circular: set[str] = field(default_factory=set)
+    circular: set[StatisticName] = field(default_factory=set)
     """The statistics of the facts that were set aside, because they compare the scale with its own answers."""
     questions: frozenset[str] = frozenset()
     """What the analysis was asked to compare the scale with, and what it expected."""
 
-    def all(self, statistic: str) -> list[Fact]:
-        declared(statistic)
+    def all(self, statistic: StatisticName) -> list[Fact]:
         return self.by_statistic.get(statistic, [])
 
-    def flag(self, statistic: str) -> bool:
+    def flag(self, statistic: StatisticName) -> bool:
         return any(fact.value for fact in self.all(statistic))
 
     def was_asked(self, option: str) -> bool:
         return any(question.startswith(f"{option}: ") for question in self.questions)
 
-    def flags_on_scale(self, statistic: str) -> list[float | None]:
+    def flags_on_scale(self, statistic: StatisticName) -> list[float | None]:
         """In a model of several scales, such a flag has the scale as its term."""
         return [fact.value for fact in self.all(statistic) if fact.term in ("", self.scale)]
 
@@ -109,7 +108,7 @@ class Source:
         if not self.covers_scale:
             return blocked(Reason.ITEMS_LEFT_OUT)
         unusable_sides = [(flag.term, flag.versus) for flag in self.all("anchor_usable") if flag.value == 0]
-        if fact.statistic in ("anchor_auc", "anchor_r") and (fact.term, fact.versus) in unusable_sides:
+        if fact.is_one_of("anchor_auc", "anchor_r") and (fact.term, fact.versus) in unusable_sides:
             return blocked(Reason.ANCHOR_UNRELATED)
         return None
 

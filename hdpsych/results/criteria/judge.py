@@ -6,6 +6,8 @@ from dataclasses import replace
 from math import ceil
 
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.criteria.checks import check
 from hdpsych.results.criteria.evidence import Source, counted_sources, sources_by_scale
 from hdpsych.results.criteria.judgement import NOT_ASSESSED, Judgement, all_of, any_of, blocked
@@ -19,14 +21,15 @@ _LACKING = (Reason.PARTLY_LACKING, Reason.NO_LIMIT, Reason.CIRCULAR)
 
 
 def _counts_for(rule: Rule, source: Source) -> bool:
-    if rule.only and not source.flag(rule.only):
+    if rule.only and not source.flag(declared(rule.only)):
         return False
-    return not (rule.unless and source.flag(rule.unless))
+    return not (rule.unless and source.flag(declared(rule.unless)))
 
 
 def _judge_tests(tests: list[Test], counted: list[Source], sources: list[Source]) -> tuple[Judgement, list[Check]]:
     """Tests on one kind of analysis. Each of its models must pass one of them; a percentage pools the models."""
-    bearing = [source for source in counted if source.failure() or any(source.all(test.statistic) for test in tests)]
+    statistics = [declared(test.statistic) for test in tests]
+    bearing = [source for source in counted if source.failure() or any(map(source.all, statistics))]
     bearing = counted_sources(bearing, tests[0].kinds)
     models = [bearing] if tests[0].as_percent else [[source] for source in bearing]
     parts = [failure for source in bearing if (failure := source.failure())]
@@ -73,7 +76,7 @@ def _applies(rule: Rule, sources: list[Source]) -> bool:
     of_kind = [source for source in sources if source.kind == kind]
     if rule.asked:
         of_kind = [source for source in of_kind if source.was_asked(rule.asked)]
-    return any(not statistic or source.all(statistic) or source.failure() for source in of_kind)
+    return any(not statistic or source.all(declared(statistic)) or source.failure() for source in of_kind)
 
 
 def _deciding_analysis(judgement: Judgement, checks: list[Check], rules: list[Rule], sources: list[Source]) -> str:
@@ -161,11 +164,11 @@ def as_facts(verdict: Verdict) -> list[Fact]:
     """For results.csv, and so for `compare` and `--check`. The grade is a statistic."""
     n = min((made.n for made in verdict.checks if made.n), default=None)
 
-    def row(kind: str, statistic: str, value: float) -> Fact:
-        name = catalogue.statistic(kind, statistic).name
-        return Fact(kind, "", verdict.scale, verdict.property, verdict.criteria, name, value, n=n, type=kind)
+    def row(kind: str, statistic: StatisticName, value: float) -> Fact:
+        catalogue.statistic(kind, statistic)  # refuses a statistic of the other kind
+        return Fact(kind, "", verdict.scale, verdict.property, verdict.criteria, statistic, value, n=n, type=kind)
 
-    facts = [row(ANALYSIS, verdict.grade.replace(" ", "_"), 1.0)]
+    facts = [row(ANALYSIS, declared(verdict.grade.replace(" ", "_")), 1.0)]
     if verdict.grade != "not assessed":
         facts.append(row(catalogue.CERTAINTY, statistic="firm", value=1.0 if verdict.firm else 0.0))
     if verdict.needed_n:

@@ -45,7 +45,7 @@ def _smaller_class(results: Results, scale: str, verdicts: Iterable[Verdict]) ->
     sizes = [
         fact.value or 0
         for fact in results.facts
-        if fact.statistic in ("cases", "controls") and (fact.analysis, fact.group, fact.measure) in places
+        if fact.is_one_of("cases", "controls") and (fact.analysis, fact.group, fact.measure) in places
     ]
     return min(sizes, default=0)
 

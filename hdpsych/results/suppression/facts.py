@@ -80,7 +80,7 @@ def _across_hidden_cells(facts: list[Fact], shown: list[Fact]) -> set[tuple[str,
     with_hidden_cell = {
         (before.analysis, before.measure)
         for before, after in zip(facts, shown, strict=True)
-        if before.type == "describe" and before.group and before != after and before.statistic not in ("min", "max")
+        if before.type == "describe" and before.group and before != after and not before.is_one_of("min", "max")
     }
     return {fact.key for fact in facts if not fact.group and (fact.analysis, fact.measure) in with_hidden_cell}
 

@@ -10,16 +10,22 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.model import Fact, Series
 from hdpsych.results.suppression.rule import Hidden, Rule
 from hdpsych.spec import number_text
 from hdpsych.stats.round_numbers import decimals_for
 
-_QUARTILES = (
-    *declared("q1", "median", "q3"),
-    *declared("change_p25", "change_p50", "change_p75"),
-    *declared("impact_group_q1", "impact_group_median", "impact_group_q3"),
+_QUARTILES: StatisticNames = (
+    "q1",
+    "median",
+    "q3",
+    "change_p25",
+    "change_p50",
+    "change_p75",
+    "impact_group_q1",
+    "impact_group_median",
+    "impact_group_q3",
 )
 _STEPS_PER_SD = 5
 
@@ -48,7 +54,7 @@ def _rounded(fact: Fact, sd: float | None) -> Fact:
 
 
 FILE = "file/crosswalk"
-_FROM_RANKS = declared("equivalent", "equivalent_se", "t_equivalent", "extrapolated")
+_FROM_RANKS: StatisticNames = ("equivalent", "equivalent_se", "t_equivalent", "extrapolated")
 """Facts, and also columns of the file. The calibration's T-scores come from a model, and stay."""
 
 

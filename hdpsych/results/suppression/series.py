@@ -17,7 +17,7 @@ MODEL_SERIES = ("information", "categories", "curves/", "file/", "items", "level
 
 def _rows_at_ends(series: Series, results: Results) -> tuple[float, float]:
     place = (series.analysis, series.group, series.measure)
-    shares = (fact for fact in results.facts if fact.statistic in ("floor_pct", "ceiling_pct") and fact[:3] == place)
+    shares = (fact for fact in results.facts if fact.is_one_of("floor_pct", "ceiling_pct") and fact[:3] == place)
     rows = {fact.statistic: (fact.value or 0) * (fact.n or 0) / 100 for fact in shares}
     return rows.get("floor_pct", 0), rows.get("ceiling_pct", 0)
 

@@ -145,7 +145,7 @@ def _from_counts(facts: list[Fact], already_hidden: list[Fact], rule: Rule) -> I
         is_solvable = is_item and categories[fact.term] <= SOLVABLE_CATEGORIES
         if fact.statistic == "percent" or (is_item and fact.statistic == "count"):
             yield fact
-        if is_solvable and fact.statistic in ("mean", "sd"):
+        if is_solvable and fact.is_one_of("mean", "sd"):
             yield fact
 
 
@@ -156,7 +156,7 @@ def _from_gaps(facts: list[Fact], already_hidden: list[Fact]) -> Iterator[Fact]:
     for fact in facts:
         if reveals(fact) == "cells" and fact.versus in variables:
             yield fact
-        if overall_is_hidden and fact.statistic in ("gaps", "missing_pct") and fact.value:
+        if overall_is_hidden and fact.is_one_of("gaps", "missing_pct") and fact.value:
             yield fact
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from hdpsych.analyses.factor.invariance.steps import Invariance
 from hdpsych.results.catalogue.factor.invariance import ALPHA, CHANCE_LEVEL, DMACS_LIMIT
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.notices import warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
@@ -25,7 +26,7 @@ from hdpsych.stats.types import Floats
 Pair = tuple[int, int]
 """Two levels, the earlier first."""
 
-_SIZES = ["dmacs", "item_bias", "sum_bias", "sum_bias_d"]
+_SIZES: list[StatisticName] = ["dmacs", "item_bias", "sum_bias", "sum_bias_d"]
 
 STEPS_INCOMPLETE = warning(
     "invariance_untested",

@@ -8,6 +8,7 @@ from math import isnan, nan, sqrt
 from hdpsych.analyses.factor.invariance.answers import Compared
 from hdpsych.results import catalogue
 from hdpsych.results.catalogue.factor.invariance import ALPHA, Rule
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.notices import AnalysisError, NoticeKind, failure, note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.stats.factor.engine.fit import Fit, ModelSample
@@ -129,7 +130,7 @@ class Invariance:
         return {*self.design.free, *self.blame.blamed}
 
 
-def _meets_usual(statistic: str, value: float) -> bool:
+def _meets_usual(statistic: StatisticName, value: float) -> bool:
     return catalogue.statistic("invariance", statistic).usual.met_by(value)
 
 
@@ -191,7 +192,7 @@ def record_steps(result: Invariance, out: Recorder) -> None:
     rows = len(compared.answers[0]) if compared.linked else sum(map(len, compared.answers))
     for step in result.steps:
         fit = step.model.fit
-        values: dict[str, float | Estimate | None] = {"converged": True, "admissible": step.admissible}
+        values: dict[StatisticName, float | Estimate | None] = {"converged": True, "admissible": step.admissible}
         values |= {"chisq": fit.chisq, "df": fit.df, "p": fit.p, "cfi": fit.cfi, "tli": fit.tli, "rmsea": fit.rmsea}
         if step.difference is not None:
             values |= {"chisq_diff": step.difference.chisq, "df_diff": step.difference.df, "p_diff": step.difference.p}
@@ -253,7 +254,12 @@ def record_blame(result: Invariance, out: Recorder) -> None:
     if blame is None:
         return
     for item, (test, p_holm) in sorted(blame.tests.items()):
-        values = {"score_chisq": test.chisq, "score_df": test.df, "score_p": test.p, "p_holm": p_holm}
+        values: dict[StatisticName, float] = {
+            "score_chisq": test.chisq,
+            "score_df": test.df,
+            "score_p": test.p,
+            "p_holm": p_holm,
+        }
         for statistic, value in values.items():
             out.fact(statistic, value, term=names[item], versus=variable)
         out.fact("blamed", item in blame.blamed, term=names[item], versus=variable)

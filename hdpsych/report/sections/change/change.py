@@ -14,8 +14,8 @@ from hdpsych.report.sections.hypotheses import expectation, judges_a_sign_by_its
 from hdpsych.report.sections.models import first_few
 from hdpsych.report.text import capital, joined, text, words
 from hdpsych.report.view import Part, View, columns
-from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.change.change import PERCENTILES, Anchor, ChangeSpec, Hypothesis, Rate
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 
@@ -23,8 +23,13 @@ TITLE = "Change"
 FIGURES_IN_TEXT = 3  # any more go with the details, to keep the section short
 ROBUST_NOTE = "Intervals and p values are robust, from a jackknife over people."
 UNITS_OF_TIME = ("day", "week", "month", "year")
-SYMBOL_BY_STATISTIC = {"srm": "SRM", "effect_size": "effect size", "mean_change": "mean change", "rate": "rate"}
-METHOD_BY_STATISTIC = {
+SYMBOL_BY_STATISTIC: dict[StatisticName, str] = {
+    "srm": "SRM",
+    "effect_size": "effect size",
+    "mean_change": "mean change",
+    "rate": "rate",
+}
+METHOD_BY_STATISTIC: dict[StatisticName, str] = {
     "mic_mean": "mean change",
     "mic_roc": "ROC",
     "mic_predictive": "predictive modelling",
@@ -59,7 +64,7 @@ def _period(view: View[ChangeSpec]) -> str:
     return f"from {earlier} to {later}"
 
 
-def _interval(view: View[ChangeSpec], statistic: str) -> str:
+def _interval(view: View[ChangeSpec], statistic: StatisticName) -> str:
     return fmt.interval_name(view.facts.entry(statistic))
 
 
@@ -133,7 +138,7 @@ def _rates(view: View[ChangeSpec], rate: Rate) -> Table:
 def _detectable(view: View[ChangeSpec]) -> Table:
     def row(facts: Facts) -> list[Text]:
         mdc = facts.all("mdc")[0]
-        shares = [fmt.shown(facts.get(name)) for name in declared("beyond_mdc_pct", "improved_pct", "worsened_pct")]
+        shares = [fmt.shown(facts.get(name)) for name in ("beyond_mdc_pct", "improved_pct", "worsened_pct")]
         n = fmt.count(facts.get("beyond_mdc_pct").n)
         return [view.name(facts.measure), fmt.shown(mdc), capital(mdc.versus), n, *shares]
 
@@ -158,7 +163,7 @@ def _by_anchor(view: View[ChangeSpec], versus: str) -> str:
 def _side_rows(view: View[ChangeSpec], facts: Facts, side: str, versus: str) -> list[Row]:
     """The rows for those who improved, or for those who worsened."""
 
-    def row(title: str, statistic: str) -> Row:
+    def row(title: str, statistic: StatisticName) -> Row:
         return Row([title, fmt.shown_with_interval(facts.get(statistic, side, versus))], indent=True)
 
     n = fmt.count(facts.get("mic", side, versus).n)

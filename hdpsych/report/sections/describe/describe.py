@@ -17,6 +17,7 @@ from hdpsych.report.text import capital, joined, series, text, words
 from hdpsych.report.view import Part, View, chunks, columns
 from hdpsych.results import catalogue
 from hdpsych.results.catalogue.describe.describe import DescribeSpec
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 
@@ -37,15 +38,15 @@ class Spread(NamedTuple):
     """What stands beside a median: a heading, and the statistics at its two ends."""
 
     heading: str
-    low: str
-    high: str
+    low: StatisticName
+    high: StatisticName
 
 
 def _spread(view: View[DescribeSpec]) -> Spread:
     """Extremes are single people, so they may be hidden."""
     if view.results.suppress_below:
-        return Spread("Median (quartiles)", *catalogue.declared("q1", "q3"))
-    return Spread("Median (range)", *catalogue.declared("min", "max"))
+        return Spread("Median (quartiles)", "q1", "q3")
+    return Spread("Median (range)", "min", "max")
 
 
 def _places(view: View[DescribeSpec], cells: list[Facts]) -> int:
@@ -210,7 +211,7 @@ def _scores(view: View[DescribeSpec], cells: list[Facts]) -> Table:
     return Table(view.id("scores"), "Scale scores", columns("Scale", *titles), rows, note)
 
 
-def _heading(view: View[DescribeSpec], statistic: str) -> str:
+def _heading(view: View[DescribeSpec], statistic: StatisticName) -> str:
     return view.facts.entry(statistic).heading
 
 

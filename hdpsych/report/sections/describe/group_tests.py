@@ -6,17 +6,18 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.text import words
 from hdpsych.report.view import View
 from hdpsych.results.catalogue.describe.describe import MONTE_CARLO_DRAWS, DescribeSpec
+from hdpsych.results.catalogue.names import StatisticName
 
-_MARKS = {"kruskal_p": "", "chisq_p": "", "fisher_p": "†", "monte_carlo_p": "‡"}
+_MARKS: dict[StatisticName, str] = {"kruskal_p": "", "chisq_p": "", "fisher_p": "†", "monte_carlo_p": "‡"}
 _FISHER = "Fisher’s exact test"
 _MONTE_CARLO = f"Pearson’s χ² test with a Monte Carlo p value from {MONTE_CARLO_DRAWS:,} random tables"
-_IN_NOTE = {
+_IN_NOTE: dict[StatisticName, str] = {
     "kruskal_p": "Numbers are compared by the Kruskal–Wallis test.",
     "chisq_p": "Categories are compared by Pearson’s χ² test{exception}.",
     "fisher_p": f"† {_FISHER}.",
     "monte_carlo_p": f"‡ {_MONTE_CARLO}.",
 }
-_IN_METHODS = {
+_IN_METHODS: dict[StatisticName, str] = {
     "kruskal_p": "the Kruskal–Wallis test for numbers",
     "chisq_p": "Pearson’s χ² test without continuity correction for categories",
     "fisher_p": f"{_FISHER} for a 2 × 2 table with an expected count below 5",
@@ -28,12 +29,12 @@ _REASONS = {
 }
 
 
-def _tests(view: View[DescribeSpec], name: str) -> list[str]:
+def _tests(view: View[DescribeSpec], name: str) -> list[StatisticName]:
     """The variable's test, if it has one that is shown."""
     return [test for test in _MARKS if view.at("", name).value(test) is not None]
 
 
-def used(view: View[DescribeSpec]) -> list[str]:
+def used(view: View[DescribeSpec]) -> list[StatisticName]:
     found = {test for name in view.options.variables for test in _tests(view, name)}
     return [test for test in _MARKS if test in found]
 

@@ -18,7 +18,9 @@ from hdpsych.report.sections.irt.irt import partial_credit_scales
 from hdpsych.report.sections.models import MOST_EXPLAINED, MOST_ROWS, advice, first_few, group_name, item_name
 from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import Flaw, Part, View, chunks, columns
+from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.dif.dif import CHANCE_LEVEL, DifSpec
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.query import Facts
 
 TITLE = "Differential item functioning"
@@ -118,17 +120,17 @@ def _summary_table(view: View[DifSpec], number: int, facts: Facts, told_later: C
     return Table(view.id("summary", number), f"DIF by item: {view.label(facts)}", heads, rows, note)
 
 
-def _test_columns(view: View[DifSpec], facts: Facts) -> dict[str, Column]:
+def _test_columns(view: View[DifSpec], facts: Facts) -> dict[StatisticName, Column]:
     """Each statistic of the table of tests, with its column."""
     is_adjusted = view.options.adjust != "none"
-    column_by_statistic = {"categories": Column(facts.entry("categories").heading)}
+    column_by_statistic: dict[StatisticName, Column] = {"categories": Column(facts.entry("categories").heading)}
     for kind, title in KINDS.items():
-        statistic = f"p_{kind}_adjusted" if is_adjusted else f"p_{kind}"
+        statistic = declared(f"p_{kind}_adjusted" if is_adjusted else f"p_{kind}")
         column_by_statistic[statistic] = Column(title, group="p")
     if facts.all("p_holm"):
         column_by_statistic["p_holm"] = Column("Holm", group="p")
     for kind, title in KINDS.items():
-        column_by_statistic[f"r2_{kind}"] = Column(title, group=facts.entry("r2_total").heading)
+        column_by_statistic[declared(f"r2_{kind}")] = Column(title, group=facts.entry("r2_total").heading)
     column_by_statistic["beta_change"] = Column(facts.entry("beta_change").heading)
     if facts.all("score_difference"):
         column_by_statistic["score_difference"] = Column("Points")
@@ -190,7 +192,7 @@ def _curve_figures(view: View[DifSpec], number: int, facts: Facts) -> list[Figur
 
 
 def _impact_box(facts: Facts, level: str, variable: str) -> Box:
-    return box(level, lambda summary: facts.get(f"impact_group_{summary}", level, variable))
+    return box(level, lambda summary: facts.get(declared(f"impact_group_{summary}"), level, variable))
 
 
 def _impact_panels(view: View, facts: Facts) -> list[Boxes]:

@@ -23,8 +23,8 @@ from hdpsych.report.sections.models import (
 )
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View, columns
-from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.factor.cfa import CfaSpec
+from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 
@@ -34,12 +34,12 @@ DIAGRAM_FACTORS = 5  # with more, its curves cannot be told apart
 SHOWN_MODIFICATIONS = 10  # per model, to keep the table short
 COLOUR_LIMITS = (0.2, 0.3, 0.4, 0.6)  # a heat map's scale ends at the first that holds every residual, or else at 1
 
-FIT_INDICES = declared("cfi", "tli", "rmsea", "srmr")
-JUDGED = (*FIT_INDICES, *declared("residual_max"))
-RELIABILITIES = declared("omega", "omega_ordinal", "ave")
+FIT_INDICES: StatisticNames = ("cfi", "tli", "rmsea", "srmr")
+JUDGED = (*FIT_INDICES, "residual_max")
+RELIABILITIES: StatisticNames = ("omega", "omega_ordinal", "ave")
 
 
-def _meets(facts: Facts, statistic: str) -> bool | None:
+def _meets(facts: Facts, statistic: StatisticName) -> bool | None:
     """Whether the statistic meets its usual limit; None if it is absent or the model fits any data."""
     value = facts.value(statistic)
     if value is None or not facts.value("df"):
@@ -55,7 +55,7 @@ def _plain_row(title: Text, values: list[str]) -> Row:
     return Row(cells)
 
 
-def _judged_row(title: str, statistic: str, models: list[Facts]) -> Row:
+def _judged_row(title: str, statistic: StatisticName, models: list[Facts]) -> Row:
     limit = models[0].entry(statistic).usual
     cells: list[Text] = [title, f"{limit.sign} {fmt.fixed(limit.value)}"]
     for facts in models:
@@ -297,7 +297,7 @@ def _general_factor_sentence(view: View[CfaSpec], facts: Facts) -> str:
     return f" The general factor held {share} of the common variance (hierarchical ω {omega})."
 
 
-def _index_name(facts: Facts, statistic: str) -> str:
+def _index_name(facts: Facts, statistic: StatisticName) -> str:
     return facts.entry(statistic).label if statistic in FIT_INDICES else "largest residual"
 
 

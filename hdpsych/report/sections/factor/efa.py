@@ -20,8 +20,8 @@ from hdpsych.report.sections.models import (
 )
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View, chunks, columns
-from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.factor.efa import EfaRule, EfaSpec
+from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.query import Facts
 
 TITLE = "Exploratory factor analysis"
@@ -29,7 +29,7 @@ SHOWN_EIGENVALUES = 15  # the rest of a scree plot is flat
 EIGENVALUES_PAST_LAST_FACTOR = 3  # enough to show the elbow
 PANELS_PER_FIGURE = 12  # as many as fit a page
 TIE_DIGITS = 9  # loadings that differ only by rounding error keep the items' order
-INDICES = declared("cfi", "tli", "rmsea", "srmr")
+INDICES: StatisticNames = ("cfi", "tli", "rmsea", "srmr")
 ON_SEVERAL = "†"
 ON_NONE = "‡"
 EXTRACTIONS = {
@@ -40,13 +40,16 @@ EXTRACTIONS = {
     "wlsmv": "diagonally weighted least squares (WLSMV)",
 }
 CORRELATIONS = {"polychoric": "polychoric", "pearson": "Pearson"}
-RULE_BY_STATISTIC = {
+RULE_BY_STATISTIC: dict[StatisticName, str] = {
     "factors_parallel": "Parallel analysis",
     "factors_eigenvalue": "Eigenvalue > 1",
     "factors_variance": "More than 5% of variance",
     "factors": "Extracted",
 }
-RULES_IN_PROSE = {"factors_parallel": "parallel analysis", "factors_eigenvalue": "the eigenvalue rule"}
+RULES_IN_PROSE: dict[StatisticName, str] = {
+    "factors_parallel": "parallel analysis",
+    "factors_eigenvalue": "the eigenvalue rule",
+}
 
 
 def _bartlett(facts: Facts) -> str:
@@ -62,7 +65,7 @@ def _retention(view: View[EfaSpec], pools: list[Facts]) -> Table:
     def row(title: Text, values: list[str]) -> Row:
         return Row([title, *values], indent=True)
 
-    def shown(statistic: str) -> list[str]:
+    def shown(statistic: StatisticName) -> list[str]:
         return [fmt.shown(facts.get(statistic)) for facts in pools]
 
     rows = [

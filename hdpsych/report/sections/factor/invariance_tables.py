@@ -9,6 +9,7 @@ from hdpsych.report.sections.models import heading_with_interval
 from hdpsych.report.text import capital, joined, text
 from hdpsych.report.view import View, chunks, columns
 from hdpsych.results.catalogue.factor.invariance import CFI_LIMIT, DMACS_LIMIT, RMSEA_LIMIT, InvarianceSpec
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 from hdpsych.results.reasons import FEWEST_PEOPLE
@@ -16,7 +17,7 @@ from hdpsych.results.reasons import FEWEST_PEOPLE
 _LINES_PER_FIGURE = 64  # items times levels, so that the markers stay apart
 
 
-def step_value(view: View[InvarianceSpec], facts: Facts, statistic: str, step: str) -> float | None:
+def step_value(view: View[InvarianceSpec], facts: Facts, statistic: StatisticName, step: str) -> float | None:
     return facts.value(statistic, step, view.options.variable)
 
 
@@ -25,7 +26,7 @@ def steps_of(facts: Facts) -> list[str]:
     return facts.terms("converged")
 
 
-def items_with(facts: Facts, statistic: str, value: int) -> list[str]:
+def items_with(facts: Facts, statistic: StatisticName, value: int) -> list[str]:
     return [fact.term for fact in facts.all(statistic) if fact.value == value]
 
 
@@ -83,8 +84,8 @@ def _outcome(view: View[InvarianceSpec], facts: Facts, step: str) -> str:
 
 
 def steps_table(view: View[InvarianceSpec], number: int, facts: Facts) -> Table:
-    of_fit = ["chisq", "df", "cfi", "rmsea"]
-    of_change = ["chisq_diff", "df_diff", "p_diff", "cfi_change", "rmsea_change"]
+    of_fit: list[StatisticName] = ["chisq", "df", "cfi", "rmsea"]
+    of_change: list[StatisticName] = ["chisq_diff", "df_diff", "p_diff", "cfi_change", "rmsea_change"]
     rows = []
     for step in steps_of(facts):
         cells = [fmt.shown(facts.get(statistic, step, view.options.variable)) for statistic in of_fit + of_change]
@@ -188,7 +189,7 @@ def items_table(view: View[InvarianceSpec], number: int, facts: Facts) -> Table 
     has_tests = bool(facts.all("score_chisq"))
     if not has_tests and not facts.all("anchor"):
         return None
-    statistics = ["dmacs"]
+    statistics: list[StatisticName] = ["dmacs"]
     heads = columns("Item", "dMACS")
     if has_tests:
         statistics += ["score_chisq", "score_df", "p_holm"]

@@ -7,14 +7,14 @@ from hdpsych.report.document import Block, Column, Paragraph, Ref, Row, Table, T
 from hdpsych.report.sections.models import heading_with_interval
 from hdpsych.report.text import capital, joined, text, words
 from hdpsych.report.view import View, columns
-from hdpsych.results.catalogue import declared
 from hdpsych.results.catalogue.factor.cfa import MAIN, CfaSpec
+from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 
 LEVEL = 0.05  # of the difference tests
-INDICES = declared("rival_cfi", "rival_tli", "rival_rmsea", "rival_srmr")
-INFORMATION_CRITERIA = declared("aic", "bic")
+INDICES: StatisticNames = ("rival_cfi", "rival_tli", "rival_rmsea", "rival_srmr")
+INFORMATION_CRITERIA: StatisticNames = ("aic", "bic")
 
 FORMS = {
     "one_factor": "one factor",
@@ -28,7 +28,7 @@ def _title(name: str) -> str:
     return capital(name.replace("_", " "))
 
 
-def _fit_cells(facts: Facts, name: str, statistics: tuple[str, ...]) -> list[Text]:
+def _fit_cells(facts: Facts, name: str, statistics: StatisticNames) -> list[Text]:
     chisq = facts.value("rival_chisq", name)
     admissible = "Yes" if facts.value("rival_admissible", name) else "No"
     if facts.value("rival_df", name) is None:

@@ -22,6 +22,7 @@ from hdpsych.report.sections.phrases import (
 from hdpsych.report.text import capital, joined, series, text, words
 from hdpsych.report.view import Part, View, chunks, columns
 from hdpsych.results.catalogue.groups.groups import GroupsSpec
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 
@@ -41,13 +42,13 @@ def _covariates(view: View[GroupsSpec]) -> str:
     return every(map(view.name, view.options.controlling))
 
 
-def _level_names(cells: list[Facts], statistic: str) -> list[str]:
+def _level_names(cells: list[Facts], statistic: StatisticName) -> list[str]:
     """In declared order, which the measure with the most levels knows best."""
     ordered = sorted((facts.terms(statistic) for facts in cells), key=len, reverse=True)
     return list(dict.fromkeys(level for levels in ordered for level in levels))
 
 
-def _f_test(facts: Facts, f_statistic: str, df_statistic: str) -> str:
+def _f_test(facts: Facts, f_statistic: StatisticName, df_statistic: StatisticName) -> str:
     """``27.00 (2, 6)``, from the statistics with these names."""
     if facts.value(f_statistic) is None:
         return fmt.EMPTY
@@ -158,8 +159,8 @@ def _adjusted_means(view: View[GroupsSpec], cells: list[Facts]) -> Table:
 
 
 def _contrasts(view: View[GroupsSpec], cells: list[Facts], *, adjusted: bool = False) -> Table:
-    statistic = "difference"
-    p_statistic = "games_howell_p" if view.robust else "tukey_p"
+    statistic: StatisticName = "difference"
+    p_statistic: StatisticName = "games_howell_p" if view.robust else "tukey_p"
     if adjusted:
         statistic, p_statistic = "adjusted_difference", "adjusted_difference_p"
     rows = []
@@ -197,6 +198,7 @@ def _quoted_if_ambiguous(level: str) -> str:
 
 
 def _order(view: View[GroupsSpec], cells: list[Facts]) -> Table:
+    trend: StatisticName
     trend, means, test = "trend_p", "means", "Jonckheere–Terpstra"
     if _covariates(view):
         trend, means, test = "adjusted_trend_p", f"means, adjusted for {_covariates(view)},", "linear trend"

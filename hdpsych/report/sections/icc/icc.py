@@ -12,24 +12,24 @@ from hdpsych.report.phrases import columns_per_measure, grouping_visit, named_le
 from hdpsych.report.sections.phrases import MOST_IN_PROSE, coefficients_in_prose, mean_and_sd
 from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import Part, View, chunks, columns, limits_text
-from hdpsych.results import catalogue
 from hdpsych.results.catalogue.icc.icc import IccSpec
+from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.query import Facts
 
 TITLE = "Agreement"
-KIND_FLAGS = catalogue.declared("test_retest", "inter_rater", "proxy")
-MODELS = {
-    "One-way": catalogue.declared("icc_1_1", "icc_1_k"),
-    "Two-way, absolute agreement": catalogue.declared("icc_a_1", "icc_a_k"),
-    "Two-way, consistency": catalogue.declared("icc_c_1", "icc_c_k"),
+KIND_FLAGS: StatisticNames = ("test_retest", "inter_rater", "proxy")
+MODELS: dict[str, StatisticNames] = {
+    "One-way": ("icc_1_1", "icc_1_k"),
+    "Two-way, absolute agreement": ("icc_a_1", "icc_a_k"),
+    "Two-way, consistency": ("icc_c_1", "icc_c_k"),
 }
 """Each model's ICC of a single rating, and of the mean of the ratings."""
 
-DESIGN = catalogue.declared("raters_used", "ratings_per_subject")
-VARIANCES = catalogue.declared("variance_subjects", "variance_raters", "variance_error")
-UNWEIGHTED = catalogue.declared("percent_agreement", "cohen_kappa", "fleiss_kappa", "gwet_ac1")
-WEIGHTED = catalogue.declared("weighted_kappa", "weighted_fleiss_kappa", "gwet_ac2")
-BLAND_ALTMAN = catalogue.declared("loa_lower", "loa_upper", "proportional_bias")
+DESIGN: StatisticNames = ("raters_used", "ratings_per_subject")
+VARIANCES: StatisticNames = ("variance_subjects", "variance_raters", "variance_error")
+UNWEIGHTED: StatisticNames = ("percent_agreement", "cohen_kappa", "fleiss_kappa", "gwet_ac1")
+WEIGHTED: StatisticNames = ("weighted_kappa", "weighted_fleiss_kappa", "gwet_ac2")
+BLAND_ALTMAN: StatisticNames = ("loa_lower", "loa_upper", "proportional_bias")
 
 DIRECTION = "Differences are the second rater's score less the first's."
 ROBUST_NOTE = "Intervals are robust, from a jackknife over people."
@@ -356,7 +356,7 @@ def _scores_part(view: View[IccSpec]) -> Part:
     return Part(findings, _methods(view, pairs), blocks, details)
 
 
-def _category_table(view: View[IccSpec], name: str, title: str, statistics: tuple[str, ...], note: str) -> Table:
+def _category_table(view: View[IccSpec], name: str, title: str, statistics: StatisticNames, note: str) -> Table:
     cells = view.cells_with("percent_agreement")
     shown = [statistic for statistic in statistics if any(facts.all(statistic) for facts in cells)]
     rows = []

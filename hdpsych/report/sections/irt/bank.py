@@ -21,6 +21,7 @@ from hdpsych.report.sections.rows import extent_of
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import Part, View, columns
 from hdpsych.results.catalogue.irt.bank import BEFORE_PRUNING, STEP_TITLES, BankSpec, LogReason, is_factor
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.model import AnalysisRecord
 from hdpsych.results.query import Facts
 
@@ -44,7 +45,7 @@ OPTIMISTIC = (
 
 RARE_STEPS = ("judgement", "variation")
 """These stand in the flow only if they dropped an item."""
-LABEL_BY_STATISTIC = {"loading": "Loading", "item_total": "*r*", "residual": "Residual"}
+LABEL_BY_STATISTIC: dict[StatisticName, str] = {"loading": "Loading", "item_total": "*r*", "residual": "Residual"}
 
 
 def _of_step(facts: Facts, step: str) -> Facts:
@@ -82,7 +83,7 @@ def _flow_table(view: View, cells: list[Facts]) -> Table:
     return Table(view.id("flow"), "Flow of items", heads, rows)
 
 
-def _evidence(facts: Facts, statistic: str, value: float | None) -> Text:
+def _evidence(facts: Facts, statistic: StatisticName, value: float | None) -> Text:
     """The number that spoke against an item."""
     if not statistic:
         return ""

@@ -23,6 +23,7 @@ from hdpsych.report.text import joined, text
 from hdpsych.report.view import Part, View, columns
 from hdpsych.results.catalogue.irt.bank import BankSpec
 from hdpsych.results.catalogue.irt.cat import CatSpec
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.query import Facts
 
 TITLE = "Adaptive test"
@@ -61,7 +62,7 @@ def _overview(view: View[CatSpec], cells: list[Facts]) -> Table:
 
 
 def _by_theta_table(view: View[CatSpec], number: int, facts: Facts) -> Table:
-    column_by_statistic = {
+    column_by_statistic: dict[StatisticName, Column] = {
         "mean_items": Column("Mean", group="Items"),
         "median_items": Column("Median", group="Items"),
         "se_mean": Column(facts.entry("se_mean").heading, group="Adaptive test"),
@@ -87,7 +88,7 @@ def _by_theta_figure(view: View, number: int, facts: Facts) -> Figure:
     levels = facts.terms("bias")
     theta = [float(level) for level in levels]
 
-    def line(label: str, statistic: str) -> Line:
+    def line(label: str, statistic: StatisticName) -> Line:
         return Line(label, theta, [facts.value(statistic, level) for level in levels], "marked")
 
     test_length = line("Adaptive test", "mean_items")

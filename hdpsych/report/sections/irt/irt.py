@@ -15,6 +15,8 @@ from hdpsych.report.sections.rows import extent_of, statistic_row, with_second
 from hdpsych.report.text import text, words
 from hdpsych.report.view import Part, View, chunks, columns
 from hdpsych.results import catalogue
+from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.query import Facts
 
 TITLE = "Item response theory"
@@ -42,6 +44,8 @@ def precise_range_row(cells: list[Facts]) -> Row:
 
 def reliability_rows(cells: list[Facts], of_full_bank: bool = False) -> list[Row]:
     """The sample's own reliability, if there is a sample, above that of the reference population."""
+    in_sample: StatisticName
+    marginal: StatisticName
     if of_full_bank:
         in_sample, marginal, whose = "sample_reliability_full", "marginal_reliability_full", " of the full bank"
     else:
@@ -112,7 +116,7 @@ def _is_partial_credit(facts: Facts) -> bool:
     return bool(facts.all("step"))
 
 
-def _parameter_names(facts: Facts) -> tuple[str, str]:
+def _parameter_names(facts: Facts) -> tuple[StatisticName, StatisticName]:
     """The statistic that an item has one of, and the one that it has for each boundary between its answers."""
     return ("location", "step") if _is_partial_credit(facts) else ("slope", "threshold")
 
@@ -141,7 +145,7 @@ def _metric(facts: Facts) -> str:
     return f"Partial credit model, with Andrich thresholds in logits (logit = {mean} + {sd} θ)"
 
 
-def _usual_limit(facts: Facts, statistic: str) -> str:
+def _usual_limit(facts: Facts, statistic: StatisticName) -> str:
     """``> 0.30``."""
     entry = facts.entry(statistic)
     return f"{entry.usual.sign} {fmt.fixed(entry.usual.value, entry.digits)}"
@@ -178,14 +182,14 @@ def _overview(view: View, cells: list[Facts]) -> Table:
     return Table(view.id("overview"), title, heads, [row for row in rows if _has_values(row)], note)
 
 
-def _parameter_cell(facts: Facts, statistic: str, item: str, versus: object = "") -> str:
+def _parameter_cell(facts: Facts, statistic: StatisticName, item: str, versus: object = "") -> str:
     """With its standard error if it has one, and empty if the item has no such parameter."""
     parameter = facts.get(statistic, item, versus)
     if parameter.value is None:
         return ""
-    if _is_partial_credit(facts) or facts.value(f"{statistic}_se", item, versus) is None:
+    if _is_partial_credit(facts) or facts.value(declared(f"{statistic}_se"), item, versus) is None:
         return fmt.shown(parameter)
-    return with_second(facts, statistic, f"{statistic}_se", item, versus)
+    return with_second(facts, statistic, declared(f"{statistic}_se"), item, versus)
 
 
 def _fit_cells(facts: Facts, item: str) -> list[Text]:

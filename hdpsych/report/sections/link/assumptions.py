@@ -15,6 +15,7 @@ from hdpsych.results.catalogue.link.link import (
     SUBGROUP_LIMIT,
     LinkSpec,
 )
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
 
@@ -25,7 +26,7 @@ def _variables(facts: Facts) -> list[str]:
     return [fact.versus for fact in facts.all("same_link")]
 
 
-def _held(facts: Facts, statistic: str, versus: str = "") -> str:
+def _held(facts: Facts, statistic: StatisticName, versus: str = "") -> str:
     return _HELD[fmt.flag(facts.value(statistic, versus=versus))]
 
 
@@ -89,7 +90,7 @@ def subgroup_finding(view: View[LinkSpec], facts: Facts) -> str:
 
 
 def _check_rows(facts: Facts) -> list[list[Text]]:
-    def row(title: str, statistic: str, limit: str = "", held: str = "") -> list[Text]:
+    def row(title: str, statistic: StatisticName, limit: str = "", held: str = "") -> list[Text]:
         fact = facts.get(statistic)
         return [title, fmt.count(fact.n), _cell(facts, fact), f"≥\u00a0{limit}" if limit else "", held]
 

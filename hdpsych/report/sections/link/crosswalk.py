@@ -12,6 +12,7 @@ from hdpsych.report.sections.rows import side_by_side, with_second
 from hdpsych.report.text import joined, text, words
 from hdpsych.report.view import View, columns
 from hdpsych.results.catalogue.link.link import EQUIPERCENTILE, FOLDS, GROUP_SIZES, IRT, LinkSpec
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.query import Facts
 
 SUMS_PER_BLOCK = 12
@@ -84,7 +85,7 @@ def _seen_sums_in_prose(facts: Facts) -> str:
     return "the sums that people had" + (", without the hidden ends" if _has_hidden_ends(facts) else "")
 
 
-def _line(facts: Facts, label: str, statistic: str, terms: list[str], as_points: bool = False) -> Line:
+def _line(facts: Facts, label: str, statistic: StatisticName, terms: list[str], as_points: bool = False) -> Line:
     values = [facts.value(statistic, term) for term in terms]
     return Line(label, [float(term) for term in terms], values, "points" if as_points else "line")
 
@@ -220,7 +221,7 @@ def advice(view: View[LinkSpec], facts: Facts) -> str:
 def agreement_table(view: View[LinkSpec], number: int, facts: Facts) -> Table:
     methods = validated_methods(facts)
 
-    def row(title: Text, statistic: str) -> Row:
+    def row(title: Text, statistic: StatisticName) -> Row:
         return Row([title, *(fmt.shown(facts.get(statistic, versus=method)) for method in methods)])
 
     rows = [

@@ -12,6 +12,7 @@ from hdpsych.report.sections.models import soundness
 from hdpsych.report.sections.rows import extent_of
 from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import View
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.catalogue.rasch.rasch import CHANCE_LEVEL, MEAN_SQUARE_LIMITS, RaschSpec
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
@@ -25,12 +26,12 @@ ONE_DIMENSION, ITEM_FIT, INDEPENDENCE = "one-dimensionality", "item fit", "local
 Outcome = Literal["fault", "doubt", "pass"]
 
 
-def items_with(facts: Facts, statistic: str, versus: str = "") -> list[str]:
+def items_with(facts: Facts, statistic: StatisticName, versus: str = "") -> list[str]:
     """The items for which a flag is set."""
     return [fact.term for fact in facts.all(statistic) if fact.value and fact.versus == versus]
 
 
-def items_tested(facts: Facts, statistic: str, versus: str = "") -> list[str]:
+def items_tested(facts: Facts, statistic: StatisticName, versus: str = "") -> list[str]:
     """The items for which a flag is known."""
     return [fact.term for fact in facts.all(statistic) if fact.value is not None and fact.versus == versus]
 
@@ -70,7 +71,7 @@ def _named(view: View[RaschSpec], items: list[str]) -> str:
     return names if len(items) == 1 else f"{len(items)} items ({names})"
 
 
-def _nothing_found(facts: Facts, statistic: str, fault: str, question: str) -> Check:
+def _nothing_found(facts: Facts, statistic: StatisticName, fault: str, question: str) -> Check:
     """In a small sample, a test that finds nothing settles nothing."""
     people = facts.get(statistic).n
     return Check("pass", fault) if people is not None and people >= ADEQUATE_FOR_RASCH else Check("doubt", question)

@@ -19,6 +19,7 @@ from hdpsych.report.sections.rasch.tables import (
 )
 from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import Part, View
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.catalogue.rasch.rasch import RaschSpec
 from hdpsych.results.query import Facts
 
@@ -30,7 +31,7 @@ MOST_MODELS_IN_FULL = 2
 MOST_ITEMS_IN_SECTION = 20
 
 
-def _ran(cells: list[Facts], statistic: str) -> bool:
+def _ran(cells: list[Facts], statistic: StatisticName) -> bool:
     """A check is described only if it gave a result."""
     return any(fact.value is not None for facts in cells for fact in facts.all(statistic))
 

@@ -17,6 +17,7 @@ from hdpsych.report.sections.rasch.findings import (
 from hdpsych.report.sections.rows import extent_of, side_by_side, statistic_row, with_second
 from hdpsych.report.text import joined, text
 from hdpsych.report.view import View, chunks, columns
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.catalogue.rasch.rasch import RaschSpec
 from hdpsych.results.query import Facts
 
@@ -35,7 +36,7 @@ def _row(title: Text, cells: list[Facts], cell: Callable[[Facts], Text]) -> Row:
     return Row([title, *map(cell, cells)])
 
 
-def _beside_chance(title: Text, cells: list[Facts], statistic: str, chance_statistic: str) -> Row:
+def _beside_chance(title: Text, cells: list[Facts], statistic: StatisticName, chance_statistic: StatisticName) -> Row:
     return _row([title, " (limit)"], cells, lambda facts: with_second(facts, statistic, chance_statistic))
 
 

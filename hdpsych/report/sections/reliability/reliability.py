@@ -8,12 +8,13 @@ from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, 
 from hdpsych.report.sections.phrases import coefficients_in_prose
 from hdpsych.report.text import text
 from hdpsych.report.view import Part, View, columns
+from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.catalogue.reliability.reliability import ReliabilitySpec
 from hdpsych.results.query import Facts
 
 TITLE = "Internal consistency"
 
-OPTIONAL_NOTES = {
+OPTIONAL_NOTES: dict[StatisticName, str] = {
     "omega": "ω is McDonald's omega from a one-factor model, with a jackknife interval.",
     "ordinal_alpha": "Ordinal α comes from polychoric correlations. It describes the continuous responses assumed to "
     "lie behind the answers, and overstates the reliability of the score.",
@@ -24,7 +25,7 @@ OPTIONAL_NOTES = {
 """For each coefficient that the option of its name adds."""
 
 
-def _span(facts: Facts, low_statistic: str, high_statistic: str) -> str:
+def _span(facts: Facts, low_statistic: StatisticName, high_statistic: StatisticName) -> str:
     """From one statistic to another."""
     digits = facts.entry(low_statistic).digits
     return fmt.span(facts.value(low_statistic), facts.value(high_statistic), digits, coefficients=True)
@@ -98,7 +99,7 @@ def _multitrait(view: View[ReliabilitySpec]) -> list[Block]:
     scales = list(dict.fromkeys(facts.measure for facts in cells))
     item_rows: dict[str, list[Row]] = {group: [] for group in view.groups}
     successes = []
-    counts = ("scaling_tests", "scaling_definite", "scaling_probable", "scaling_success")
+    counts: StatisticNames = ("scaling_tests", "scaling_definite", "scaling_probable", "scaling_success")
     for facts in cells:
         item_rows[facts.group].append(Row([view.name(facts.measure)], heading=True))
         for item in facts.terms("item_scale"):

@@ -12,7 +12,7 @@ from hdpsych.report.phrases import every, named, named_levels
 from hdpsych.report.sections.models import first_few, heading_with_interval
 from hdpsych.report.text import capital, joined, text, words
 from hdpsych.report.view import Part, View, chunks, columns
-from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.catalogue.roc.roc import BEST, RocSpec
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
@@ -89,7 +89,7 @@ def _areas(view: View[RocSpec]) -> Table:
 
 
 def _cutoffs(view: View[RocSpec], measures: list[Facts]) -> Table:
-    statistics = declared("sensitivity", "specificity", "ppv", "npv")
+    statistics: StatisticNames = ("sensitivity", "specificity", "ppv", "npv")
     rows = []
     for facts in measures:
         rows.append(Row([view.label(facts)], heading=True))
@@ -111,7 +111,7 @@ def _cutoffs(view: View[RocSpec], measures: list[Facts]) -> Table:
 
 
 def _likelihood_ratios(view: View[RocSpec], measures: list[Facts]) -> Table:
-    statistics = declared("lr_positive", "lr_negative")
+    statistics: StatisticNames = ("lr_positive", "lr_negative")
     rows = []
     for facts in measures:
         rows.append(Row([view.label(facts)], heading=True))
@@ -139,7 +139,7 @@ def _comparisons(view: View[RocSpec]) -> Table:
 
 
 def _corrected_accuracy(view: View[RocSpec], measures: list[Facts]) -> Table:
-    statistics = declared("sensitivity", "specificity", "corrected_sensitivity", "corrected_specificity")
+    statistics: StatisticNames = ("sensitivity", "specificity", "corrected_sensitivity", "corrected_specificity")
     cells = []
     for facts in measures:
         percentages = [fmt.fixed(_as_percent(facts.value(statistic)), 0) for statistic in statistics]
@@ -186,7 +186,7 @@ def _best_clause(view: View[RocSpec], facts: Facts) -> str:
     """What can be said of the best cut-off, whose score or accuracy may be hidden."""
     rule = _best_rule(view, facts)
     shares = []
-    for statistic in declared("sensitivity", "specificity"):
+    for statistic in ("sensitivity", "specificity"):
         share = facts.value(statistic)
         if share is not None:
             shares.append(f"a {facts.entry(statistic).label} of {fmt.fixed(100 * share, 0)}%")

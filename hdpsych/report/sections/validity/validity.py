@@ -17,6 +17,7 @@ from hdpsych.report.sections.hypotheses import (
 from hdpsych.report.sections.phrases import MOST_IN_PROSE
 from hdpsych.report.text import joined, text
 from hdpsych.report.view import Part, View, columns
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.catalogue.validity.validity import Hypothesis, Rival, ValiditySpec
 from hdpsych.results.model import Fact
 from hdpsych.results.query import Facts
@@ -227,7 +228,7 @@ def _all_pairs(view: View[ValiditySpec]) -> Table:
 
 
 def _partial_table(view: View[ValiditySpec]) -> Table:
-    shown_statistics = ["partial_p", "r2_added"]
+    shown_statistics: list[StatisticName] = ["partial_p", "r2_added"]
     heads = [text("*n*"), text("Partial *r* (95% CI)"), text("*p*"), text("Added *R*²")]
     if view.options.adjust:
         shown_statistics.insert(1, "partial_p_adjusted")

@@ -17,13 +17,20 @@ from hdpsych.results.catalogue.entry import (
     p_value,
     percent_of_people,
 )
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.catalogue.shared import CIRCULAR, HYPOTHESES, MODEL_FLAGS
 from hdpsych.spec import Count, Many, Name, Number, SomeWords, Spec, Word, Words
 from hdpsych.spec.analysis import Expectation, ScoreSpec
 from hdpsych.spec.saved import restored
 from hdpsych.spec.scoring import Mdc
 
-PERCENTILES = {"change_p10": 10, "change_p25": 25, "change_p50": 50, "change_p75": 75, "change_p90": 90}
+PERCENTILES: dict[StatisticName, int] = {
+    "change_p10": 10,
+    "change_p25": 25,
+    "change_p50": 50,
+    "change_p75": 75,
+    "change_p90": 90,
+}
 
 
 class Rate(Spec):

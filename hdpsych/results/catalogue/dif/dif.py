@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from hdpsych.results.catalogue.entry import Limit, count_of_things, estimate, flag, one_persons_value, p_value
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.catalogue.shared import CIRCULAR, MODEL_FLAGS
 from hdpsych.spec import Count, Share, SomeWords, Spec, Words
 from hdpsych.spec.analysis import ItemSpec
@@ -65,7 +66,7 @@ class DifSpec(DifRule, ItemSpec):
 
 SPEC = DifSpec
 
-COUNTS = ["items_flagged", "times_flagged", "items_flagged_repeatedly"]
+COUNTS: list[StatisticName] = ["items_flagged", "times_flagged", "items_flagged_repeatedly"]
 
 P_VALUES = [
     p_value(
