@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
-from typing import Any, SupportsFloat
+from typing import Any, Literal, SupportsFloat
 
 import numpy as np
 
@@ -16,8 +16,9 @@ from hdpsych.results.model import Fact, Grounds, Notice, Series
 from hdpsych.results.notices import NoticeKind
 from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.support import Support
+from hdpsych.results.variants import OptionVariant
 from hdpsych.stats.inference.intervals import Estimate
-from hdpsych.stats.types import Floats
+from hdpsych.stats.types import Floats, Ints
 
 
 def finite(value: SupportsFloat | None) -> float | None:
@@ -63,6 +64,16 @@ def _with_support(fact: Fact, support: Support) -> Fact:
 
 
 @dataclass(frozen=True)
+class Proposal:
+    """A sensitivity analysis that the data call for. `study/sensitivity.py` runs it."""
+
+    variant: OptionVariant | Literal["without_doubtful_rows"]
+    measure: str
+    options: dict[str, Any] = field(default_factory=dict)
+    rows: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True)
 class Recorder:
     """Collects output under one analysis, group and measure. Recorders made from it share its lists."""
 
@@ -74,13 +85,14 @@ class Recorder:
     facts: list[Fact] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     series: list[Series] = field(default_factory=list)
+    proposals: list[Proposal] = field(default_factory=list)
 
     def about(self, measure: str) -> Recorder:
         return replace(self, measure=measure)
 
     def apart(self) -> Recorder:
         """One for the same analysis, group and measure, with empty lists of its own."""
-        return replace(self, facts=[], notices=[], series=[])
+        return replace(self, facts=[], notices=[], series=[], proposals=[])
 
     def fact(
         self,
@@ -157,6 +169,15 @@ class Recorder:
         notices = [replace(notice, analysis=self.analysis) for notice in other.notices]
         self.notices.extend([notice for notice in notices if notice not in self.notices])
         self.series.extend(replace(series, analysis=self.analysis) for series in other.series)
+
+    def propose(self, variant: OptionVariant, **options: Any) -> None:
+        """The data of this measure call for a variant, in which the analysis is run again with these options."""
+        self.proposals.append(Proposal(variant, self.measure, options))
+
+    def propose_without(self, rows: Ints) -> None:
+        """These rows, by their place in the table as it was read, may not be what a person answered. A variant repeats
+        the analyses of this measure without them, or all analyses if there is no measure."""
+        self.proposals.append(Proposal("without_doubtful_rows", self.measure, rows=frozenset(rows.tolist())))
 
     def notify(self, kind: NoticeKind, /, **fields: Any) -> None:
         """Give a notice of this kind. The fields ``term`` and ``versus`` narrow it to the facts that have them."""

@@ -19,6 +19,7 @@ from hdpsych.results.model import FlowStep
 from hdpsych.results.notices import note
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.catalog import instrument_scales
+from hdpsych.scoring.clusters import with_clusters
 from hdpsych.scoring.sample import Sample, random_half
 from hdpsych.scoring.scales import Scale, score_scale
 from hdpsych.scoring.variables import derive, score_classes
@@ -163,6 +164,8 @@ def build_sample(
     sample = replace(sample, made_from=sample.made_from | source.made_from)
     sample = _with_variables(sample, variables, out)
     sample = _filtered(sample, computed_filters, flow, out)
+    with under("data", "cluster"):
+        sample = with_clusters(sample, data.cluster, out)
     if source.ids and not source.person:
         return sample, flow.steps()  # a split could not keep a person's rows together
     return replace(sample, halves=cache(partial(random_half, sample, seed))), flow.steps()

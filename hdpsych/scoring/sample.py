@@ -47,7 +47,7 @@ class Sample:
     it is drawn once, on all scored rows, so that analyses with different filters agree on it. ``made_from`` gives the
     source of each derived variable, and ``bank_items`` the items behind each T-score that a bank provides.
     ``duplicates`` marks, by position in the table as it was read, the rows that repeat an earlier one. ``visits``
-    holds the time variable and its baseline, if the study names them.
+    holds the time variable and its baseline, and ``clusters`` a code for each row's cluster, if the study names them.
     """
 
     table: Table
@@ -61,6 +61,7 @@ class Sample:
     bank_items: dict[str, list[str]] = field(default_factory=dict)
     duplicates: Bools | None = None
     visits: Timeline | None = None
+    clusters: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -70,6 +71,7 @@ class Sample:
             self,
             table=self.table.take(rows),
             rows=self.rows[rows],
+            clusters=None if self.clusters is None else self.clusters[rows],
             scales={name: scale.take(rows) for name, scale in self.scales.items()},
             derived={name: values.take(rows) for name, values in self.derived.items()},
         )
@@ -210,9 +212,9 @@ class Sample:
         return np.where(codes >= 0, codes, codes.max(initial=-1) + 1 + np.arange(len(self)))
 
     def design(self) -> Design:
-        """Who is behind each row. Each person is a unit of resampling."""
+        """Who is behind each row. The unit of resampling is the cluster, or else the person."""
         persons = self.people()
-        return Design(persons, units=persons)
+        return Design(persons, units=persons if self.clusters is None else self.clusters)
 
     def subjects(self, key: Sequence[str]) -> Ints:
         """One code per combination of these identifiers, or -1 where any is unknown."""

@@ -127,6 +127,15 @@ class LongSpec(Spec):
     """The columns that identify a form. The default is `id`."""
 
 
+class ImputeSpec(Spec):
+    """Multiple imputation by chained equations, from every column that the study uses."""
+
+    m: Annotated[Count, Field(ge=2, le=200)] = 20
+    """The number of imputations."""
+    using: Words = []
+    """Further columns that help to predict the gaps."""
+
+
 class DataSpec(FileSpec):
     """Where the answers are, how they are laid out, and which rows count."""
 
@@ -168,6 +177,13 @@ class DataSpec(FileSpec):
     person: Words = []
     """The column that names the person, if people have several rows. Robust intervals, verdicts and random splits then
     treat those rows as one person. The default is `id`, if that is one column."""
+    cluster: Words = []
+    """The column that names the site, family or other unit within which people are alike. Robust intervals, tests,
+    bootstraps and random splits then keep each cluster together. It turns `intervals: robust` on."""
+    imputations: Word | None = None
+    """For a file of stacked imputations, the column that numbers them, such as Imputation_. 0 is the original."""
+    impute: ImputeSpec | None = None
+    """Fill the gaps by multiple imputation, as in {m: 20, using: [age, stage]}."""
     time: Word | None = None
     """The column or variable that names the visit. It goes with `baseline`."""
     baseline: Word | None = None

@@ -76,16 +76,21 @@ class StudySpec(Spec):
     mds: dict[Name, Usage] | None = None
     """Add the table of an MDS rating scale review. For each scale, say what the data cannot show, as in {tfc:
     {used_in_hd: true, used_by_others: true}}."""
+    sensitivity: dict[Name, dict[str, Any]] = {}
+    """Variants of the study, each under a name with the keys that it changes, as in {without_site_3: {data: {where:
+    {site: {not: 3}}}}}. A verdict that a variant contradicts is provisional."""
     report: ReportSpec = Field(default_factory=ReportSpec)
     """The report's formats, and what it may show."""
 
     @model_validator(mode="before")
     @classmethod
     def _shorthands(cls, value: Any) -> Any:
-        """An empty block is left out, and `data: FILE` is its path."""
+        """An empty block is left out, `data: FILE` is its path, and a cluster asks for robust intervals."""
         if not isinstance(value, dict):
             return value
         given = {key: item for key, item in value.items() if item is not None or key not in cls.model_fields}
         if isinstance(given.get("data"), str):
             given["data"] = {"path": given["data"]}
+        if isinstance(given.get("data"), dict) and given["data"].get("cluster"):
+            given.setdefault("intervals", "robust")
         return given

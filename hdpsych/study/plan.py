@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -176,6 +176,8 @@ class Plan:
     flow: list[FlowStep]
     steps: list[Step]
     out: Recorder
+    imputations: list[Plan] = field(default_factory=list)
+    """With multiple imputation, the plan of each completed copy of the data."""
 
 
 def _split(sample: Sample, options: Options, out: Recorder) -> dict[str, Sample]:

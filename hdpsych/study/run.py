@@ -29,6 +29,7 @@ from hdpsych.scoring.sample import Sample
 from hdpsych.spec import Spec
 from hdpsych.study.clock import source_date
 from hdpsych.study.comparators import comparators
+from hdpsych.study.imputed import pooled_outputs
 from hdpsych.study.paths import with_paths
 from hdpsych.study.plan import Plan, Step
 from hdpsych.study.privacy import known_people, rules_for, without_identifiers
@@ -91,7 +92,7 @@ def _job(sample: Sample, out: Recorder, context: Context) -> Job:
 
 def _run_step(step: Step, context: Context, study_filters: list[str], debug: bool) -> Recorder:
     request, method = step.request, analysis(step.request.kind)
-    out = replace(step.out, facts=[], notices=list(step.out.notices), series=[])
+    out = replace(step.out, facts=[], notices=list(step.out.notices), series=[], proposals=[])
     for group, sample in step.groups.items():
         job = _job(sample, replace(out, group=group), context)
         if not method.allows_repeats:
@@ -152,10 +153,19 @@ def run_steps(plan: Plan, context: Context, debug: bool = False) -> list[Recorde
         return [_run_step(step, context, filters, debug) for step in plan.steps]
 
 
+def outputs_of(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> list[Recorder]:
+    """The output of each analysis, pooled over the imputations if there are any."""
+    spec = plan.study.spec
+    outputs = [
+        run_steps(copy, Context(spec.seed, progress, spec.intervals, spec.report.suppress_below), debug)
+        for copy in plan.imputations or [plan]
+    ]
+    return pooled_outputs(outputs) if plan.imputations else outputs[0]
+
+
 def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Results:
     spec = plan.study.spec
-    context = Context(spec.seed, progress, spec.intervals, spec.report.suppress_below)
-    outputs = [plan.out, *run_steps(plan, context, debug)]
+    outputs = [plan.out, *outputs_of(plan, debug, progress)]
     records = [_record(step) for step in plan.steps]
     study = _study_as_run(plan, records)
     results = Results(
