@@ -16,8 +16,9 @@ from hdpsych.report.methods.analyses import Described
 from hdpsych.report.references import Bibliography, works
 from hdpsych.report.view import View
 from hdpsych.results.catalogue.analysis_types import TYPES, module_of
-from hdpsych.results.catalogue.change.change import Anchor, Rate
+from hdpsych.results.catalogue.change.anchors import Anchor
 from hdpsych.results.catalogue.change.change import Hypothesis as ChangeHypothesis
+from hdpsych.results.catalogue.change.change import Rate
 from hdpsych.results.catalogue.validity.validity import Hypothesis
 from hdpsych.results.query import Facts
 from hdpsych.scoring.catalog import instrument, instrument_names

@@ -16,7 +16,7 @@ from hdpsych.analyses.job import Job
 from hdpsych.analyses.roc.roc import record_area
 from hdpsych.data.levels import Levels
 from hdpsych.results import catalogue
-from hdpsych.results.catalogue.change.change import PERCENTILES, Anchor
+from hdpsych.results.catalogue.change.anchors import PERCENTILES, Anchor
 from hdpsych.results.catalogue.names import StatisticNames
 from hdpsych.results.notices import continued, note, warning, with_fields
 from hdpsych.results.recorder import Recorder

@@ -17,7 +17,8 @@ from hdpsych.data.filters import select
 from hdpsych.data.levels import Levels
 from hdpsych.data.visits import Timeline
 from hdpsych.errors import InputError, listing, nearest, under
-from hdpsych.results.catalogue.change.change import Anchor, ChangeSpec
+from hdpsych.results.catalogue.change.anchors import Anchor
+from hdpsych.results.catalogue.change.change import ChangeSpec
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
 from hdpsych.stats.types import Bools, Floats
