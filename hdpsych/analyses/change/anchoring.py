@@ -144,6 +144,8 @@ class Pairs:
     design: Design
     rows: Ints
     halves: Floats | None
+    before: Floats | None = None
+    """The earlier scores."""
 
 
 @dataclass(frozen=True)
