@@ -13,7 +13,7 @@ from hdpsych.data.table import Table
 from hdpsych.errors import InputError, listing, nearest, under
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
-from hdpsych.spec.data import Bounds, Where
+from hdpsych.spec.data import Bounds, Condition, Where
 from hdpsych.stats.types import Bools, Floats, Ints
 
 WITHHELD = "among those listed in the study file"
@@ -50,7 +50,13 @@ class Variables(Protocol):
     def is_identifier(self, name: str) -> bool: ...
 
 
-def _describe_condition(wanted: Bounds | list[str]) -> str:
+def withheld(wanted: Condition | list[str]) -> Condition | list[str]:
+    """A condition on an identifier, as results may hold it."""
+    only_leaves_out = isinstance(wanted, Condition) and not wanted.has_limits
+    return Condition.model_validate({"not": [WITHHELD]}) if only_leaves_out else [WITHHELD]
+
+
+def _describe_condition(wanted: Condition | list[str]) -> str:
     if isinstance(wanted, list):
         return " or ".join(wanted) if len(wanted) <= _MOST_VALUES_NAMED else f"one of {len(wanted)} values"
     limits = []
@@ -58,6 +64,8 @@ def _describe_condition(wanted: Bounds | list[str]) -> str:
         limits.append(f"at least {cells.fold(str(wanted.min))}")
     if wanted.max is not None:
         limits.append(f"at most {cells.fold(str(wanted.max))}")
+    if wanted.not_:
+        limits.append(f"not {_describe_condition(wanted.not_)}")
     return " and ".join(limits)
 
 
@@ -91,7 +99,7 @@ def _extent(low: float, high: float, holds_dates: bool) -> str:
     return f"It runs from {low:g} to {high:g}."
 
 
-def _within_bounds(variables: Variables, name: str, wanted: Bounds) -> tuple[Bools, Bools]:
+def _within_bounds(variables: Variables, name: str, wanted: Condition) -> tuple[Bools, Bools]:
     """The rows that are within the bounds, and those of which that is not known."""
     low, high = variables.bounds(name)
     holds_dates = variables.holds_dates(name)
@@ -118,8 +126,8 @@ def _levels_to_match(variables: Variables, name: str, wanted: list[str]) -> Leve
     return variables.levels(name)
 
 
-def _among_values(variables: Variables, name: str, wanted: list[str], out: Recorder) -> tuple[Bools, Bools]:
-    """The rows that have one of the values, and those that have no value."""
+def _among_values(variables: Variables, name: str, wanted: list[str], out: Recorder) -> tuple[Bools, Levels]:
+    """The rows that have one of the values, and the levels among which they were sought."""
     levels = _levels_to_match(variables, name, wanted)
     codes = {value: levels.find(value) for value in wanted}
     absent = [value for value, code in codes.items() if code is None]
@@ -127,17 +135,31 @@ def _among_values(variables: Variables, name: str, wanted: list[str], out: Recor
         out.notify(IDENTIFIERS_ABSENT, variable=name, identifiers=len(absent))
     elif absent:
         out.notify(VALUES_ABSENT, variable=name, values=absent)
-    rows = np.isin(levels.codes, [code for code in codes.values() if code is not None])
-    if not rows.any():
-        raise _no_match({name: wanted}, nearest(wanted[0], levels.present(), "values"))
-    return rows, levels.codes < 0
+    return np.isin(levels.codes, [code for code in codes.values() if code is not None]), levels
 
 
-def _matching(variables: Variables, name: str, wanted: Bounds | list[str], out: Recorder) -> Bools:
-    if isinstance(wanted, Bounds):
+def _meeting(variables: Variables, name: str, wanted: Condition, out: Recorder) -> tuple[Bools, Bools]:
+    """The rows that meet the condition, and those of which that is not known."""
+    rows, unknown = np.ones(len(variables), dtype=bool), np.zeros(len(variables), dtype=bool)
+    if wanted.has_limits:
         rows, unknown = _within_bounds(variables, name, wanted)
+    if wanted.not_:
+        named, levels = _among_values(variables, name, wanted.not_, out)
+        unknown = (unknown | (levels.codes < 0)) & ~named
+        rows = rows & ~named & ~unknown
+        if not rows.any():
+            raise _no_match({name: wanted}, f"Rows with no `{name}` are left out too." if unknown.any() else "")
+    return rows, unknown
+
+
+def _matching(variables: Variables, name: str, wanted: Condition | list[str], out: Recorder) -> Bools:
+    if isinstance(wanted, Condition):
+        rows, unknown = _meeting(variables, name, wanted, out)
     else:
-        rows, unknown = _among_values(variables, name, wanted, out)
+        rows, levels = _among_values(variables, name, wanted, out)
+        unknown = levels.codes < 0
+        if not rows.any():
+            raise _no_match({name: wanted}, nearest(wanted[0], levels.present(), "values"))
     if unknown.any():
         out.notify(FILTER_UNKNOWN, rows=unknown.sum(), variable=name)
     return rows

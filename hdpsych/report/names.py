@@ -9,7 +9,7 @@ from hdpsych.report.numbers import short
 from hdpsych.report.text import capital, words
 from hdpsych.results.model import Results
 from hdpsych.spec.analysis import Expectation
-from hdpsych.spec.data import Bounds, Where
+from hdpsych.spec.data import Bounds, Condition, Where
 
 # A column's title beyond this many characters is shortened, so that it fits a table's cell or a figure's axis.
 LONGEST_TITLE = 60
@@ -78,16 +78,17 @@ def limits_text(bounds: Bounds | Expectation) -> str:
     )
 
 
+def _kept_values(results: Results, variable: str, wanted: Condition | list[str]) -> str:
+    """``A or B``, ``at least 18``, ``not 3``."""
+    if isinstance(wanted, list):
+        return words((level_title(results, variable, level) for level in wanted), _MOST_VALUES_NAMED, "or")
+    left_out = f"not {_kept_values(results, variable, wanted.not_)}" if wanted.not_ else ""
+    return " but ".join(filter(None, [limits_text(wanted), left_out]))
+
+
 def _conditions(results: Results, where: Where) -> list[tuple[str, str]]:
     """Each variable's title, with the values that are kept."""
-    conditions = []
-    for name, wanted in where.items():
-        if isinstance(wanted, list):
-            values = words((level_title(results, name, level) for level in wanted), _MOST_VALUES_NAMED, "or")
-        else:
-            values = limits_text(wanted)
-        conditions.append((display_name(results, name), values))
-    return conditions
+    return [(display_name(results, name), _kept_values(results, name, wanted)) for name, wanted in where.items()]
 
 
 def conditions_text(results: Results, where: Where) -> str:

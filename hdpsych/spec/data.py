@@ -7,7 +7,17 @@ import math
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Discriminator, Field, PlainSerializer, Tag, WrapValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    Discriminator,
+    Field,
+    PlainSerializer,
+    SerializerFunctionWrapHandler,
+    Tag,
+    WrapValidator,
+    model_serializer,
+    model_validator,
+)
 
 from hdpsych.dates import days
 from hdpsych.spec import Count, CountOrZero, Many, Number, SomeWords, Spec, Word, Words
@@ -41,14 +51,36 @@ class Bounds(Spec):
             high = days(high) + 0.99999  # within the day's last second
         return low, high
 
+    @property
+    def has_limits(self) -> bool:
+        return self.min is not None or self.max is not None
+
+    def _refuse_empty(self) -> None:
+        if not self.has_limits:
+            raise ValueError("give `min`, `max` or both")
+
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        if self.min is None and self.max is None:
-            raise ValueError("give `min`, `max` or both")
+        self._refuse_empty()
         low, high = self.limits
         if low > high:
             raise ValueError("`min` is above `max`")
         return self
+
+
+class Condition(Bounds):
+    """Limits on a number or a date, values to leave out, or both."""
+
+    not_: SomeWords | None = Field(default=None, alias="not")
+    """A value or a list of values to leave out. As in any filter, rows with no value are left out too."""
+
+    @model_serializer(mode="wrap")
+    def _as_written(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key.rstrip("_"): value for key, value in dump(self).items()}
+
+    def _refuse_empty(self) -> None:
+        if not self.has_limits and not self.not_:
+            raise ValueError("give `min`, `max` or both, or `not`")
 
 
 def shape(value: Any) -> str:
@@ -58,7 +90,7 @@ def shape(value: Any) -> str:
 
 Where = dict[
     Word,
-    Annotated[Annotated[Bounds, Tag("<mapping>")] | Annotated[SomeWords, Tag("<values>")], Discriminator(shape)],
+    Annotated[Annotated[Condition, Tag("<mapping>")] | Annotated[SomeWords, Tag("<values>")], Discriminator(shape)],
 ]
 WordsByName = Annotated[
     Annotated[dict[Word, Words], Tag("<mapping>")] | Annotated[Words, Tag("<values>")], Discriminator(shape)
@@ -192,7 +224,7 @@ class DataSpec(FileSpec):
     """Codes that mean no answer, besides empty cells and NA. A list applies to every column but the id. For codes per
     column or pattern, write {"fat*": [9], age: [999]}."""
     where: Where = {}
-    """Keep only these rows. For each column, scale or variable, give a value, a list, or {min: , max: }."""
+    """Keep only these rows. For each column, scale or variable, give a value, a list, {min: , max: } or {not: }."""
     simulated: bool = False
     """Say on every page of the report that the data are simulated."""
 

@@ -82,7 +82,8 @@ def without_identifiers(study: dict[str, Any], is_identifier: Callable[[str], bo
     for block in [study["data"], *study["analyses"].values()]:
         for key in ("where", "stable"):
             for name in filter(is_identifier, block.get(key, {})):
-                block[key][name] = [WITHHELD]
+                only_leaves_out = isinstance(block[key][name], dict) and set(block[key][name]) == {"not"}
+                block[key][name] = {"not": [WITHHELD]} if only_leaves_out else [WITHHELD]
     for name, variable in study["variables"].items():
         lists_values = (variable["labels"] or variable["levels"]) and not variable["cut"]
         if lists_values and is_identifier(variable.get("from", name)):

@@ -83,8 +83,8 @@ def level_titles(plan: Plan, as_run: dict[str, Any]) -> dict[str, dict[str, str]
     filtered: dict[str, set[str]] = {}
     for block in [as_run["data"], *as_run["analyses"].values()]:
         for name, wanted in [*block.get("where", {}).items(), *block.get("stable", {}).items()]:
-            if isinstance(wanted, list):
-                filtered.setdefault(name, set()).update(map(cells.fold, wanted))
+            if values := wanted if isinstance(wanted, list) else wanted.get("not"):
+                filtered.setdefault(name, set()).update(map(cells.fold, values))
 
     study = restored(StudySpec, as_run)
     known = enroll.LEVELS if is_enroll_file(plan.source.table) else {}

@@ -9,7 +9,7 @@ import pytest
 from hdpsych.errors import InputError
 from hdpsych.results.catalogue.change.change import ChangeSpec
 from hdpsych.results.catalogue.validity.validity import ValiditySpec
-from hdpsych.spec.data import Bounds, DataSpec
+from hdpsych.spec.data import Condition, DataSpec
 from hdpsych.spec.saved import restored, saved_criteria
 from hdpsych.spec.study import StudySpec
 
@@ -49,7 +49,7 @@ def test_an_absent_key_has_todays_default_and_an_unknown_one_is_passed_over():
 def test_the_rules_for_a_study_file_are_not_applied_again():
     data = restored(DataSpec, {"time": "visit", "where": {"age": {"min": 9, "max": 1}}})
     assert data.baseline is None
-    assert data.where == {"age": Bounds.model_construct(min=9, max=1)}
+    assert data.where == {"age": Condition.model_construct(min=9, max=1)}
 
 
 def test_short_forms_read_as_in_a_study_file():

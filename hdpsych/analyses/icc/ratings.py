@@ -214,7 +214,7 @@ def _explain_nobody_stable(stable: Where, sample: Sample, out: Recorder) -> None
     for variable, wanted in stable.items():
         if sample.is_identifier(variable) or _matches_some_row(sample, {variable: wanted}):
             continue
-        if isinstance(wanted, Bounds):
+        if isinstance(wanted, Bounds) and wanted.has_limits:
             if sample.is_numeric(variable) and not np.isnan(sample.numbers(variable)).all():
                 summary = summarize(sample.numbers(variable))
                 out.notify(NO_STABLE_NUMBER, variable=variable, lowest=f"{summary.min:g}", highest=f"{summary.max:g}")
