@@ -41,6 +41,7 @@ class Fact(NamedTuple):
 
     ``se`` belongs to the interval from ``lower`` to ``upper``, and is on the scale of ``link``. A large-sample method
     has no ``df``. Verdicts go by the robust range. ``n`` may count rows, and ``people`` is the head count.
+    ``fmi`` is the fraction of missing information of an estimate that was pooled over imputations.
     """
 
     analysis: str
@@ -61,6 +62,7 @@ class Fact(NamedTuple):
     robust_lower: float | None = None
     robust_upper: float | None = None
     people: int | None = None
+    fmi: float | None = None
     grounds: Grounds | None = None
 
     @property
@@ -333,5 +335,5 @@ class Results:
         import pandas as pd
 
         frame = pd.DataFrame([fact.row for fact in self.facts], columns=list(COLUMNS))
-        numbers = ["value", "lower", "upper", "se", "df", "robust_lower", "robust_upper"]
+        numbers = ["value", "lower", "upper", "se", "df", "robust_lower", "robust_upper", "fmi"]
         return frame.astype(dict.fromkeys(numbers, "float64") | {"n": "Int64", "people": "Int64"})
