@@ -28,7 +28,7 @@ def test_json_round_trips_verbatim_and_csv_is_guarded(results, tmp_path):
     hdpsych.write_report(results, tmp_path, [])
     assert hdpsych.read_results(tmp_path) == results
     text = (tmp_path / "results.csv").read_text(encoding="utf-8")
-    assert text.startswith("analysis,group,measure,term,versus,statistic,value,lower,upper,n,type,by\n")
+    assert text.startswith("analysis,group,measure,term,versus,statistic,value,lower,upper,n,type,by,se,df,link,")
     assert ",'=é," in text and ",nan" not in text
 
 

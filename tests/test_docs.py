@@ -22,7 +22,13 @@ from hdpsych.version import __version__
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 NAMES_FROM_ELSEWHERE = {"aov", "cor", "ordered", "code", "judgement", "variation", "item_fit"}  # R's; a bank's
-NAMES_FROM_ELSEWHERE |= {"quantile", "versus", "increased", "decreased"}  # R's; a field of results; values of a flag
+NAMES_FROM_ELSEWHERE |= {
+    "quantile",
+    "versus",
+    "se",
+    "increased",
+    "decreased",
+}  # R's; a field of results; values of a flag
 NAMES_FROM_ELSEWHERE |= {"partial_credit", "respondent", "couple"}  # a bank file's model; columns of data
 
 

@@ -19,6 +19,7 @@ from hdpsych.analyses import SUMMARIES, analysis
 from hdpsych.cli.analysis import analysis_command
 from hdpsych.notebook import functions, generate
 from hdpsych.notebook.values import plain
+from hdpsych.results.model import Fact
 
 FRAME = hdpsych.example_data()
 ITEMS = [f"q{item}" for item in range(1, 7)]
@@ -95,7 +96,7 @@ def test_a_function_gives_the_facts_of_its_command(cli, tmp_path):
     FRAME.to_csv(tmp_path / "a.csv", index=False)
     printed = cli("groups", "a.csv", "--items", "q1..q6", "--range", "1", "5", "--between", "stage", "--json").stdout
     results = hdpsych.groups(FRAME, **SCALE, between="stage")
-    assert [fact._asdict() for fact in results.facts] == json.loads(printed)
+    assert [Fact(**entries).row for entries in json.loads(printed)] == [fact.row for fact in results.facts]
     assert hdpsych.groups(tmp_path / "a.csv", **SCALE, between="stage").facts == results.facts
 
 

@@ -29,8 +29,9 @@ study = {
     "analyses": {
         "reliability": {},
         "groups": {"between": "site"},
-        "efa": {"factors": 2, "replications": 20, "extraction": "ml", "rotation": "varimax"},
+        "efa": {"factors": 2, "replications": 20, "extraction": "ml", "rotation": "oblimin"},
         "cfa": {"estimator": "ml"},
+        "icc": {"columns": ["q1", "q2"], "kind": "inter-rater"},
     },
 }
 hdpsych.score(study, "a.csv")
