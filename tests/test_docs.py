@@ -28,7 +28,7 @@ NAMES_FROM_ELSEWHERE |= {
     "se",
     "increased",
     "decreased",
-}  # R's; a field of results; values of a flag
+}  # R's; fields of results; a flag's
 NAMES_FROM_ELSEWHERE |= {"partial_credit", "respondent", "couple"}  # a bank file's model; columns of data
 
 
