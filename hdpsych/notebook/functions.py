@@ -244,7 +244,7 @@ def reliability(
     range: Pair | None = None,
     reverse: Several[Word] | None = None,
     scales: Several[Word] | None = None,
-    deletion: Literal["pairwise", "listwise"] | None = None,
+    deletion: Literal["pairwise", "listwise", "fiml"] | None = None,
     omega: Flag | None = None,
     ordinal_alpha: Flag | None = None,
     split_half: Flag | None = None,
@@ -272,7 +272,8 @@ def reliability(
     scales
         The scales to analyse. The default is every scale that the analysis applies to.
     deletion
-        pairwise uses every answer; listwise only the rows that answer every item. Default: pairwise.
+        pairwise uses every answer; listwise only the rows that answer every item; fiml (full-information maximum
+        likelihood) also allows for gaps that depend on the other answers. Default: pairwise.
     omega
         Add McDonald's omega from a one-factor model, with its interval.
     ordinal_alpha

@@ -8,11 +8,13 @@ from math import sqrt
 import numpy as np
 
 from hdpsych.analyses.job import Job
+from hdpsych.results.catalogue.reliability.reliability import Deletion
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.items import Items
 from hdpsych.stats.pairwise import Moments, distinct_per_pair, effective_size, pairwise_moments
 from hdpsych.stats.reliability.alpha import correlation_of_sums
+from hdpsych.stats.reliability.covariances import full_information
 from hdpsych.stats.types import Ints
 
 STANDARD_ERRORS = 2
@@ -30,6 +32,12 @@ TOO_FEW_SCALES = warning(
 )
 TOO_FEW_ROWS = warning(
     "multitrait_too_few_rows", "informs", "There is no multitrait table, because it needs at least three [row]s."
+)
+NO_FULL_INFORMATION = warning(
+    "multitrait_no_fiml",
+    "informs",
+    "There is no multitrait table, because its items' covariances have no full-information estimates.",
+    option="deletion",
 )
 COMPLETE_ROWS = note(
     "multitrait_listwise", "The multitrait table leaves out {rows:people [row]} with a gap in any of its scales."
@@ -93,7 +101,8 @@ def _record_scale(
         out.notify(UNTESTED, items=untested)
 
 
-def multitrait(names: list[str], job: Job, listwise: bool) -> None:
+def multitrait(names: list[str], job: Job, deletion: Deletion) -> None:
+    listwise = deletion == "listwise"
     scales = _separate_scales(names, job)
     if len(scales) < len(names):
         job.out.notify(LEFT_OUT, scales=[name for name in names if name not in scales])
@@ -108,7 +117,10 @@ def multitrait(names: list[str], job: Job, listwise: bool) -> None:
         job.out.notify(TOO_FEW_ROWS)
         return
     answers = items.answers[used]
-    moments = pairwise_moments(answers)
+    moments = full_information(answers) if deletion == "fiml" else pairwise_moments(answers)
+    if moments is None:
+        job.out.notify(NO_FULL_INFORMATION)
+        return
     pair_people = distinct_per_pair(answers, job.sample.design().persons[used], moments.n)
     columns = {name: [items.names.index(item) for item in job.sample.scales[name].items.names] for name in scales}
     for scale in scales:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from itertools import combinations
 from math import nan, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
 from hdpsych.analyses.base import Analysis, ItemOptions
-from hdpsych.analyses.intervals import record_estimate
+from hdpsych.analyses.intervals import chosen_interval, record_estimate
 from hdpsych.analyses.job import Job, answering
 from hdpsych.analyses.reliability.multitrait import multitrait
 from hdpsych.results.catalogue.names import StatisticNames
-from hdpsych.results.catalogue.reliability.reliability import ReliabilitySpec
+from hdpsych.results.catalogue.reliability.reliability import Deletion, ReliabilitySpec
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import Support
@@ -20,19 +21,22 @@ from hdpsych.scoring.items import Items
 from hdpsych.scoring.scales import Scale
 from hdpsych.stats.factor.polychoric import polychorics
 from hdpsych.stats.inference.design import Design
-from hdpsych.stats.pairwise import distinct_per_pair, effective_size, pairwise_moments
+from hdpsych.stats.inference.intervals import Estimate
+from hdpsych.stats.pairwise import Moments, distinct_per_pair, effective_size, pairwise_moments
 from hdpsych.stats.reliability.alpha import (
     Consistency,
     RobustConsistency,
     correlation_of_sums,
     internal_consistency,
+    normal_theory_intervals,
     opposed,
     robust_consistency,
     spearman_brown,
     with_feldt_interval,
 )
+from hdpsych.stats.reliability.covariances import FullInformation, full_information
 from hdpsych.stats.reliability.omega import is_positive_definite, omega, standardized
-from hdpsych.stats.summary import is_constant, observed, summarize
+from hdpsych.stats.summary import complete_rows, is_constant, observed, summarize
 from hdpsych.stats.types import Floats, Ints
 
 REDUNDANT_ALPHA = 0.95
@@ -107,6 +111,15 @@ ALPHA_UNDEFINED = warning(
     option="reverse",
     statistics=[*ALPHAS, *ITEM_TOTALS],
 )
+NO_FULL_INFORMATION = warning(
+    "fiml_undefined",
+    "invalidates",
+    "There is no alpha, because the covariances have no full-information estimates: too few [row]s answer the items "
+    "together, or an item repeats others.",
+    remedy="Try `deletion: pairwise`.",
+    option="deletion",
+    statistics=["alpha"],
+)
 IDENTICAL_ITEMS = warning(
     "identical_items", "invalidates", "The items are identical, so alpha is 1 and has no interval.", statistics=ALPHAS
 )
@@ -171,6 +184,11 @@ NO_ORDINAL_ALPHA = warning(
     "There is no ordinal α, because {reason}.",
     statistics=["ordinal_alpha"],
 )
+ORDINAL_ALPHA_PAIRWISE = note(
+    "ordinal_alpha_pairwise",
+    "Ordinal α has no full-information form. It comes from pairwise deletion, which gaps can bias.",
+    statistics=["ordinal_alpha"],
+)
 NO_SPLIT_HALF = warning(
     "split_half_undefined",
     "invalidates",
@@ -184,6 +202,14 @@ NO_SEM = warning(
 
 class ReliabilityOptions(ReliabilitySpec, ItemOptions):
     pass
+
+
+class Basis(NamedTuple):
+    """What the optional coefficients share with alpha. ``rows`` is its n."""
+
+    alpha: float
+    moments: Moments
+    rows: int
 
 
 def _constant_items(items: Items) -> list[str]:
@@ -226,10 +252,13 @@ def _advise(items: Items, result: Consistency, people: int, out: Recorder) -> No
         out.notify(FEW_PEOPLE, people=people)
 
 
-def _warn_of_gaps(names: list[str], result: Consistency, pair_people: Ints, people: int, out: Recorder) -> None:
+def _warn_of_lost_precision(result: Consistency, out: Recorder) -> None:
     effective_rows = effective_size(result.pair_n)
     if np.isfinite(result.alpha.value) and effective_rows < NOTABLE_GAPS * result.n:
         out.notify(REDUCED_BY_GAPS, effective=effective_rows, rows=result.n)
+
+
+def _warn_of_thin_pairs(names: list[str], result: Consistency, pair_people: Ints, people: int, out: Recorder) -> None:
     thin_pairs = [
         f"{names[first]} and {names[second]}"
         for first, second in combinations(range(len(names)), 2)
@@ -244,9 +273,10 @@ def _rows_behind_alpha(result: Consistency) -> int:
     return effective_rows if 0 < effective_rows < SEVERE_GAPS * result.n else result.n
 
 
-def _record_scale(result: Consistency, robust: RobustConsistency, rows: int, people: int, job: Job) -> None:
+def _record_scale(
+    result: Consistency, classical: Estimate, robust: RobustConsistency, rows: int, people: int, job: Job
+) -> None:
     out, items = job.out, len(result.item_total)
-    classical = with_feldt_interval(result.alpha.value, rows, items)
     is_narrow = classical.upper - classical.lower < FELDT_TOO_NARROW * (robust.alpha.upper - robust.alpha.lower)
     record_estimate("alpha", classical, robust.alpha, job, n=rows, people=people, link="alpha", warn=is_narrow)
     out.fact("alpha_standardized", result.alpha_standardized, n=rows)
@@ -270,9 +300,9 @@ def _used_rows(items: Items, listwise: bool) -> Ints:
     return np.flatnonzero(items.answered() >= (len(items.names) if listwise else 1))
 
 
-def consistency(items: Items, job: Job, listwise: bool = False) -> Consistency | None:
-    """``items`` has a row for each row of the job's sample. ``listwise`` keeps only the complete ones."""
-    out = job.out
+def consistency(items: Items, job: Job, deletion: Deletion = "pairwise") -> Basis | None:
+    """``items`` has a row for each row of the job's sample."""
+    out, listwise = job.out, deletion == "listwise"
     design = job.sample.design()[_used_rows(items, listwise)]
     items = items.take(np.flatnonzero(items.answered()))
     if listwise:
@@ -282,37 +312,56 @@ def consistency(items: Items, job: Job, listwise: bool = False) -> Consistency |
         out.fact("alpha", None, n=len(items.answers))
         out.notify(TOO_FEW_ROWS, items=len(names), rows=len(items.answers))
         return None
-    result = internal_consistency(items.answers)
-    robust = robust_consistency(items.answers, result, design.units)
+    moments = (
+        job.context.once(full_information, items.answers) if deletion == "fiml" else pairwise_moments(items.answers)
+    )
+    if moments is None:
+        out.fact("alpha", None, n=len(items.answers))
+        out.notify(NO_FULL_INFORMATION)
+        return None
+    result = internal_consistency(items.answers, moments)
+    robust = robust_consistency(items.answers, result, design.units, moments)
     pair_people = distinct_per_pair(items.answers, design.persons, result.pair_n)
-    rows = _rows_behind_alpha(result)
-    _record_scale(result, robust, rows, effective_size(pair_people), job)
+    if deletion == "fiml":
+        rows = result.n
+        classical, of_items = normal_theory_intervals(result, moments)
+        item_totals = [chosen_interval(*both, job) for both in zip(of_items, robust.item_total, strict=True)]
+    else:
+        rows = _rows_behind_alpha(result)
+        classical = with_feldt_interval(result.alpha.value, rows, len(names))
+        item_totals = [Estimate(r) for r in result.item_total]
+    _record_scale(result, classical, robust, rows, effective_size(pair_people), job)
     for index, name in enumerate(names):
-        out.fact("item_total", result.item_total[index], term=name, n=result.pair_n[index, index])
+        out.fact("item_total", item_totals[index], term=name, n=result.pair_n[index, index])
         if len(names) > 2:
             out.fact("alpha_if_dropped", result.alpha_if_dropped[index], term=name, n=rows)
     for i, j in combinations(range(len(names)), 2):
         out.fact("inter_item", result.inter_item[i, j], term=names[i], versus=names[j], n=result.pair_n[i, j])
     _explain_empty_values(items, result, out)
-    _warn_of_gaps(names, result, pair_people, design.people, out)
+    if deletion != "fiml":
+        _warn_of_lost_precision(result, out)
+    _warn_of_thin_pairs(names, result, pair_people, design.people, out)
     _advise(items, result, design.people, out)
-    return result
+    return Basis(result.alpha.value, moments, rows)
 
 
-def _record_omega(items: Items, design: Design, rows: int, job: Job) -> None:
-    out = job.out
+def _record_omega(items: Items, design: Design, basis: Basis, job: Job) -> None:
+    out, rows = job.out, basis.rows
 
     def leave_empty(reason: str) -> None:
         out.fact("omega", None, n=rows)
         out.notify(NO_OMEGA, reason=reason)
 
-    if np.isnan(pairwise_moments(items.answers).covariance).any():
+    if np.isnan(basis.moments.covariance).any():
         return leave_empty("some items have too few answers in common")
     constant = _constant_items(items)
     varied = items.select([name for name in items.names if name not in constant])
     if len(varied.names) < FEWEST_ITEMS_FOR_OMEGA:
         return leave_empty("a factor needs at least three items whose answers vary")
-    moments = pairwise_moments(varied.answers)
+    moments = basis.moments
+    if constant:
+        estimator = full_information if isinstance(moments, FullInformation) else pairwise_moments
+        moments = estimator(varied.answers) or moments  # FIML has just succeeded on these same items
     if not is_positive_definite(standardized(moments.covariance)):
         return leave_empty("the rows are too few, an item repeats others, or gaps make the covariances inconsistent")
     result = omega(varied.answers, moments, design.units)
@@ -355,11 +404,11 @@ def _record_ordinal_alpha(items: Items, rows: int, job: Job) -> None:
         job.out.notify(NO_ORDINAL_ALPHA, reason=reason)
 
 
-def _record_split_half(items: Items, rows: int, out: Recorder) -> None:
+def _record_split_half(items: Items, basis: Basis, out: Recorder) -> None:
     """The first, third, fifth item and so on, as the scale lists them, against the others."""
-    positions = range(len(items.names))
+    positions, rows = range(len(items.names)), basis.rows
     odd, even = positions[0::2], positions[1::2]
-    r = correlation_of_sums(pairwise_moments(items.answers).covariance, odd, even)
+    r = correlation_of_sums(basis.moments.covariance, odd, even)
     reliability = spearman_brown(r, len(odd), len(even))
     out.fact("split_half_r", r, n=rows)
     out.fact("split_half", reliability, n=rows)
@@ -373,50 +422,62 @@ def _is_rescaled_sum(items: Items, scores: Floats) -> bool:
     return not abs(pairwise_moments(sums_and_scores).correlation[0, 1]) < PROPORTIONAL
 
 
-def _record_sem(items: Items, scores: Floats, alpha: float, out: Recorder) -> None:
-    """SD · √(1 − α), in the units of the ``scores``, of which there is one for each row of ``items``."""
-    value, reason = nan, ""
+def _record_sem(items: Items, scores: Floats, basis: Basis, out: Recorder) -> None:
+    """SD · √(1 − α), in the units of the ``scores``, of which there is one for each row of ``items``.
+
+    Under FIML, α describes everyone, so the SD must too. It is that of the items' sum, in the units of the score.
+    """
+    value, reason, alpha = nan, "", basis.alpha
     scored = observed(scores)
+    rows = len(scored)
+    complete_sums, their_scores = complete_rows(items.answers.sum(axis=1), scores).T
     if not alpha >= 0:
         reason = "α is negative or missing"
     elif len(scored) < 2 or is_constant(scored):
         reason = "too few rows have a score, or the scores do not vary"
     elif not _is_rescaled_sum(items, scores):
         reason = "α describes the plain sum of the items, and this score weights or converts them"
-    else:
+    elif not isinstance(basis.moments, FullInformation):
         value = scored.std(ddof=1) * sqrt(1 - alpha)
-    out.fact("sem", value, n=len(scored))
+    elif is_constant(complete_sums):
+        reason = "too few rows are complete to give the score's units"
+    else:
+        rows = basis.rows
+        variance = basis.moments.covariance.sum() * rows / (rows - 1) * their_scores.var() / complete_sums.var()
+        value = sqrt(variance * (1 - alpha))
+    out.fact("sem", value, n=rows)
     if reason:
         out.notify(NO_SEM, reason=reason)
 
 
-def _record_optional(options: ReliabilityOptions, scale: Scale, result: Consistency | None, job: Job) -> None:
-    """On the same rows as alpha. Where those are too few for a ``result``, alpha's notice has said so."""
+def _record_optional(options: ReliabilityOptions, scale: Scale, basis: Basis | None, job: Job) -> None:
+    """On the same rows as alpha. Where there is no ``basis``, alpha's notice has said why."""
     used = _used_rows(scale.items, options.deletion == "listwise")
-    if result is None:
+    if basis is None:
         for statistic in OPTIONAL:
             if getattr(options, statistic):
                 job.out.fact(statistic, None, n=len(used))
         return
-    items, rows = scale.items.take(used), _rows_behind_alpha(result)
+    items = scale.items.take(used)
     if options.omega:
-        _record_omega(items, job.sample.design()[used], rows, job)
+        _record_omega(items, job.sample.design()[used], basis, job)
     if options.ordinal_alpha:
-        _record_ordinal_alpha(items, rows, job)
+        _record_ordinal_alpha(items, basis.rows, job)
+        if isinstance(basis.moments, FullInformation):
+            job.out.notify(ORDINAL_ALPHA_PAIRWISE)
     if options.split_half:
-        _record_split_half(items, rows, job.out)
+        _record_split_half(items, basis, job.out)
     if options.sem:
-        _record_sem(items, scale.scores[used], result.alpha.value, job.out)
+        _record_sem(items, scale.scores[used], basis, job.out)
 
 
 def run(options: ReliabilityOptions, job: Job) -> None:
-    listwise = options.deletion == "listwise"
     for name in options.scales or []:
         scale, scale_job = job.sample.scales[name], job.about(name)
         answering(scale.items, scale_job.out)  # for its note on the rows with no answer
-        _record_optional(options, scale, consistency(scale.items, scale_job, listwise), scale_job)
+        _record_optional(options, scale, consistency(scale.items, scale_job, options.deletion), scale_job)
     if options.multitrait:
-        multitrait(list(options.scales or []), job, listwise)
+        multitrait(list(options.scales or []), job, options.deletion)
 
 
 ANALYSIS = Analysis(ReliabilityOptions, run, "--items 'R1..R29' --range 1 5")

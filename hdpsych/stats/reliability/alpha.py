@@ -7,10 +7,11 @@ from math import copysign, nan, sqrt
 import numpy as np
 from scipy.special import fdtri, stdtrit
 
-from hdpsych.stats.inference.intervals import LINKS, TAILS, Estimate, Z, critical_t, linked
+from hdpsych.stats.inference.intervals import LINKS, TAILS, Estimate, Z, critical_t, interval, linked
 from hdpsych.stats.inference.jackknife import jackknife_error, jackknife_interval
 from hdpsych.stats.noise import NOISE, bounded, denoise, ratio
-from hdpsych.stats.pairwise import distinct_per_pair, moves_without_each, pairwise_moments
+from hdpsych.stats.pairwise import Moments, distinct_per_pair, pairwise_moments
+from hdpsych.stats.reliability.covariances import FullInformation, allowing_for_extrapolation, moves_without_each
 from hdpsych.stats.types import Bools, Floats, Ints
 
 _CLEAR_LOADING = 0.3
@@ -34,10 +35,13 @@ class Consistency:
 class RobustConsistency:
     alpha: Estimate
     item_total_min: Estimate
+    item_total: list[Estimate]
 
 
-def internal_consistency(x: Floats) -> Consistency:
-    """Alpha and item statistics of keyed answers (n × k, NaN for gaps), from their pairwise covariances C.
+def internal_consistency(x: Floats, moments: Moments | None = None) -> Consistency:
+    """Alpha and item statistics of keyed answers (n × k, NaN for gaps), from the covariances C in ``moments``.
+
+    By default those are pairwise.
 
     α = k / (k − 1) · (1 − tr C / ΣC) (Cronbach 1951), with the interval 1 − (1 − α) · F(n − 1, (n − 1)(k − 1))
     (Feldt, Woodruff and Salih 1987). The item-total correlation is against the sum of the other items.
@@ -51,7 +55,7 @@ def internal_consistency(x: Floats) -> Consistency:
     """
     x = np.asarray(x, dtype=np.float64)
     n, k = int(np.isfinite(x).any(axis=1).sum()), x.shape[1]
-    moments = pairwise_moments(x)
+    moments = moments or pairwise_moments(x)
     covariance = moments.covariance
     others = [[other for other in range(k) if other != item] for item in range(k)]
     return Consistency(
@@ -60,7 +64,7 @@ def internal_consistency(x: Floats) -> Consistency:
         alpha_standardized=_alpha(moments.correlation),
         inter_item=moments.correlation,
         pair_n=moments.n,
-        item_total=np.array([correlation_of_sums(covariance, [item], rest) for item, rest in enumerate(others)]),
+        item_total=_item_totals(covariance),
         alpha_if_dropped=np.array([_alpha(covariance[np.ix_(rest, rest)]) for rest in others]),
     )
 
@@ -73,12 +77,59 @@ def _alpha(covariance: Floats) -> float:
     return bounded(k / (k - 1) * shared_variance)
 
 
+def _item_totals(covariance: Floats) -> Floats:
+    items = range(len(covariance))
+    return np.array([correlation_of_sums(covariance, [item], [*items[:item], *items[item + 1 :]]) for item in items])
+
+
+def correction_to_alpha(moments: Moments) -> float:
+    """How far FIML moved −log(1 − α) from its pairwise value. NaN under any other method."""
+    if not isinstance(moments, FullInformation):
+        return nan
+    after, before = linked([_alpha(moments.covariance), _alpha(moments.pairwise.covariance)], "alpha").tolist()
+    return float(after - before)
+
+
+def _widened(alpha: Estimate, item_totals: list[Estimate], moments: Moments) -> tuple[Estimate, list[Estimate]]:
+    if not isinstance(moments, FullInformation):
+        return alpha, item_totals
+    before = linked(_item_totals(moments.pairwise.covariance), "atanh").tolist()
+    return allowing_for_extrapolation(alpha, correction_to_alpha(moments)), [
+        allowing_for_extrapolation(r, float(linked(r.value, "atanh")) - z)
+        for r, z in zip(item_totals, before, strict=True)
+    ]
+
+
 def with_feldt_interval(alpha: float, n: int, k: int) -> Estimate:
     """The variance of log(1 − α) is 2k / ((k − 1)(n − 2)) (Bonett 2002)."""
     if not alpha < 1:
         return Estimate(alpha)
     upper, lower = 1 - (1 - alpha) * fdtri(n - 1, (n - 1) * (k - 1), TAILS)
     return Estimate(alpha, float(lower), float(upper), sqrt(ratio(2 * k, (k - 1) * (n - 2))), link="alpha")
+
+
+def normal_theory_intervals(result: Consistency, moments: Moments) -> tuple[Estimate, list[Estimate]]:
+    """Those of alpha and the item-total correlations, from what `full_information` gave.
+
+    Without gaps they are Feldt's and Fisher's. With gaps they come from the observed information, by the delta method
+    on −log(1 − α) and on Fisher's z.
+    """
+    alpha, k = result.alpha.value, len(result.item_total)
+    if not isinstance(moments, FullInformation):
+        error = sqrt(1 / (result.n - 3)) if result.n > 3 else nan
+        return result.alpha, [interval(r, error, link="atanh") for r in result.item_total]
+    covariance, total = moments.covariance, moments.covariance.sum()
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gradients = [k / (k - 1) * (np.trace(covariance) / total - np.eye(k)) / total / (1 - alpha)]
+        for item, r in zip(np.eye(k), result.item_total, strict=True):
+            rest = 1 - item
+            of_item, of_rest = item / np.sqrt(item @ covariance @ item), rest / np.sqrt(rest @ covariance @ rest)
+            through_covariance = np.outer(of_item, of_rest) + np.outer(of_rest, of_item)
+            through_variances = np.outer(of_item, of_item) + np.outer(of_rest, of_rest)
+            gradients.append((through_covariance - r * through_variances) / 2 / (1 - r**2))
+    of_alpha, *of_items = moments.standard_errors(np.array(gradients))
+    item_totals = [interval(r, error, link="atanh") for r, error in zip(result.item_total, of_items, strict=True)]
+    return _widened(interval(alpha, of_alpha, link="alpha"), item_totals, moments)
 
 
 def correlation_of_sums(covariance: Floats, first: Sequence[int], second: Sequence[int]) -> float:
@@ -123,14 +174,17 @@ def opposed(correlation: Floats) -> Bools:
     return np.asarray(with_positive_majority < -_CLEAR_LOADING / sqrt(len(loadings)))
 
 
-def robust_consistency(x: Floats, result: Consistency, units: Ints) -> RobustConsistency:
+def robust_consistency(
+    x: Floats, result: Consistency, units: Ints, moments: Moments | None = None
+) -> RobustConsistency:
     """Intervals for the ``result`` of answers ``x`` (n × k, NaN for gaps), given the unit of each row (n,).
 
-    Alpha is jackknifed on −log(1 − α) and the item-total correlations on Fisher's z.
+    Alpha is jackknifed on −log(1 − α) and the item-total correlations on Fisher's z. ``moments`` are those behind
+    the result.
     """
     if distinct_per_pair(x, units, result.pair_n).min() < 3:  # without one of them, there would be no covariance
-        return RobustConsistency(Estimate(result.alpha.value), Estimate(nan))
-    k, moments = x.shape[1], pairwise_moments(x)
+        return RobustConsistency(Estimate(result.alpha.value), Estimate(nan), [*map(Estimate, result.item_total)])
+    k, moments = x.shape[1], moments or pairwise_moments(x)
     # Without each unit (units × k): each item's variance, and its covariance with the total.
     variances = np.diag(moments.covariance) + moves_without_each(x, moments, np.eye(k), units)
     with_total = moments.covariance.sum(axis=1) + moves_without_each(x, moments, np.ones((k, k)), units)
@@ -143,7 +197,9 @@ def robust_consistency(x: Floats, result: Consistency, units: Ints) -> RobustCon
     alphas[total_variance[:, 0] <= NOISE * total_variance.max()] = np.nan
     item_totals[spreads <= NOISE * spreads.max(axis=0)] = np.nan
     alpha = skewed_interval(result.alpha.value, alphas)
-    return RobustConsistency(alpha, _lowest_item_total(result.item_total, item_totals))
+    of_items = [jackknife_interval(r, item_totals[:, item], "atanh") for item, r in enumerate(result.item_total)]
+    alpha, of_items = _widened(alpha, of_items, moments)
+    return RobustConsistency(alpha, _lowest_item_total(of_items), of_items)
 
 
 def skewed_interval(alpha: float, without_each: Floats) -> Estimate:
@@ -164,18 +220,17 @@ def skewed_interval(alpha: float, without_each: Floats) -> Estimate:
     return Estimate(alpha, float(lower), float(upper), standard_error, df, "alpha")
 
 
-def _lowest_item_total(item_totals: Floats, without_each: Floats) -> Estimate:
+def _lowest_item_total(item_totals: list[Estimate]) -> Estimate:
     """The lowest of k correlations lies below its true value by chance, so its upper limit is Bonferroni's for k.
 
     At a floor, an item that is low by chance also has too small a standard error, so for that limit none counts as
     smaller than the items' root mean square. The lower limit needs no allowance: it is too high only if that of the
     truly lowest item is.
     """
-    defined = np.flatnonzero(np.isfinite(item_totals))
-    if not len(defined):
+    defined = [r for r in item_totals if np.isfinite(r.value)]
+    if not defined:
         return Estimate(np.nan)
-    estimates = [jackknife_interval(item_totals[item], without_each[:, item], "atanh") for item in defined]
-    values, lowers, errors, df = np.array([(r.value, r.lower, r.se, r.df) for r in estimates]).T
+    values, lowers, errors, df = np.array([(r.value, r.lower, r.se, r.df) for r in defined]).T
     cautious_errors = np.maximum(errors, np.sqrt(np.mean(errors**2)))
     uppers = linked(values, "atanh") + stdtrit(df, 1 - TAILS[0] / len(defined)) * cautious_errors
     return Estimate(float(values.min()), float(lowers.min()), float(np.tanh(uppers.min())))

@@ -6,8 +6,9 @@ import numpy as np
 
 from hdpsych.stats.factor.efa import LEAST_UNIQUENESS, principal_axes
 from hdpsych.stats.inference.intervals import LINKS, Estimate, linked
-from hdpsych.stats.pairwise import Moments, moves_without_each
-from hdpsych.stats.reliability.alpha import skewed_interval
+from hdpsych.stats.pairwise import Moments
+from hdpsych.stats.reliability.alpha import correction_to_alpha, skewed_interval
+from hdpsych.stats.reliability.covariances import allowing_for_extrapolation, moves_without_each
 from hdpsych.stats.types import Bools, Floats, Ints
 
 _LEAST_EIGENVALUE = 1e-8
@@ -78,6 +79,7 @@ def omega(x: Floats, moments: Moments, units: Ints) -> Omega | None:
         moves = moves_without_each(x, moments, sensitivity, units).sum(axis=1)
         # The step is taken on −log(1 − ω), whose slope is 1 / (1 − ω), so that it cannot pass 1.
         estimate = skewed_interval(value, LINKS["alpha"].back(linked([value], "alpha") + moves / (1 - value)))
+        estimate = allowing_for_extrapolation(estimate, correction_to_alpha(moments))
     return Omega(estimate, np.copysign(1, loading_sum) * loadings, heywood)
 
 

@@ -57,10 +57,14 @@ def _summary(view: View[ReliabilitySpec]) -> Table:
         Column("Item-total range"),
     ]
     interval = "a robust (jackknife) interval" if view.robust else "Feldt's interval"
+    missing = f"Missing answers were deleted {view.options.deletion}."
+    if view.options.deletion == "fiml":
+        interval = interval if view.robust else "a normal-theory interval"
+        missing = "The covariances are full-information maximum likelihood estimates, from every answer."
     note = (
         f"α is Cronbach's alpha, with {interval}. "
         "An item-total correlation is that of an item with the sum of the other items. "
-        f"Missing answers were deleted {view.options.deletion}."
+        f"{missing}"
     )
     if has_gaps:
         note += " The effective n is the harmonic mean of the numbers who answered each pair of items."
@@ -86,7 +90,7 @@ def _coefficients(view: View[ReliabilitySpec]) -> list[Block]:
             line.append(fmt.count(facts.get("sem").n))
         cells.append((facts, line))
     if "sem" in statistics:
-        heads.append(text("*n* scored"))
+        heads.append(text("*n* for SEM" if view.options.deletion == "fiml" else "*n* scored"))
     note = " ".join(OPTIONAL_NOTES[statistic] for statistic in statistics)
     all_heads = columns("Scale", text("*n*"), *heads)
     return [Table(view.id("coefficients"), "Further estimates of reliability", all_heads, view.rows(cells), note)]
@@ -132,8 +136,11 @@ def _multitrait(view: View[ReliabilitySpec]) -> list[Block]:
 
 def _item_table(view: View[ReliabilitySpec], scales: list[str]) -> list[Block]:
     heads = [Column("Item", "left")]
+    has_intervals = view.options.deletion == "fiml"
+    of_r = f" ({fmt.interval_name(view.facts.entry('item_total'))})" if has_intervals else ""
+    show_r = fmt.shown_with_interval if has_intervals else fmt.shown
     for group in view.groups:
-        titles = (text("*n*"), text("Item-total *r*"), view.facts.entry("alpha_if_dropped").label)
+        titles = (text("*n*"), text("Item-total *r*{}", of_r), view.facts.entry("alpha_if_dropped").label)
         heads += [Column(title, group=view.level(group) if group else "") for title in titles]
     rows = []
     for scale in scales:
@@ -145,7 +152,7 @@ def _item_table(view: View[ReliabilitySpec], scales: list[str]) -> list[Block]:
             line: list[Text] = [view.name(item)]
             for facts in cells:
                 item_total, if_dropped = facts.get("item_total", item), facts.get("alpha_if_dropped", item)
-                line += [fmt.count(item_total.n), fmt.shown(item_total), fmt.shown(if_dropped)]
+                line += [fmt.count(item_total.n), show_r(item_total), fmt.shown(if_dropped)]
             rows.append(Row(line, indent=True))
     note = "α if dropped has three decimals, since it differs little between items."
     return [Table(view.id("items"), "Item-total correlations", heads, rows, note)] if rows else []
@@ -215,15 +222,27 @@ def _optional_methods(view: View[ReliabilitySpec]) -> list[str]:
 
 def _methods(view: View[ReliabilitySpec]) -> str:
     level = view.facts.entry("alpha").interval
+    is_fiml = view.options.deletion == "fiml"
     if view.robust:
-        interval = f"a {level}% confidence interval from a jackknife of log(1 − α) over people {view.cite('efron1993')}"
+        jackknife = "one-step jackknife" if is_fiml else "jackknife"
+        interval = (
+            f"a {level}% confidence interval from a {jackknife} of log(1 − α) over people {view.cite('efron1993')}"
+        )
+    elif is_fiml:
+        interval = f"a {level}% confidence interval from the observed information (Feldt's, if no answer was missing)"
     else:
         interval = f"Feldt's {level}% confidence interval {view.cite('feldt1965')}"
+    missing = f"with {view.options.deletion} deletion of missing answers."
+    if is_fiml:
+        missing = (
+            f"all from full-information maximum likelihood estimates of the covariances {view.cite('yuan2000')}. "
+            "These assume that missing answers depend only on the answers given, and that items are linearly related."
+        )
     of_alpha = (
         f"Internal consistency was estimated by Cronbach's α {view.cite('cronbach1951')} "
         f"with {interval}, "
         "and by inter-item and corrected item-total correlations, "
-        f"with {view.options.deletion} deletion of missing answers."
+        f"{missing}"
     )
     return " ".join([of_alpha, *_optional_methods(view)])
 

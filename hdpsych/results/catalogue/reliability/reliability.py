@@ -12,10 +12,13 @@ from hdpsych.results.catalogue.entry import (
 )
 from hdpsych.spec.analysis import ItemSpec
 
+Deletion = Literal["pairwise", "listwise", "fiml"]
+
 
 class ReliabilitySpec(ItemSpec):
-    deletion: Literal["pairwise", "listwise"] = "pairwise"
-    """pairwise uses every answer; listwise only the rows that answer every item."""
+    deletion: Deletion = "pairwise"
+    """pairwise uses every answer; listwise only the rows that answer every item; fiml (full-information
+    maximum likelihood) also allows for gaps that depend on the other answers."""
     omega: bool = False
     """Add McDonald's omega from a one-factor model, with its interval."""
     ordinal_alpha: bool = False
@@ -50,7 +53,12 @@ STATISTICS = [
     coefficient("inter_item_mean", "mean inter-item r", "The mean correlation between two items."),
     coefficient("inter_item_min", "lowest inter-item r", "The lowest correlation between two items."),
     coefficient("inter_item_max", "highest inter-item r", "The highest correlation between two items."),
-    coefficient("item_total", "item-total r", "The correlation of an item (term) with the sum of the others."),
+    coefficient(
+        "item_total",
+        "item-total r",
+        "The correlation of an item (term) with the sum of the others. It has an interval under `deletion: fiml`.",
+        interval=95,
+    ),
     coefficient("item_total_min", "lowest item-total r", "The lowest item-total correlation."),
     coefficient("item_total_max", "highest item-total r", "The highest item-total correlation."),
     estimate("alpha_if_dropped", "α if dropped", "Alpha without one item (term).", 3),
