@@ -10,6 +10,7 @@ from hdpsych.analyses.base import Analysis
 from hdpsych.analyses.change.anchoring import Pairs, record_anchors
 from hdpsych.analyses.change.baseline import halves_at
 from hdpsych.analyses.change.detectable import SHARES_BEYOND_MDC, record_detectable_change, score_change
+from hdpsych.analyses.change.dropout import Visits, record_dropout
 from hdpsych.analyses.change.options import ChangeOptions
 from hdpsych.analyses.change.rate import record_rate
 from hdpsych.analyses.hypotheses import holds, hypothesis_support, record_share
@@ -17,7 +18,7 @@ from hdpsych.analyses.independence import SHARED_ITEMS, warn_of_repeated_people
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job, ScoredChange
 from hdpsych.analyses.pairing import Pairing
-from hdpsych.results.catalogue.change.change import Hypothesis
+from hdpsych.results.catalogue.change.change import FROM_EVERYONE, Hypothesis
 from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.model import Fact
 from hdpsych.results.notices import note, warning
@@ -31,7 +32,17 @@ from hdpsych.stats.validity.correlation import correlate, robust_correlation
 
 MIN_PAIRS = 5  # an SD of change from fewer is mostly noise
 
-_PAIRED: StatisticNames = ("mean", "sd", "mean_change", "sd_change", "p", "effect_size", "srm", "r_change")
+_PAIRED: StatisticNames = (
+    "mean",
+    "sd",
+    "mean_change",
+    "sd_change",
+    "p",
+    "effect_size",
+    "srm",
+    "r_change",
+    *FROM_EVERYONE.values(),
+)
 
 INCOMPLETE_SUBJECTS = note("incomplete_subjects", "Left out {subjects:people subject} without both scores.")
 TOO_FEW_PAIRS = warning(
@@ -106,7 +117,7 @@ def _record_paired(before: Floats, after: Floats, design: Design, job: Job) -> N
         out.notify(SMALL_SAMPLE, limit=FEWEST_PEOPLE)
 
 
-def _between_occasions(options: ChangeOptions, occasions: Occasions, job: Job) -> None:
+def _between_occasions(options: ChangeOptions, occasions: Occasions, visits: Visits, job: Job) -> None:
     out = job.out
     scores = occasions.scores(out.measure, job)
     has_both = is_complete(scores)
@@ -122,6 +133,7 @@ def _between_occasions(options: ChangeOptions, occasions: Occasions, job: Job) -
         return
     before, after = scores[has_both].T
     _record_paired(before, after, design, job)
+    record_dropout(visits, job)
     record_detectable_change(options, after - before, job)
     if options.anchor:
         halves = occasions.halves(out.measure, has_both, job) if options.baseline_dependence else None
@@ -164,7 +176,7 @@ def _observed(hypothesis: Hypothesis, occasions: Occasions, job: Job) -> Fact | 
     """The fact that the hypothesis is about. A correlation of changes is computed when it is first needed."""
     out, against = job.out, hypothesis.against
     if not against:
-        return _recorded(out, hypothesis.statistic)
+        return _recorded(out, occasions.options.tested_on(hypothesis))
     if _recorded(out, "r_change", against) is None:
         _record_correlation(against, occasions, job)
     return _recorded(out, "r_change", against)
@@ -193,9 +205,10 @@ def run(options: ChangeOptions, job: Job) -> None:
         job.context.changes.extend(_score_change(occasions, job.about(name)) for name in options.measures or [])
         return
     warn_of_repeated_people(job.sample.take(occasions.rows), job.out)
+    visits = Visits.of(options, job.sample) if options.compares_occasions else None
     for name in options.measures or []:
-        if options.compares_occasions:
-            _between_occasions(options, occasions, job.about(name))
+        if visits:
+            _between_occasions(options, occasions, visits, job.about(name))
         if options.rate:
             record_rate(options.rate, options.subject, job.about(name))
     verdicts = [_test_hypothesis(stated, occasions, job.about(stated.measure)) for stated in options.hypotheses]

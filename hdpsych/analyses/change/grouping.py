@@ -8,6 +8,7 @@ import numpy as np
 
 from hdpsych.analyses.pairing import in_several_groups, subject_groups
 from hdpsych.data.levels import Levels
+from hdpsych.results.catalogue.change.change import FROM_EVERYONE
 from hdpsych.results.notices import note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.sample import Sample
@@ -48,6 +49,7 @@ REGRESSION_TO_THE_MEAN = warning(
         "p",
         "effect_size",
         "srm",
+        *FROM_EVERYONE.values(),
         "improved_pct",
         "worsened_pct",
         "rate",

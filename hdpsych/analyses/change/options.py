@@ -47,7 +47,7 @@ class ChangeOptions(ChangeSpec, ScoreOptions):
             has_two_each = all(len(names) == 2 for names in self.columns.values())
             if self.time or self.rate or self.measures or not has_two_each:
                 raise ValueError("`columns` takes two columns per measure, and no `time`, `rate` or `measures`")
-        needs_occasions = not self.rate or self.anchor or self.reliable_change or self.start or self.to
+        needs_occasions = not self.rate or self.anchor or self.reliable_change or self.everyone or self.start or self.to
         if needs_occasions and not self.compares_occasions:
             raise ValueError("give `time` with `from` and `to`, or `columns` for a wide file, or only a `rate`")
         if (self.start is None) != (self.to is None):
@@ -63,7 +63,8 @@ class ChangeOptions(ChangeSpec, ScoreOptions):
     def across_visits(cls, entry: dict[str, Any], visits: Timeline) -> dict[str, Any] | None:
         if entry.get("columns"):  # both occasions are in one row
             return None
-        is_rate_alone = entry.get("rate") and not entry.keys() & {"time", "from", "to", "anchor", "reliable_change"}
+        of_occasions = {"time", "from", "to", "anchor", "reliable_change"}
+        is_rate_alone = entry.get("rate") and not entry.keys() & of_occasions and not entry.get("everyone")
         if is_rate_alone:
             return entry
         entry = {"time": visits.time, **entry}

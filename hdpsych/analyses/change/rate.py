@@ -60,8 +60,9 @@ FROM_FIRST_VISIT = note(
 UNEQUAL_FOLLOW_UP = warning(
     "unequal_follow_up",
     "weakens",
-    "People who were followed for longer differ from the rest, which may bias the rate. "
-    "From change within people alone it is {within:estimate .3g}.",
+    "People who were followed for longer differ from the rest. The mixed model's rate holds if leaving depends only on "
+    "scores that were seen, whereas the slope within people alone ({within:estimate .3g}) is then biased. "
+    "Neither holds if leaving depends on decline that was not seen.",
     statistics=["rate", "rate_p", "hypothesis_met"],
 )
 FEW_FOLLOWED = warning(

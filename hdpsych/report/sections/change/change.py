@@ -13,6 +13,7 @@ from hdpsych.report.sections.change.anchors import (
     important_change_methods,
     important_clause,
 )
+from hdpsych.report.sections.change.dropout import dropout_methods, dropout_tables, tipping_points
 from hdpsych.report.sections.hypotheses import expectation, judges_a_sign_by_its_interval, share_met
 from hdpsych.report.sections.models import first_few
 from hdpsych.report.text import capital, joined, text
@@ -145,9 +146,11 @@ def _hypothesis_row(view: View[ChangeSpec], group: str, stated: Hypothesis) -> R
         title = f"{view.name(facts.measure)}: change with that of {view.name(against)}"
         symbol = text("*r*")
     else:
-        observed = facts.get(stated.statistic)
+        observed = facts.get(view.options.tested_on(stated))
         title = f"{view.name(facts.measure)}: {SYMBOL_BY_STATISTIC[stated.statistic]}"
         symbol = SYMBOL_BY_STATISTIC[stated.statistic]
+        if observed.statistic != stated.statistic:
+            title += " from everyone"
     if name:
         title += f" ({name})"
     digits = facts.entry(observed.statistic).digits
@@ -176,6 +179,11 @@ def _finding(view: View[ChangeSpec], facts: Facts) -> Text:
         clauses.append(
             text("changed by {} {} (SRM {}; *n* = {})", fmt.shown(change), _period(view), srm, fmt.count(change.n))
         )
+    if clauses and (from_everyone := facts.get("mean_change_all")).value is not None:
+        shown, srm = fmt.shown(from_everyone), fmt.shown(facts.get("srm_all"))
+        clauses.append(
+            text("by {} as estimated from everyone (SRM {}; *n* = {})", shown, srm, fmt.count(from_everyone.n))
+        )
     if view.options.rate and rate.value is not None:
         unit = _unit(view, view.options.rate)
         ends = fmt.span(rate.lower, rate.upper, facts.entry("rate").digits)
@@ -192,6 +200,7 @@ def _methods(view: View[ChangeSpec]) -> Text:
         sentences.append(
             "Change was described by its mean, a paired t test, the effect size and the standardized response mean."
         )
+    sentences += dropout_methods(view)
     if spec.rate:
         random = "intercepts and slopes" if spec.rate.random == "slope" else "intercepts"
         sentences.append(
@@ -209,14 +218,18 @@ def part(view: View[ChangeSpec]) -> Part:
     per_measure = [_finding(view, facts) for facts in view.cells()]
     estimated = first_few([finding for finding in per_measure if finding])
     findings = joined([estimated or "Change could not be estimated.", share_met(view, "about change")])
-    tables = [_responsiveness(view)]
+    tables = [_responsiveness(view), *dropout_tables(view)]
     if view.options.rate:
         tables.append(_rates(view, view.options.rate))
     tables += [_hypotheses(view), _detectable(view), *anchor_tables(view)]
     tables = [table for table in tables if table.rows]
     pointer = text("{} gives the estimates.", Ref(tables[0].id)) if tables else ""
     figures = anchor_figures(view)
-    blocks: list[Block] = [Paragraph(joined([findings, pointer])), *tables, *figures[:FIGURES_IN_TEXT]]
+    blocks: list[Block] = [
+        Paragraph(joined([findings, pointer, *tipping_points(view)])),
+        *tables,
+        *figures[:FIGURES_IN_TEXT],
+    ]
     return Part(findings, _methods(view), blocks, figures[FIGURES_IN_TEXT:])
 
 

@@ -15,11 +15,19 @@ from hdpsych.results.catalogue.entry import (
     p_value,
     percent_of_people,
 )
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.catalogue.shared import CIRCULAR, HYPOTHESES, MODEL_FLAGS
 from hdpsych.spec import Count, Many, Name, Number, SomeWords, Spec, Word, Words
 from hdpsych.spec.analysis import Expectation, ScoreSpec
 from hdpsych.spec.saved import restored
 from hdpsych.spec.scoring import Mdc
+
+FROM_EVERYONE: dict[StatisticName, StatisticName] = {
+    "mean_change": "mean_change_all",
+    "effect_size": "effect_size_all",
+    "srm": "srm_all",
+}
+"""Each statistic of the complete pairs, and its counterpart under `everyone`."""
 
 
 class Rate(Spec):
@@ -56,6 +64,11 @@ class Hypothesis(Expectation):
     def about(self) -> str:
         return self.against or self.statistic
 
+    @property
+    def is_on_mean_change(self) -> bool:
+        """In points or standardized."""
+        return not self.against and self.statistic in FROM_EVERYONE
+
 
 class ChangeSpec(ScoreSpec):
     subject: Words = []
@@ -68,6 +81,9 @@ class ChangeSpec(ScoreSpec):
     """The later occasion."""
     columns: dict[Name, SomeWords] = {}
     """For a wide file: each measure's earlier and later column, as in {tfc: [tfc_0, tfc_12]}."""
+    everyone: bool | None = None
+    """Also estimate change from everyone with any score, by maximum likelihood on all visits from the earlier occasion
+    to the later. Hypotheses on the mean change, the effect size and the SRM then go by those estimates."""
     rate: Rate | None = None
     """The rate of change over all visits, as in {time: visdy, per: 365.25, random: slope}."""
     anchor: Anchors | None = None
@@ -109,6 +125,10 @@ class ChangeSpec(ScoreSpec):
     def compares_occasions(self) -> bool:
         return bool(self.time or self.columns)
 
+    def tested_on(self, hypothesis: Hypothesis) -> StatisticName:
+        """The statistic that decides a hypothesis without `against`."""
+        return FROM_EVERYONE.get(hypothesis.statistic, hypothesis.statistic) if self.everyone else hypothesis.statistic
+
 
 SPEC = ChangeSpec
 
@@ -131,6 +151,52 @@ STATISTICS = [
         interval=95,
         key=True,
     ),
+    percent_of_people(
+        "dropout_pct",
+        "without the later score, %",
+        "Of those with the earlier score, the share who lack the later one.",
+        reveals="n",
+    ),
+    estimate(
+        "dropout_difference",
+        "difference of those who left",
+        "How much higher those without the later score had scored than the rest, in pooled SDs, at the earlier "
+        "occasion (term = from) or at a visit in between. Its n counts those without the later score.",
+        interval=95,
+    ),
+    estimate(
+        "mean_all",
+        "mean from everyone",
+        "With `everyone`, the maximum-likelihood mean at one visit (term = from, to or a visit in between).",
+    ),
+    estimate(
+        "mean_change_all",
+        "mean change from everyone",
+        "With `everyone`, the difference between the maximum-likelihood means of the two occasions.",
+        interval=95,
+        key=True,
+    ),
+    estimate(
+        "effect_size_all",
+        "effect size from everyone",
+        "That change divided by the maximum-likelihood SD at the earlier occasion.",
+        interval=95,
+    ),
+    estimate(
+        "srm_all",
+        "SRM from everyone",
+        "That change divided by the maximum-likelihood SD of change.",
+        interval=95,
+        key=True,
+    ),
+    estimate(
+        "tipping_point",
+        "tipping point",
+        "How many points above their prediction, or below it if negative, the missing later scores would have to be "
+        "to change the conclusion. It is empty if 10 SDs would not do so.",
+        key=True,
+    ),
+    estimate("tipping_point_sd", "tipping point in SDs", "The tipping point in SDs of the earlier scores."),
     coefficient(
         "r_change",
         "correlation of changes",
