@@ -1427,6 +1427,7 @@ def change(
     from_: Word | None = None,
     to: Word | None = None,
     columns: Mapping[Any, Several[Word]] | None = None,
+    everyone: Flag | None = None,
     rate: Entry | str | None = None,
     anchor: Several[Entry] | None = None,
     percentiles: Flag | None = None,
@@ -1468,6 +1469,10 @@ def change(
         The later occasion.
     columns
         For a wide file: each measure's earlier and later column, as in {tfc: [tfc_0, tfc_12]}.
+    everyone
+        Also estimate change from everyone with any score, by maximum likelihood on all visits from the earlier
+        occasion to the later. Hypotheses on the mean change, the effect size and the SRM then go by those
+        estimates.
     rate
         The rate of change over all visits, as in {time: visdy, per: 365.25, random: slope}.
     anchor
