@@ -16,6 +16,7 @@ from hdpsych.data.duplicates import find_duplicates
 from hdpsych.data.enroll import STAGES_FROM, instruments_apart, note_file_of_release, read_release, release_files
 from hdpsych.data.files import read_file
 from hdpsych.data.flow import Flow
+from hdpsych.data.imputations import split_stack
 from hdpsych.data.missing_codes import with_known_codes
 from hdpsych.data.names import expand
 from hdpsych.data.origin import Origin
@@ -34,7 +35,7 @@ from hdpsych.results.model import InputFile
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.spec.data import DataSpec, FileSpec
-from hdpsych.stats.types import Bools
+from hdpsych.stats.types import Bools, Ints
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,6 +64,10 @@ class Source:
     """The rows that repeat an earlier one in every column, unless chance explains them."""
     column_labels: Mapping[str, str] = field(default_factory=dict)
     """What the files say that each column is, by its name in lower case."""
+    copies: list[Source] = field(default_factory=list)
+    """For stacked imputations, each completed copy. The table is then the first of them."""
+    original: Source | None = None
+    """And the data before imputation, if the file has them."""
 
 
 def _no_column(name: str) -> Column:
@@ -282,9 +287,7 @@ def _balanced(source: Source) -> Source:
     return source
 
 
-def read_source(spec: DataSpec, files: Files, data: Path | pd.DataFrame | None = None) -> Source:
-    """``data`` stands in for the files that ``spec.path`` names."""
-    source = _balanced(_main_table(spec, files, data))
+def _forms(source: Source, spec: DataSpec, files: Files) -> Source:
     source = _balanced(_redcap(source, spec, files))
     had_dyads = source.table.find("dyad")
     source = _balanced(_laid_out(source, spec, files))
@@ -293,3 +296,26 @@ def read_source(spec: DataSpec, files: Files, data: Path | pd.DataFrame | None =
     row_numbers = "dyad" if spec.sides and not had_dyads else None
     source = replace(source, duplicates=_duplicates(source, row_numbers, files.out), column_labels=files.column_labels)
     return replace(source, table=_interpreted(source.table, spec, source.ids, source.person))
+
+
+def _imputations(whole: Source, name: str, spec: DataSpec, files: Files) -> Source:
+    """Each copy is laid out as a file of its own would be. What is said of the first holds for all."""
+    with under("imputations"):
+        if spec.impute:
+            raise InputError("the file is imputed already.", "Give either `imputations` or `impute`.")
+        ids = [column for column in whole.ids if whole.table.find(column) != whole.table.find(name)]
+        stack = split_stack(whole.table, name, ids or whole.person)
+
+    def copy(rows: Ints, out: Recorder) -> Source:
+        source = replace(whole, table=whole.table.take(rows), flow=stack.flow(whole.flow), ids=ids)
+        return _forms(source, spec, replace(files, out=out))
+
+    copies = [copy(rows, Recorder() if index else files.out) for index, rows in enumerate(stack.copies)]
+    original = None if stack.original is None else copy(stack.original, Recorder())
+    return replace(copies[0], copies=copies, original=original)
+
+
+def read_source(spec: DataSpec, files: Files, data: Path | pd.DataFrame | None = None) -> Source:
+    """``data`` stands in for the files that ``spec.path`` names."""
+    source = _balanced(_main_table(spec, files, data))
+    return _imputations(source, spec.imputations, spec, files) if spec.imputations else _forms(source, spec, files)

@@ -16,10 +16,12 @@ from hdpsych.analyses.base import Options
 from hdpsych.analyses.describe.quality import QualityOptions
 from hdpsych.data.files import is_unicode
 from hdpsych.data.filters import select
+from hdpsych.data.imputations import refuse_undeclared_stack
 from hdpsych.data.missing_codes import note_coded_gaps
 from hdpsych.data.source import NO_DATA, Files, Source, read_source
 from hdpsych.data.visits import Timeline, timeline_of
 from hdpsych.errors import InputError, nearest, under
+from hdpsych.report.phrases import strings_in
 from hdpsych.results import notices
 from hdpsych.results.model import FlowStep, InputFile
 from hdpsych.results.recorder import Recorder
@@ -28,6 +30,7 @@ from hdpsych.scoring.catalog import instrument, instrument_names, wanted_items
 from hdpsych.scoring.sample import Sample
 from hdpsych.stats.types import Floats
 from hdpsych.study.criteria import check_names
+from hdpsych.study.imputed import NOT_POOLED
 from hdpsych.study.load import Request, Study
 from hdpsych.study.plausibility import warn_of_implausible
 
@@ -42,6 +45,22 @@ STUDY_CODE_PAGE = notices.note(
     remedy="If its words look wrong, save it as UTF-8.",
 )
 NO_ITEMS = notices.warning("no_items", "informs", "Skipped, because the data have only its total and not its items.")
+GAPS_OF_ORIGINAL = notices.note("not_pooled", "This describes the data before imputation.")
+GAPS_UNKNOWN = notices.warning(
+    "not_pooled", "informs", "The file lacks the data before imputation, so the gaps that were filled are not counted."
+)
+ON_ORIGINAL = notices.warning(
+    "not_pooled", "informs", "This analysis cannot be pooled over imputations. It ran on the data before imputation."
+)
+ON_FIRST_IMPUTATION = notices.warning(
+    "not_pooled",
+    "weakens",
+    "This analysis cannot be pooled over imputations. It ran on the first, and so takes imputed values as known.",
+    remedy="Add the data before imputation to the file, as number 0.",
+    option="imputations",
+)
+_OF_THE_ORIGINAL = ("missing_code", "stored_differs", "stored_agrees", "stored_unused")
+"""The codes of notices on what was recorded, which an imputed copy cannot tell."""
 
 
 def _with_visits(sample: Sample, visits: Timeline | None) -> Sample:
@@ -222,6 +241,71 @@ def _on_banks_alone(study: Study, only: Sequence[str] | None) -> bool:
     return all(scale.bank for scale in scales) and not any(analysis(request.kind).needs_data for request in asked)
 
 
+def _plan_on(
+    source: Source, study: Study, files: Files, only: Sequence[str] | None, like: Sample | None = None
+) -> Plan:
+    """``like`` is another copy of the same people, whose random split this one keeps."""
+    spec, out = study.spec, files.out
+    sample, flow = build_sample(source, spec.data, spec.instruments, spec.scales, spec.variables, spec.seed, files, out)
+    sample = _with_visits(sample, timeline_of(spec.data))
+    if like is not None and np.array_equal(like.rows, sample.rows):
+        sample = replace(sample, halves=like.halves)
+    steps: list[Step] = []
+    awaited: dict[str, Floats] = {}  # scores that an analysis will provide, empty until it has run
+    for request in _requests_to_run(study, sample, only):
+        # What an analysis inherits does not depend on whether those above it were asked for.
+        earlier = _options_above(request, study.requests)
+        earlier |= {step.request.name: step.request.options for step in steps}
+        with under("analyses", request.name):
+            # Until its bank is built, a score stands for its own items.
+            unbuilt = {name: [name] for name in awaited}
+            expected = replace(sample, derived=sample.derived | awaited, bank_items=unbuilt)
+            steps.append(_step(request, expected, earlier))
+        awaited |= dict.fromkeys(steps[-1].request.options.provides(), np.full(len(sample), np.nan))
+    if only is None:
+        wide = [name for step in steps for name in getattr(step.request.options, "measures", None) or []]
+        measures = [*sample.scales, *awaited, *wide, *sample.derived, *sample.table.names]
+        check_names(spec, study.criteria.values(), measures, [step.request.name for step in steps])
+    note_coded_gaps(sample.table, out)
+    warn_of_implausible(study, source.table, sample, out)
+    return Plan(study, files.inputs, source, sample, flow, steps, out)
+
+
+def _on_original(step: Step, original: Plan | None) -> Step:
+    """An analysis that cannot be pooled runs once, on the data as they were before imputation if those are known."""
+    is_quality = step.request.kind == "quality"
+    if original is None:
+        step.out.notify(GAPS_UNKNOWN if is_quality else ON_FIRST_IMPUTATION)
+        return step
+    step = next((other for other in original.steps if other.request.name == step.request.name), step)
+    step.out.notify(GAPS_OF_ORIGINAL if is_quality else ON_ORIGINAL)
+    return step
+
+
+def _over_copies(
+    sources: list[Source], original: Plan | None, study: Study, files: Files, only: Sequence[str] | None
+) -> Plan:
+    """The plan of the first copy, which holds those of all."""
+    first = _plan_on(sources[0], study, files, only, original.sample if original else None)
+    once = {step.request.name: _on_original(step, original) for step in first.steps if step.request.kind in NOT_POOLED}
+    pooled = [step.request.name for step in first.steps if step.request.name not in once]
+    others = [_plan_on(source, study, replace(files, out=Recorder()), pooled, first.sample) for source in sources[1:]]
+    copies = [
+        replace(copy, steps=[once.get(step.request.name, step) for step in copy.steps]) for copy in [first, *others]
+    ]
+    if original:
+        kept = [notice for notice in first.out.notices if notice.code not in _OF_THE_ORIGINAL]
+        first.out.notices[:] = kept + [notice for notice in original.out.notices if notice.code in _OF_THE_ORIGINAL]
+    return replace(copies[0], imputations=copies)
+
+
+def _refuse_undeclared_stack(study: Study, source: Source, files: Files) -> None:
+    data = study.spec.data
+    named = [*data.where, data.time or "", *(variable.source or "" for variable in study.spec.variables.values())]
+    named += strings_in([request.options for request in study.requests])
+    refuse_undeclared_stack(source.table, files.wanted, data.id, named, knows_people=bool(data.person))
+
+
 def plan(study: Study, data: Path | pd.DataFrame | None = None, only: Sequence[str] | None = None) -> Plan:
     """``data`` stands in for the study's own file. ``only`` names the analyses to keep; None keeps all."""
     spec = study.spec
@@ -232,26 +316,9 @@ def plan(study: Study, data: Path | pd.DataFrame | None = None, only: Sequence[s
     with study.draft.located():
         with under("data"):
             source = NO_DATA if data is None and _on_banks_alone(study, only) else read_source(spec.data, files, data)
-        sample, flow = build_sample(
-            source, spec.data, spec.instruments, spec.scales, spec.variables, spec.seed, files, out
-        )
-        sample = _with_visits(sample, timeline_of(spec.data))
-        steps: list[Step] = []
-        awaited: dict[str, Floats] = {}  # scores that an analysis will provide, empty until it has run
-        for request in _requests_to_run(study, sample, only):
-            # What an analysis inherits does not depend on whether those above it were asked for.
-            earlier = _options_above(request, study.requests)
-            earlier |= {step.request.name: step.request.options for step in steps}
-            with under("analyses", request.name):
-                # Until its bank is built, a score stands for its own items.
-                unbuilt = {name: [name] for name in awaited}
-                expected = replace(sample, derived=sample.derived | awaited, bank_items=unbuilt)
-                steps.append(_step(request, expected, earlier))
-            awaited |= dict.fromkeys(steps[-1].request.options.provides(), np.full(len(sample), np.nan))
-        if only is None:
-            wide = [name for step in steps for name in getattr(step.request.options, "measures", None) or []]
-            measures = [*sample.scales, *awaited, *wide, *sample.derived, *sample.table.names]
-            check_names(spec, study.criteria.values(), measures, [step.request.name for step in steps])
-    note_coded_gaps(sample.table, out)
-    warn_of_implausible(study, source.table, sample, out)
-    return Plan(study, files.inputs, source, sample, flow, steps, out)
+        aside = replace(files, out=Recorder())
+        if source.copies:
+            original = _plan_on(source.original, study, aside, only) if source.original else None
+            return _over_copies(source.copies, original, study, files, only)
+        _refuse_undeclared_stack(study, source, files)
+        return _plan_on(source, study, files, only)

@@ -34,6 +34,12 @@ Cell = str | float | None
 FILTERED = notices.warning(
     "filtered", "informs", "The filter left {rows:people [row]} out: they are listed without scores.", option="where"
 )
+SCORES_PER_IMPUTATION = notices.warning(
+    "scores_per_imputation",
+    "informs",
+    "Each [row] is listed once for each of the {m:count imputation}, which the column {column} numbers. "
+    "Analyse each apart, and pool the results.",
+)
 
 
 def _asks_for_factor_scores(request: Request) -> bool:
@@ -131,7 +137,7 @@ def _columns_of_analyses(plan: Plan) -> dict[str, NDArray[Any]]:
     return factor_scores | _reliable_change_columns(context.changes or [], n_rows)
 
 
-def score_columns(plan: Plan, keep: Sequence[str] = ()) -> dict[str, list[Cell]]:
+def _columns_of_one_copy(plan: Plan, keep: Sequence[str]) -> dict[str, list[Cell]]:
     """One cell per input row: its id (else its number), the ``keep`` columns, scores, derived variables, and
     the factor scores and reliable changes of the plan's analyses."""
     table, sample = plan.source.table, plan.sample
@@ -165,6 +171,22 @@ def score_columns(plan: Plan, keep: Sequence[str] = ()) -> dict[str, list[Cell]]
         add(name, cells[sample.rows].tolist())
     if len(sample) < len(table):
         plan.out.notify(FILTERED, rows=len(table) - len(sample))
+    return columns
+
+
+def score_columns(plan: Plan, keep: Sequence[str] = ()) -> dict[str, list[Cell]]:
+    """Imputations are stacked, after a column that numbers them. Their mean would pass for a score that was seen."""
+    if not plan.imputations:
+        return _columns_of_one_copy(plan, keep)
+    copies = [_columns_of_one_copy(copy, keep) for copy in plan.imputations]
+    numbering, rows = plan.study.spec.data.imputations or "imputation", len(plan.source.table)
+    columns: dict[str, list[Cell]] = {numbering: [index + 1 for index in range(len(copies)) for _ in range(rows)]}
+    for name in dict.fromkeys(name for copy in copies for name in copy):
+        columns[name] = [cell for copy in copies for cell in copy.get(name, [None] * rows)]
+    for copy in plan.imputations[1:]:
+        failures = [notice for notice in copy.out.notices if notice.level == "failure"]
+        plan.out.notices.extend([failure for failure in failures if failure not in plan.out.notices])
+    plan.out.notify(SCORES_PER_IMPUTATION, m=len(copies), column=numbering)
     return columns
 
 

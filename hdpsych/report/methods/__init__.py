@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from hdpsych.report.document import Bullets, Paragraph, Section, Text
 from hdpsych.report.methods.analyses import Described, analysis_blocks
 from hdpsych.report.methods.design import design_blocks, variable_blocks
+from hdpsych.report.methods.imputation import imputation_blocks
 from hdpsych.report.methods.scoring import scoring_blocks
 from hdpsych.report.references import Bibliography
 from hdpsych.report.text import joined
@@ -30,6 +31,7 @@ def methods_sections(
         *design_blocks(results, bibliography),
         *scoring_blocks(results, bibliography),
         *variable_blocks(results),
+        *imputation_blocks(results, bibliography),
         *analysis_blocks(analyses),
         Paragraph(joined([criteria, _software(results)])),
     ]

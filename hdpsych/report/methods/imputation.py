@@ -1,0 +1,62 @@
+"""How gaps were imputed, how the results were pooled, and how much information was missing."""
+
+from __future__ import annotations
+
+from hdpsych.report import numbers as fmt
+from hdpsych.report.document import Block, Column, Paragraph, Ref, Row, Table
+from hdpsych.report.names import display_name
+from hdpsych.report.phrases import headed, named
+from hdpsych.report.references import Bibliography
+from hdpsych.report.text import text
+from hdpsych.results import catalogue
+from hdpsych.results.model import Fact, Results
+
+
+def _origin(results: Results) -> list[str]:
+    impute = results.spec.data.impute
+    if impute is None:
+        return [f"The data held {step.fields['m']} imputations." for step in results.flow if step.code == "imputations"]
+    further = f", and from {named(results, impute.using)}" if impute.using else ""
+    return [
+        f"Missing values were imputed {impute.m} times by chained equations, from the study's variables{further}.",
+        "Each was drawn from a regression with drawn coefficients: proportional odds for ordered answers, logistic for "
+        "categories and normal for other numbers. This assumes that values are missing at random.",
+    ]
+
+
+def _label(results: Results, fact: Fact) -> str:
+    about = [display_name(results, name) for name in (fact.measure, fact.versus, fact.term, fact.group) if name]
+    return f"{catalogue.statistic(fact.type, fact.statistic).heading}: {', '.join(about)}"
+
+
+def _missing_information(results: Results) -> list[Block]:
+    """For the key estimates that an imputed value entered. Those of sensitivity analyses are only saved."""
+    analyses = {record.name for record in results.analyses}
+    facts = [fact for fact in results.facts if fact.fmi and fact.analysis in analyses]
+    facts = [fact for fact in facts if catalogue.statistic(fact.type, fact.statistic).key]
+    if not facts:
+        return []
+    rows = [
+        Row([fact.analysis, _label(results, fact), fmt.shown_with_interval(fact), fmt.fixed(fact.fmi)])
+        for fact in facts
+    ]
+    heads = [Column("Analysis", "left"), Column("Estimate", "left"), Column("Pooled value"), Column("FMI")]
+    note = "FMI, fraction of missing information: the share of an estimate's variance that is due to the gaps."
+    table = Table("missing-information", "Missing information in the main estimates", heads, rows, note)
+    extent = fmt.extent(fact.fmi for fact in facts)
+    sentence = text("The fraction of missing information in the main estimates was {} ({}).", extent, Ref(table.id))
+    return [Paragraph(sentence), table]
+
+
+def imputation_blocks(results: Results, bibliography: Bibliography) -> list[Block]:
+    data = results.spec.data
+    if data.imputations is None and data.impute is None:
+        return []
+    pooling = [
+        "Estimates were pooled by Rubin's rules, with the degrees of freedom of Barnard and Rubin (1999), and n is "
+        "that of one imputation. What has no standard error was averaged.",
+        "The p value of an estimate follows from its pooled standard error. χ² and F tests were pooled by D2 "
+        "(Li et al. 1991) and tests of trend as z values. Any other p value is the median (Eekhout et al. 2017).",
+        "Figures of distributions and curves show the first imputation.",
+    ]
+    return [*headed("Multiple imputation", [*_origin(results), *pooling]), *_missing_information(results)]
