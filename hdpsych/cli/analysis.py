@@ -51,7 +51,7 @@ def _ask_for(draft: Draft, kind: str, flags: dict[str, Any]) -> list[str]:
             options = _without_rival_keys(options, flags)
         entries[name] = {**options, **flags}
         draft.flags.update({("analyses", name, key): flag_for(key) for key in flags})
-    draft.tree.value.update(analyses=entries, criteria=None, mds=None)  # verdicts are on the whole study
+    draft.tree.value.update(analyses=entries, criteria=None, mds=None, sensitivity=None)  # they are on the whole study
     return names
 
 

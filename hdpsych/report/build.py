@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from hdpsych.report import evidence
+from hdpsych.report import evidence, sensitivity
 from hdpsych.report.document import (
     Block,
     Callout,
@@ -33,6 +33,7 @@ from hdpsych.report.text import joined, substituted, text
 from hdpsych.report.view import Part, View, anchor_of
 from hdpsych.results.model import InputFile, Results
 from hdpsych.results.query import Facts
+from hdpsych.results.variants import main_results
 
 SIGN_NAMES = {",": "comma", ";": "semicolon", ".": "point"}
 
@@ -100,6 +101,7 @@ def section_titles(results: Results) -> dict[str, str]:
 
 
 def _chapters(results: Results, bibliography: Bibliography) -> list[Chapter]:
+    results = main_results(results)
     facts, chapters = Facts.of(results), []
     titles = section_titles(results)
     shown = [fact for fact in results.facts if fact.value is not None or not results.suppress_below]
@@ -169,7 +171,10 @@ def _data_sections(results: Results) -> tuple[Section, list[Section]]:
 
 def findings(results: Results) -> list[Block]:
     """Each analysis's findings, for the terminal."""
-    return [Paragraph(_finding(chapter)) for chapter in _chapters(results, NoBibliography())]
+    found: list[Block] = [Paragraph(_finding(chapter)) for chapter in _chapters(results, NoBibliography())]
+    if results.variants:
+        found.append(Paragraph(text("**Sensitivity analyses.** {}", sensitivity.finding(results))))
+    return found
 
 
 def verdict_blocks(results: Results) -> list[Block]:
@@ -188,7 +193,7 @@ def _grounds(results: Results) -> list[Section]:
 
 def analysis_sections(results: Results) -> list[Block]:
     """Each analysis's findings and tables, for the terminal."""
-    return [
+    sections: list[Block] = [
         Section(
             chapter.view.anchor,
             chapter.title,
@@ -199,6 +204,7 @@ def analysis_sections(results: Results) -> list[Block]:
         )
         for chapter in _chapters(results, Bibliography())
     ]
+    return [*sections, *sensitivity.sensitivity_sections(results)]
 
 
 def build_document(results: Results) -> Document:
@@ -213,12 +219,14 @@ def build_document(results: Results) -> Document:
     details += wording_sections(results)
     methods = [Described(chapter.title, chapter.view, chapter.part) for chapter in chapters]
     how, *references = methods_sections(results, methods, bibliography, evidence.methods(results, bibliography))
+    how = replace(how, blocks=[*how.blocks[:-1], *sensitivity.methods_blocks(results), how.blocks[-1]])
     has_verdicts = _has_verdicts(results)
     sections = [
         _summary(results, chapters),
         how,
         data,
         *(chapter.section(with_findings=has_verdicts) for chapter in chapters),
+        *sensitivity.sensitivity_sections(results),
         *mds_section(results),
         *_reasons(results),
         *references,

@@ -227,6 +227,25 @@ class AnalysisRecord:
         return restored(catalogue.spec_of(self.type), self.options)
 
 
+VariantKind = Literal[
+    "own", "every_answer", "everyone", "without_extremes", "without_doubtful_rows", "within_groups", "each_group"
+]
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A sensitivity analysis: the user's own, or one that the data called for. See `variants.py` for its facts.
+
+    ``analyses`` are those that it ran again, and ``variable`` makes the groups of a variant within groups.
+    """
+
+    name: str
+    kind: VariantKind
+    variable: str
+    analyses: list[AnalysisRecord]
+    notices: list[Notice]
+
+
 Grade = Literal["sufficient", "insufficient", "indeterminate", "not assessed"]
 
 
@@ -256,6 +275,16 @@ class Check:
 
 
 @dataclass(frozen=True)
+class Outcome:
+    """What became of a verdict under one variant."""
+
+    variant: str
+    grade: Grade
+    firm: bool
+    contradicts: bool
+
+
+@dataclass(frozen=True)
 class Verdict:
     """One property of one scale, by one set of criteria. ``analysis`` is the one that decided it.
 
@@ -276,6 +305,7 @@ class Verdict:
     firm: bool | None = None
     needed_n: int | None = None
     reason: Reason | None = None
+    variants: list[Outcome] = field(default_factory=list, hash=False)
 
 
 MdsLevel = Literal["Not listed", "Listed", "Suggested with caveats", "Suggested", "Recommended"]
@@ -316,6 +346,7 @@ class Results:
     """Each built-in instrument as it was defined when the study ran: its `title`, `cite` and `scales`."""
     people: int | None = None
     """How many people the analysed rows belong to, if the study says whose each row is."""
+    variants: list[Variant] = field(default_factory=list)
 
     @property
     def failures(self) -> list[Notice]:

@@ -33,6 +33,7 @@ class Reason(StrEnum):
 
     # It can, but not firmly.
     WEAKENED = "weakened", "{warning}"
+    CONTRADICTED = "contradicted", "{statistic} was {main} {whole}, but {other} {how}."
     NO_RANGE = "no_range", "No interval or test says how sure it is."
     RANGE_NOT_SAVED = "range_not_saved", "The saved results lack the robust interval that would say how sure it is."
     NEAR_LIMIT = "near_limit", "The true value could lie on either side of the limit."

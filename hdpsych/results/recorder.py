@@ -6,17 +6,16 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
-from typing import Any, Literal, SupportsFloat
+from typing import Any, SupportsFloat
 
 import numpy as np
 
 from hdpsych.results import catalogue
 from hdpsych.results.catalogue.names import StatisticName
-from hdpsych.results.model import Fact, Grounds, Notice, Series
+from hdpsych.results.model import Fact, Grounds, Notice, Series, VariantKind
 from hdpsych.results.notices import NoticeKind
 from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.support import Support
-from hdpsych.results.variants import OptionVariant
 from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.types import Floats, Ints
 
@@ -67,7 +66,7 @@ def _with_support(fact: Fact, support: Support) -> Fact:
 class Proposal:
     """A sensitivity analysis that the data call for. `study/sensitivity.py` runs it."""
 
-    variant: OptionVariant | Literal["without_doubtful_rows"]
+    variant: VariantKind
     measure: str
     options: dict[str, Any] = field(default_factory=dict)
     rows: frozenset[int] = frozenset()
@@ -170,7 +169,7 @@ class Recorder:
         self.notices.extend([notice for notice in notices if notice not in self.notices])
         self.series.extend(replace(series, analysis=self.analysis) for series in other.series)
 
-    def propose(self, variant: OptionVariant, **options: Any) -> None:
+    def propose(self, variant: VariantKind, **options: Any) -> None:
         """The data of this measure call for a variant, in which the analysis is run again with these options."""
         self.proposals.append(Proposal(variant, self.measure, options))
 

@@ -13,6 +13,7 @@ from hdpsych.results import catalogue
 from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.model import Fact, Notice, Results
 from hdpsych.results.recorder import with_estimate
+from hdpsych.results.variants import main_results
 from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.inference.pooling import congruence, difference
 from hdpsych.stats.types import Floats
@@ -57,6 +58,12 @@ def _key_facts(results: Results) -> list[Fact]:
     return [fact for fact in overall if is_compared(fact)]
 
 
+def headline_facts(results: Results) -> list[Fact]:
+    """The key facts, each under its own key."""
+    overall = [fact for fact in _key_facts(results) if fact.statistic != "mic"]
+    return overall + [fact for fact in results.facts if fact.statistic == "mic"]
+
+
 def _with_shared_text(fact: Fact) -> Fact:
     """A batch holds the facts of every sample, so equal names are stored once."""
     return Fact._make(intern(field) if isinstance(field, str) else field for field in fact)._replace(grounds=None)
@@ -68,6 +75,7 @@ def _bears_on_summary(notice: Notice) -> bool:
 
 def digest(results: Results) -> Results:
     """Only what the summary needs: key facts, loadings, verdicts, and the notices that invalidate something."""
+    results = main_results(results)
     facts = _key_facts(results) + [fact for fact in results.facts if fact.statistic == "loading"]
     return replace(
         results,
@@ -75,6 +83,7 @@ def digest(results: Results) -> Results:
         facts=[_with_shared_text(fact) for fact in facts],
         notices=[notice for notice in results.notices if _bears_on_summary(notice)],
         series=[],
+        variants=[],
         verdicts=[replace(verdict, checks=[], advice="") for verdict in results.verdicts],
     )
 

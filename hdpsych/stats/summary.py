@@ -147,3 +147,26 @@ def _lattice_step(offsets: Floats, span: float) -> float | None:
         if np.count_nonzero(on_lattice) >= _LATTICE_SHARE * inner.size:
             return float(step)
     return None
+
+
+def _group_means(values: Floats, groups: Ints) -> Floats:
+    """For each row (n,), the mean of the known values in its group."""
+    known = np.isfinite(values)
+    sizes = np.bincount(groups, known)
+    return np.asarray((np.bincount(groups, np.where(known, values, 0)) / np.maximum(sizes, 1))[groups])
+
+
+def centred_within(values: Floats, groups: Ints) -> Floats:
+    """The values (n,) with the mean of each group (codes from 0) moved to the mean of all."""
+    known = observed(values)
+    return values - _group_means(values, groups) + (known.mean() if known.size else 0)
+
+
+def share_between(values: Floats, groups: Ints) -> float:
+    """The share of the variance that lies between the groups, beyond chance: Kelley's ε². A code of −1 is no group."""
+    rows = np.isfinite(values) & (groups >= 0)
+    values, groups = values[rows], groups[rows]
+    df_within = len(values) - len(np.unique(groups))
+    if df_within < 1 or is_constant(values):
+        return nan
+    return float(1 - ((values - _group_means(values, groups)) ** 2).sum() / df_within / values.var(ddof=1))

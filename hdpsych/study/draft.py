@@ -31,6 +31,8 @@ class Draft:
     inputs: list[InputFile] = field(default_factory=list)
     flags: dict[Key, str] = field(default_factory=dict)
     encoding: str = "utf-8"
+    written_at: tuple[Draft, Key] | None = None
+    """For a variant: its study, and where in that its changes stand."""
 
     @classmethod
     def of(cls, study: Mapping[str, Any], name: str = "the study") -> Draft:
@@ -48,6 +50,9 @@ class Draft:
             raise
 
     def _place(self, key: Key) -> str:
+        if self.written_at:
+            study, prefix = self.written_at
+            return study._place((*prefix, *key))
         for length in range(len(key), 0, -1):
             if key[:length] in self.flags:
                 return self.flags[key[:length]]

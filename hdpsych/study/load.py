@@ -10,12 +10,16 @@ from hdpsych.analyses import SUMMARIES, analysis
 from hdpsych.analyses.base import Options
 from hdpsych.data.visits import Timeline, timeline_of
 from hdpsych.errors import InputError, nearest, under
+from hdpsych.results.catalogue import CERTAINTY
 from hdpsych.results.criteria.judge import ANALYSIS
 from hdpsych.spec.criteria import Criteria
 from hdpsych.spec.study import VERSION, StudySpec
 from hdpsych.study.criteria import load_criteria
-from hdpsych.study.draft import Draft
+from hdpsych.study.draft import Draft, merged
 from hdpsych.study.validation import validate
+from hdpsych.study.yamltree import Tree
+
+_OF_THE_WHOLE_STUDY = {"version", "title", "date", "about", "sensitivity", "criteria", "mds", "report"}
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,7 @@ class Study:
     spec: StudySpec
     requests: list[Request]
     criteria: dict[str, Criteria]
+    variants: dict[str, Study]
 
 
 def _request(name: str, entry: dict[str, Any] | None, visits: Timeline | None) -> Request:
@@ -59,6 +64,23 @@ def _check_needs(request: Request, names_above: list[str]) -> None:
             raise InputError(f"there is no analysis `{needed}` above this one.", remedy, key=(key,))
 
 
+def _variant(name: str, changes: dict[str, Any], draft: Draft, spec: StudySpec) -> Study:
+    """The study with the changes merged into it. It is judged and reported as a part of the study."""
+    if name in (*spec.analyses, *SUMMARIES, ANALYSIS, CERTAINTY):
+        raise InputError(f"`{name}` is also the name of an analysis.", "Give the variant another name.")
+    if not changes:
+        raise InputError("this variant changes nothing.", "Give a key of the study, as in {data: {where: {site: 1}}}.")
+    for key in changes.keys() & _OF_THE_WHOLE_STUDY:
+        raise InputError(f"a variant cannot change `{key}`.", "Leave it out here.", key=(key,))
+    base = {key: value for key, value in draft.tree.value.items() if key not in ("sensitivity", "criteria", "mds")}
+    if isinstance(base.get("data"), str):
+        base["data"] = {"path": base["data"]}
+    if isinstance(changes.get("data"), str):
+        changes = changes | {"data": {"path": changes["data"]}}
+    tree = Tree(draft.tree.name, merged(base, changes))
+    return load(Draft(tree, draft.folder, written_at=(draft, ("sensitivity", name))))
+
+
 def load(draft: Draft) -> Study:
     with draft.located():
         version = draft.tree.value.get("version")
@@ -77,5 +99,9 @@ def load(draft: Draft) -> Study:
                 f"the name `{ANALYSIS}` is taken by the verdicts.", "Choose another.", key=("analyses", ANALYSIS)
             )
         criteria, files = load_criteria(spec, draft)
+        variants = {}
+        for name, changes in spec.sensitivity.items():
+            with under("sensitivity", name):
+                variants[name] = _variant(name, changes, draft, spec)
     inputs = [*draft.inputs, *(replace(source, role="criteria") for file in files for source in file.inputs)]
-    return Study(replace(draft, inputs=inputs), spec, requests, criteria)
+    return Study(replace(draft, inputs=inputs), spec, requests, criteria, variants)

@@ -52,4 +52,9 @@ def with_paths(study: dict[str, Any], change: Callable[[str], str]) -> dict[str,
         study["scales"] = {name: _block(scale, change) for name, scale in study["scales"].items()}
     if "criteria" in study:
         study["criteria"] = _criteria(study["criteria"], change)
+    if isinstance(study.get("sensitivity"), dict):
+        study["sensitivity"] = {
+            name: with_paths(changes, change) if isinstance(changes, dict) else changes
+            for name, changes in study["sensitivity"].items()
+        }
     return study

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cache
 from importlib import metadata
 from pathlib import PureWindowsPath
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -21,9 +21,10 @@ from hdpsych.analyses.restriction import warn_of_restricted_range
 from hdpsych.errors import InputError
 from hdpsych.results import catalogue, notices
 from hdpsych.results.criteria.verdicts import recommendations, with_verdicts
-from hdpsych.results.model import AnalysisRecord, Fact, Results
+from hdpsych.results.model import AnalysisRecord, Fact, Results, Variant, VariantKind
 from hdpsych.results.recorder import Recorder
-from hdpsych.results.suppression import suppressed
+from hdpsych.results.suppression import apart_from, suppressed
+from hdpsych.results.variants import with_variant
 from hdpsych.scoring.catalog import instrument
 from hdpsych.scoring.sample import Sample
 from hdpsych.spec import Spec
@@ -33,6 +34,7 @@ from hdpsych.study.imputed import pooled_outputs
 from hdpsych.study.paths import with_paths
 from hdpsych.study.plan import Plan, Step
 from hdpsych.study.privacy import known_people, rules_for, without_identifiers
+from hdpsych.study.sensitivity import automatic_variants
 from hdpsych.study.titles import level_titles, row_unit, titles
 from hdpsych.version import __version__
 
@@ -40,6 +42,11 @@ _NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "pingouin", "statsmodels", "
 
 UNDEFINED = notices.warning("undefined", "informs", "Too few answers or too little variation to compute {labels:list}.")
 UNUSABLE_INPUT = notices.failure("The input does not allow this analysis: {problem:private}", remedy="{advice:private}")
+VARIANT_FAILED = notices.warning(
+    "variant_failed",
+    "informs",
+    "In the variant {name}, there is no result for {analyses:list}, so nothing was checked.",
+)
 CRASHED = notices.failure("hdpsych met an internal error ({error}).", code="crashed", remedy="Rerun with --debug.")
 
 
@@ -153,29 +160,29 @@ def run_steps(plan: Plan, context: Context, debug: bool = False) -> list[Recorde
         return [_run_step(step, context, filters, debug) for step in plan.steps]
 
 
-def outputs_of(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> list[Recorder]:
-    """The output of each analysis, pooled over the imputations if there are any."""
+def _contexts(plan: Plan, progress: Progress) -> list[Context]:
+    """One for the plan, or for each of its imputations."""
     spec = plan.study.spec
-    outputs = [
-        run_steps(copy, Context(spec.seed, progress, spec.intervals, spec.report.suppress_below), debug)
-        for copy in plan.imputations or [plan]
+    return [
+        Context(spec.seed, progress, spec.intervals, spec.report.suppress_below) for _ in plan.imputations or [plan]
     ]
-    return pooled_outputs(outputs) if plan.imputations else outputs[0]
 
 
-def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Results:
-    spec = plan.study.spec
-    outputs = [plan.out, *outputs_of(plan, debug, progress)]
+def _results(plan: Plan, contexts: list[Context], debug: bool) -> Results:
+    """Pooled over the imputations if there are any. No count is hidden yet, and nothing is judged."""
+    copies = zip(plan.imputations or [plan], contexts, strict=True)
+    by_copy = [run_steps(copy, context, debug) for copy, context in copies]
+    outputs = [plan.out, *(pooled_outputs(by_copy) if plan.imputations else by_copy[0])]
     records = [_record(step) for step in plan.steps]
     study = _study_as_run(plan, records)
-    results = Results(
+    return Results(
         study=study,
         inputs=[*plan.study.draft.inputs, *plan.inputs],
         versions=versions(),
         titles=titles(plan, study),
         level_titles=level_titles(plan, study),
         unit=row_unit(plan),
-        instruments={use.name: _definition(use.name) for use in spec.instruments},
+        instruments={use.name: _definition(use.name) for use in plan.study.spec.instruments},
         flow=plan.flow,
         people=known_people(plan.sample),
         scales=[scale.record() for scale in plan.sample.scales.values()],
@@ -185,8 +192,60 @@ def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Re
         series=[series for out in outputs for series in out.series],
         comparators=comparators(plan),
     )
-    results = replace(results, recommendations=recommendations(results, plan.study.criteria, spec.mds or {}))
-    if results.suppress_below:
-        results = suppressed(results, results.suppress_below, rules_for(plan, results.suppress_below))
-    results = with_verdicts(results, plan.study.criteria, spec.mds or {})
-    return replace(results, notices=sorted(results.notices, key=notices.gravity))
+
+
+class _Varied(NamedTuple):
+    name: str
+    kind: VariantKind
+    variable: str
+    plan: Plan
+    results: Results
+
+
+def _automatic(plan: Plan, contexts: list[Context], debug: bool) -> Iterator[_Varied]:
+    """They build on what the main analyses made, such as a bank's scores."""
+    proposals = {name: out.proposals for name, out in contexts[0].earlier.items()}
+    taken = {*plan.study.spec.sensitivity, *(step.request.name for step in plan.steps)}
+    for variant in automatic_variants(plan, proposals):
+        varied = variant.of(plan)
+        if varied.steps:
+            results = _results(varied, [replace(each, earlier=dict(each.earlier)) for each in contexts], debug)
+            # The answers to single items are not centred for agreement.
+            facts = [fact for fact in results.facts if not variant.variable or fact.statistic != "weighted_kappa"]
+            name = f"{variant.name}_automatic" if variant.name in taken else variant.name
+            yield _Varied(name, variant.kind, variant.variable, varied, replace(results, facts=facts))
+
+
+def _with_variants(main: Results, variants: list[_Varied]) -> Results:
+    for name, kind, variable, _, results in variants:
+        of_analyses = [notice for notice in results.notices if notice.analysis and notice.weight != "informs"]
+        main = with_variant(main, Variant(name, kind, variable, results.analyses, of_analyses), results.facts)
+        main = replace(
+            main,
+            titles=results.titles | main.titles,
+            level_titles=results.level_titles | main.level_titles,
+            inputs=[*main.inputs, *(source for source in results.inputs if source not in main.inputs)],
+        )
+        if results.failures and kind == "own":
+            failed = list(dict.fromkeys(failure.analysis for failure in results.failures))
+            main = replace(main, notices=[*main.notices, VARIANT_FAILED.notice({"name": name, "analyses": failed})])
+    return main
+
+
+def _without_small_counts(variant: _Varied, main: Results, limit: int) -> _Varied:
+    rules = rules_for(variant.plan, limit)
+    shown = suppressed(variant.results, limit, rules)
+    return variant._replace(results=apart_from(shown, variant.results, main, rules))
+
+
+def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Results:
+    contexts = _contexts(plan, progress)
+    main = _results(plan, contexts, debug)
+    variants = list(_automatic(plan, contexts, debug))
+    criteria, usages = plan.study.criteria, plan.study.spec.mds or {}
+    levels = recommendations(_with_variants(main, variants), criteria, usages)
+    if limit := main.suppress_below:
+        variants = [_without_small_counts(variant, main, limit) for variant in variants]
+        main = suppressed(main, limit, rules_for(plan, limit))
+    results = with_verdicts(_with_variants(main, variants), criteria, usages)
+    return replace(results, recommendations=levels, notices=sorted(results.notices, key=notices.gravity))

@@ -11,8 +11,10 @@ from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.criteria.checks import check
 from hdpsych.results.criteria.evidence import Source, counted_sources, sources_by_scale
 from hdpsych.results.criteria.judgement import NOT_ASSESSED, Judgement, all_of, any_of, blocked
+from hdpsych.results.criteria.sensitivity import Rerun, under_variants
 from hdpsych.results.model import Check, Fact, Results, Verdict
 from hdpsych.results.reasons import Reason
+from hdpsych.results.variants import counterparts, main_results, phrase, under_variant
 from hdpsych.spec.criteria import Criteria, Property, Rule, Test
 
 ANALYSIS = catalogue.VERDICTS
@@ -145,8 +147,26 @@ def _default_scales(results: Results, sources: dict[str, list[Source]]) -> list[
     return [name for name in dict.fromkeys(names) if name not in results.comparators]
 
 
+def _reruns(results: Results, name: str, criteria: Criteria) -> list[Rerun]:
+    """Under a variant each property is judged by itself, so that a fall in α shows even if the structure fails."""
+    unconditional = {"given": None, "one_dimensional": False}
+    properties = {key: demands.model_copy(update=unconditional) for key, demands in criteria.properties.items()}
+    apart = criteria.model_copy(update={"properties": properties})
+    return [
+        Rerun(
+            variant,
+            phrase(variant, lambda variable: results.titles.get(variable, variable)),
+            {(made.scale, made.property): made for made in judge(under_variant(variant, results), name, apart)},
+            counterparts(variant, results),
+        )
+        for variant in results.variants
+    ]
+
+
 def judge(results: Results, name: str, criteria: Criteria) -> list[Verdict]:
     verdicts: list[Verdict] = []
+    reruns = _reruns(results, name, criteria)
+    results = main_results(results)
     sources = sources_by_scale(results, criteria.ignore)
     single_items = {scale.name for scale in results.scales if len(scale.items) == 1}
     for scale in criteria.scales or _default_scales(results, sources):
@@ -155,7 +175,9 @@ def judge(results: Results, name: str, criteria: Criteria) -> list[Verdict]:
             title = demands.title or key.replace("_", " ").capitalize()
             applies = not (demands.of_items and scale in single_items)
             blank = Verdict(name, scale, key, title, "not assessed", [], "", "", demands.advice, applies, firm=False)
-            earlier[key] = _verdict(demands, sources.get(scale, []), earlier, blank) if applies else blank
+            its_sources = sources.get(scale, [])
+            verdict = _verdict(demands, its_sources, earlier, blank) if applies else blank
+            earlier[key] = under_variants(verdict, its_sources, reruns)
         verdicts += earlier.values()
     return verdicts
 

@@ -60,3 +60,21 @@ def suppressed(results: Results, limit: int, rules: Rules | None = None) -> Resu
         facts=with_round_cuts(facts),
         series=[kept for kept in series if kept is not None],
     )
+
+
+def apart_from(shown: Results, variant: Results, main: Results, rules: Rules) -> Results:
+    """A variant's ``shown`` results, without any analysis that has only a few people more or less than the main one.
+
+    The difference between the two would be those people. ``variant`` and ``main`` still have their counts.
+    """
+    sizes = {fact.key: fact.n for fact in main.facts}
+    too_close = {
+        fact.analysis
+        for fact in variant.facts
+        if fact.n and (n := sizes.get(fact.key)) and rules.for_facts(fact.analysis).gives_away(abs(fact.n - n))
+    }
+    return replace(
+        shown,
+        facts=[fact.emptied() if fact.analysis in too_close else fact for fact in shown.facts],
+        analyses=[replace(record, groups=dict.fromkeys(record.groups)) for record in shown.analyses],
+    )
