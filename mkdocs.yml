@@ -45,6 +45,8 @@ nav:
       - how-to/cut-off.md
       - how-to/enroll-hd.md
       - how-to/manuscript.md
+      - How do I run sensitivity analyses?: sensitivity.md
+      - How do I use multiple imputation?: imputation.md
       - How do I work in a notebook?: notebooks.md
       - How many people do I need?: sample-size.md
       - How do I run many samples?: batch.md
@@ -71,6 +73,7 @@ nav:
           - methods-bank.md
           - Linking: methods-link.md
           - methods-change.md
+          - methods-anchors.md
       - About hdpsych:
           - Accuracy: accuracy.md
           - Agreement with R: agreement.md

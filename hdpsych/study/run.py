@@ -210,8 +210,7 @@ def _automatic(plan: Plan, contexts: list[Context], debug: bool) -> Iterator[_Va
         varied = variant.of(plan)
         if varied.steps:
             results = _results(varied, [replace(each, earlier=dict(each.earlier)) for each in contexts], debug)
-            # The answers to single items are not centred for agreement.
-            facts = [fact for fact in results.facts if not variant.variable or fact.statistic != "weighted_kappa"]
+            facts = variant.meaningful(results.facts, plan)
             name = f"{variant.name}_automatic" if variant.name in taken else variant.name
             yield _Varied(name, variant.kind, variant.variable, varied, replace(results, facts=facts))
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,10 @@ from hdpsych.analyses.icc.options import IccOptions
 from hdpsych.analyses.independence import mark_if_circular
 from hdpsych.analyses.validity.validity import ValidityOptions
 from hdpsych.errors import InputError
-from hdpsych.results.model import VariantKind
+from hdpsych.results.model import Fact, VariantKind
 from hdpsych.results.recorder import Proposal, Recorder
 from hdpsych.scoring.sample import Sample
+from hdpsych.stats.inference.design import count_distinct
 from hdpsych.stats.summary import centred_within, share_between
 from hdpsych.stats.types import Ints
 from hdpsych.study.plan import Plan, Step
@@ -51,6 +53,17 @@ class Automatic:
     def of(self, plan: Plan) -> Plan:
         steps = [varied for step in plan.steps if (varied := self.vary(step))]
         return replace(plan, steps=steps, imputations=[self.of(copy) for copy in plan.imputations])
+
+    def meaningful(self, facts: list[Fact], plan: Plan) -> list[Fact]:
+        """Within groups, not those of a score that made the groups, nor the κ of items, which are not centred."""
+        if not self.variable:
+            return facts
+        circular = {step.request.name: _cut_from(self.variable, step) for step in plan.steps if self.vary(step)}
+        return [
+            fact
+            for fact in facts
+            if fact.statistic != "weighted_kappa" and not {fact.measure, fact.versus} & circular[fact.analysis]
+        ]
 
 
 def _with_options(step: Step, changes: Mapping[str, Any]) -> Step:
@@ -104,12 +117,24 @@ def _groupings(plan: Plan) -> list[str]:
     return [name for name in dict.fromkeys(names) if not plan.sample.baseline_of(name)]
 
 
-def _own_scores(step: Step) -> list[str]:
-    """The scores that the step judges."""
+def _columns_by_measure(step: Step) -> dict[str, list[str]]:
+    """The scores that the step uses. In a wide file, a measure has one for each rating."""
     options = step.request.options
     if isinstance(options, IccOptions) and isinstance(options.columns, dict) and options.columns:
-        return [name for names in options.columns.values() for name in names]
-    return getattr(options, "scales", None) or getattr(options, "measures", None) or []
+        return options.columns
+    names = getattr(options, "scales", None) or getattr(options, "measures", None) or []
+    return {name: [name] for name in [*names, *(options.comparators if isinstance(options, ValidityOptions) else [])]}
+
+
+def _cut_from(variable: str, step: Step) -> set[str]:
+    """The measures from which the groups were made. They differ in those by definition."""
+
+    def is_circular(name: str) -> bool:
+        probe = Recorder(measure=name)
+        mark_if_circular(step.sample, variable, probe)
+        return bool(probe.notices)
+
+    return {measure for measure, names in _columns_by_measure(step).items() if any(map(is_circular, names))}
 
 
 def _group_codes(variable: str, step: Step, sample: Sample) -> Ints:
@@ -120,39 +145,29 @@ def _group_codes(variable: str, step: Step, sample: Sample) -> Ints:
     return sample.groups(variable).codes
 
 
-def _differ_widely(name: str, variable: str, codes: Ints, sample: Sample) -> bool:
-    """Groups that were cut from the score itself differ in it by definition."""
-    probe = Recorder(measure=name)
-    if not share_between(sample.numbers(name), codes) >= WIDELY_DIFFERENT:
-        return False
-    mark_if_circular(sample, variable, probe)
-    return not probe.notices
-
-
 def _pools_groups(variable: str, step: Step) -> bool:
     options = step.request.options
     is_layout = variable in (options.by, getattr(options, "rater", None)) or getattr(options, "predicts", None)
     if step.request.kind not in _INFLATED_BY_POOLING or is_layout:
         return False
+    judged = getattr(options, "scales", None) or getattr(options, "measures", None) or []
+    differing = set()
     with suppress(InputError):  # a number with many values, or an identifier, makes no groups
         for sample in step.groups.values():
             codes = _group_codes(variable, step, sample)
-            groups = len(np.unique(codes[codes >= 0]))
-            if 1 < groups <= np.count_nonzero(codes >= 0) / FEWEST_PER_GROUP and any(
-                _differ_widely(name, variable, codes, sample) for name in _own_scores(step)
-            ):
-                return True
-    return False
+            if 1 < count_distinct(codes[codes >= 0]) <= np.count_nonzero(codes >= 0) / FEWEST_PER_GROUP:
+                columns = _columns_by_measure(step)
+                shares = {name: share_between(sample.numbers(columns[name][0]), codes) for name in judged}
+                differing |= {name for name, share in shares.items() if share >= WIDELY_DIFFERENT}
+    return bool(differing and differing - _cut_from(variable, step))
 
 
 def _centred(variable: str, step: Step, sample: Sample) -> Sample:
     """The rows that have a group, with every group moved to the mean of them all."""
     codes = _group_codes(variable, step, sample)
     sample, codes = sample.take(np.flatnonzero(codes >= 0)), codes[codes >= 0]
-    options = step.request.options
-    names = [*_own_scores(step), *(options.comparators if isinstance(options, ValidityOptions) else [])]
     scales, derived = dict(sample.scales), dict(sample.derived)
-    for name in names:
+    for name in chain(*_columns_by_measure(step).values()):
         if name not in scales:
             derived[name] = centred_within(sample.numbers(name), codes)
         elif step.request.kind == "reliability":
