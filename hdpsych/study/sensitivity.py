@@ -114,7 +114,13 @@ def _groupings(plan: Plan) -> list[str]:
             named = getattr(step.request.options, key, None) or []
             names += [named] if isinstance(named, str) else named
     names += [name for name in [*plan.sample.derived, *plan.sample.table.names] if _GROUP_NAME.fullmatch(name)]
-    return [name for name in dict.fromkeys(names) if not plan.sample.baseline_of(name)]
+    by_partition: dict[bytes, str] = {}  # a variable may only relabel a column
+    for name in dict.fromkeys(names):
+        with suppress(InputError):  # a number with many values, or an identifier, makes no groups
+            _, first_rows, groups = np.unique(plan.sample.groups(name).codes, return_index=True, return_inverse=True)
+            if not plan.sample.baseline_of(name):
+                by_partition.setdefault(first_rows[groups].tobytes(), name)
+    return list(by_partition.values())
 
 
 def _columns_by_measure(step: Step) -> dict[str, list[str]]:
@@ -152,7 +158,7 @@ def _pools_groups(variable: str, step: Step) -> bool:
         return False
     judged = getattr(options, "scales", None) or getattr(options, "measures", None) or []
     differing = set()
-    with suppress(InputError):  # a number with many values, or an identifier, makes no groups
+    with suppress(InputError):  # a subject's ratings may lie in several groups
         for sample in step.groups.values():
             codes = _group_codes(variable, step, sample)
             if 1 < count_distinct(codes[codes >= 0]) <= np.count_nonzero(codes >= 0) / FEWEST_PER_GROUP:

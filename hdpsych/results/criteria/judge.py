@@ -14,7 +14,7 @@ from hdpsych.results.criteria.judgement import NOT_ASSESSED, Judgement, all_of, 
 from hdpsych.results.criteria.sensitivity import Rerun, under_variants
 from hdpsych.results.model import Check, Fact, Results, Verdict
 from hdpsych.results.reasons import Reason
-from hdpsych.results.variants import counterparts, main_results, phrase, under_variant
+from hdpsych.results.variants import counterparts, main_results, under_variant
 from hdpsych.spec.criteria import Criteria, Property, Rule, Test
 
 ANALYSIS = catalogue.VERDICTS
@@ -155,7 +155,7 @@ def _reruns(results: Results, name: str, criteria: Criteria) -> list[Rerun]:
     return [
         Rerun(
             variant,
-            phrase(variant, lambda variable: results.titles.get(variable, variable)),
+            lambda variable: results.titles.get(variable, variable),
             {(made.scale, made.property): made for made in judge(under_variant(variant, results), name, apart)},
             counterparts(variant, results),
         )

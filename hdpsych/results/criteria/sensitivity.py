@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from hdpsych.results.criteria.certainty import passes
 from hdpsych.results.criteria.evidence import Source
 from hdpsych.results.model import Check, Fact, Outcome, Variant, Verdict
 from hdpsych.results.reasons import Reason
+from hdpsych.results.variants import phrase
 
 _BY_CHANCE = (Reason.WITHIN_CHANCE, Reason.HYPOTHESES_UNDECIDED)
 _NEAR_LIMIT = (Reason.NEAR_LIMIT, Reason.HYPOTHESES_UNSURE)
@@ -21,7 +23,7 @@ class Rerun:
     """One variant: its verdicts by scale and property, and its facts by the key of the main one that they replace."""
 
     variant: Variant
-    phrase: str
+    title: Callable[[str], str]
     verdicts: dict[tuple[str, str], Verdict]
     facts: dict[tuple[str, ...], list[Fact]]
 
@@ -114,11 +116,17 @@ def _both_numbers(shift: Shift) -> tuple[str, str]:
 
 def _note(varied: Verdict, shift: Shift | None, rerun: Rerun) -> str:
     if shift is None:
-        return f"It was {varied.grade} {rerun.phrase}."
+        return f"It was {varied.grade} {phrase(rerun.variant, rerun.title)}."
     main, other = _both_numbers(shift)
     label = catalogue.statistic(shift.main.type, shift.main.statistic).heading
+    if shift.main.versus:
+        label += f" with {rerun.title(shift.main.versus)}"
     whole = "overall" if rerun.variant.variable else "in the main analysis"
-    how = f"in the group “{shift.varied.group}”" if rerun.variant.kind == "each_group" else rerun.phrase
+    how = (
+        f"in the group “{shift.varied.group}”"
+        if rerun.variant.kind == "each_group"
+        else phrase(rerun.variant, rerun.title)
+    )
     return Reason.CONTRADICTED.sentence.format(statistic=label, main=main, whole=whole, other=other, how=how)
 
 

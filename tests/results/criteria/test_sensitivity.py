@@ -84,7 +84,7 @@ def test_a_hypothesis_is_quoted_by_its_estimate():
 
     main = [*hypothesis(1, 0.7, "x"), *hypothesis(1, -0.9, "y")]
     verdict = judged("construct_validity", main, [*hypothesis(0, 0.3, "x"), *hypothesis(1, -0.2, "y")])
-    assert verdict.note == "Correlation was 0.70 in the main analysis, but 0.30 in the variant “v”."
+    assert verdict.note == "Correlation with x was 0.70 in the main analysis, but 0.30 in the variant “v”."
 
 
 def test_a_variant_bears_only_on_what_it_repeats():
