@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from hdpsych.analyses.base import Analysis, ItemOptions
+from hdpsych.analyses.describe.answering import propose_without, skipping, straight_liners, uniform_rows
 from hdpsych.analyses.job import Job
 from hdpsych.data.levels import Levels
 from hdpsych.errors import under
@@ -15,20 +16,9 @@ from hdpsych.results import catalogue
 from hdpsych.results.catalogue.describe.quality import QualitySpec
 from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
-from hdpsych.scoring.codes import mirrored
-from hdpsych.scoring.items import reversed_items
 from hdpsych.scoring.sample import Sample
 from hdpsych.scoring.scales import Scale
 from hdpsych.stats.groups.anova import FEWEST_EXPECTED, association
-
-FEWEST_ANSWERS_JUDGED = 5
-"""With fewer answers than this in a row of the data, one answer throughout says nothing."""
-
-FEWEST_ITEMS_TO_WARN = 8
-"""On a shorter scale, many careful people give one answer throughout."""
-
-TOLERATED_UNIFORM_SHARE = 0.05
-"""Of the rows that are judged. A few people truly stand at one level on every item."""
 
 FEWEST_EXPECTED_TO_WARN = 1
 """With a smaller expected count, one row can make the chi-square test significant."""
@@ -50,6 +40,13 @@ UNIFORM_ANSWERS = warning(
     "informs",
     "One answer was given throughout in {rows:people [row]} at neither floor nor ceiling. They were kept.",
     statistics=["uniform_within_range"],
+)
+UNIFORM_AT_A_LIMIT = warning(
+    "uniform_answers",
+    "informs",
+    "The lowest or highest answer was given throughout in {rows:people [row]}, though few others came near. "
+    "They were kept.",
+    statistics=["uniform"],
 )
 GAPS_DIFFER = warning(
     "gaps_differ",
@@ -105,22 +102,26 @@ def _count_reasons(scale: Scale, sample: Sample, out: Recorder) -> None:
             out.fact("gaps", count, versus=reason)
 
 
-def _count_uniform_rows(scale: Scale, out: Recorder) -> None:
-    """Judged on the answers as marked, since one column ticked all the way down is what careless answering gives."""
-    items = scale.items
-    is_reversed = np.isin(items.names, reversed_items(scale.spec, items.names))
-    as_marked = np.where(is_reversed, mirrored(items.answers, *items.ranges.T), items.answers)
-    judged = items.answered() >= FEWEST_ANSWERS_JUDGED
-    if not judged.any():
+def _count_uniform_rows(scale: Scale, job: Job) -> None:
+    out, rows = job.out, uniform_rows(scale)
+    if not rows.judged.any():
         return
-    # fmax and fmin pass over gaps.
-    uniform = judged & (np.fmax.reduce(as_marked, axis=1) == np.fmin.reduce(as_marked, axis=1))
-    within_range = ~np.isnan(scale.scores) & ~scale.at_limit(0) & ~scale.at_limit(1)
-    doubtful = int((uniform & within_range).sum())
-    out.fact("uniform", uniform.sum(), n=judged.sum())
-    out.fact("uniform_within_range", doubtful, n=judged.sum())
-    if doubtful > TOLERATED_UNIFORM_SHARE * judged.sum() and len(items.names) >= FEWEST_ITEMS_TO_WARN:
-        out.notify(UNIFORM_ANSWERS, rows=doubtful)
+    out.fact("uniform", rows.uniform.sum(), n=rows.judged.sum())
+    out.fact("uniform_within_range", rows.within_range.sum(), n=rows.judged.sum())
+    if rows.inner.any():
+        out.notify(UNIFORM_ANSWERS, rows=rows.inner.sum())
+    if rows.at_limits.any():
+        out.notify(UNIFORM_AT_A_LIMIT, rows=rows.at_limits.sum())
+    propose_without(straight_liners(scale, job.sample) if scale.is_composite else rows.inner | rows.at_limits, job)
+
+
+def _compare_skippers(scale: Scale, sample: Sample, out: Recorder) -> None:
+    for found in skipping(scale, sample):
+        item = "" if found.item is None else scale.items.names[found.item]
+        # The smaller group is the n, so that suppression hides what rests on few people.
+        rows = min(found.skipped, found.answered)
+        out.fact("gap_difference", found.difference, term=item, n=rows)
+        out.fact("gap_p", found.p, term=item, n=rows)
 
 
 def _compare_gaps(scale: Scale, variable: str, levels: Levels, out: Recorder) -> None:
@@ -149,11 +150,14 @@ def run(options: QualityOptions, job: Job) -> None:
         scale, out = job.sample.scales[name], job.out.about(name)
         _count_gaps(scale, out)
         _count_reasons(scale, job.sample, out)
-        _count_uniform_rows(scale, out)
+        _compare_skippers(scale, job.sample, out)
+        _count_uniform_rows(scale, job.about(name))
         if job.sample.duplicates is not None:
             out.fact("duplicate_rows", job.sample.duplicates[job.sample.rows].sum(), n=len(job.sample))
         for variable, levels in groupings.items():
             _compare_gaps(scale, variable, levels, out)
+    if job.sample.duplicates is not None:  # also those outside this analysis's rows, which others may use
+        job.out.propose_without(np.flatnonzero(job.sample.duplicates))
 
 
 ANALYSIS = Analysis(QualityOptions, run, "--instrument hd-pro-triad --between stage", allows_repeats=True)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hdpsych.analyses.base import Analysis, ItemOptions
+from hdpsych.analyses.describe.answering import is_selective, propose_without, skipping, straight_liners
 from hdpsych.analyses.intervals import chosen_interval, record_estimate
 from hdpsych.analyses.job import Job, answering
 from hdpsych.analyses.reliability.multitrait import multitrait
@@ -155,6 +156,24 @@ REDUCED_BY_GAPS = warning(
     "Because of gaps, alpha has the precision of about {effective:people complete [row]}, "
     "though {rows:people [row]} gave answers.",
     statistics=["alpha"],
+)
+_SELECTIVE_GAPS = (
+    "Those who skipped {items:list 5} score {direction} on the other items ({by} {size:estimate .1f} SD), "
+    "which may bias alpha."
+)
+SELECTIVE_GAPS = warning(
+    "selective_gaps",
+    "informs",  # the variant decides whether a verdict stands
+    _SELECTIVE_GAPS,
+    remedy="Set `deletion: fiml` to allow for that.",
+    option="deletion",
+    statistics=[*ALPHAS, *ITEM_TOTALS, *INTER_ITEMS, *OPTIONAL],
+)
+SELECTIVE_GAPS_UNCHECKED = warning(
+    "selective_gaps",
+    "weakens",
+    _SELECTIVE_GAPS + " There is no full-information estimate to check it by.",
+    statistics=SELECTIVE_GAPS.statistics,
 )
 
 NO_OMEGA = warning("omega_undefined", "invalidates", "There is no ω, because {reason}.", statistics=["omega"])
@@ -471,11 +490,38 @@ def _record_optional(options: ReliabilityOptions, scale: Scale, basis: Basis | N
         _record_sem(items, scale.scores[used], basis, job.out)
 
 
+def _check_who_skipped(scale: Scale, job: Job) -> None:
+    """Deletion is safe only if those who skip are like the rest. The notice names the items, or else "any item"."""
+    selective = [found for found in skipping(scale, job.sample) if is_selective(found)]
+    if not selective:
+        return
+    selective = [found for found in selective if found.item is not None] or selective
+    differences = np.array([found.difference.value for found in selective])
+    moments = job.context.once(full_information, scale.items.answers[_used_rows(scale.items, listwise=False)])
+    can_be_checked = moments is not None and np.isfinite(moments.covariance).all()
+    job.out.notify(
+        SELECTIVE_GAPS if can_be_checked else SELECTIVE_GAPS_UNCHECKED,
+        items=["any item" if found.item is None else scale.items.names[found.item] for found in selective],
+        direction=" or ".join(word for word, sign in [("higher", 1), ("lower", -1)] if (sign * differences > 0).any()),
+        by="by up to" if np.ptp(differences) else "by",
+        size=np.abs(differences).max(),
+    )
+    if can_be_checked:
+        job.out.propose("every_answer", deletion="fiml")
+
+
 def run(options: ReliabilityOptions, job: Job) -> None:
     for name in options.scales or []:
         scale, scale_job = job.sample.scales[name], job.about(name)
         answering(scale.items, scale_job.out)  # for its note on the rows with no answer
-        _record_optional(options, scale, consistency(scale.items, scale_job, options.deletion), scale_job)
+        basis = consistency(scale.items, scale_job, options.deletion)
+        _record_optional(options, scale, basis, scale_job)
+        if basis is None or np.isnan(basis.alpha):
+            continue
+        if options.deletion != "fiml":
+            _check_who_skipped(scale, scale_job)
+        # `quality` may have seen other rows, such as the baseline's alone.
+        propose_without(straight_liners(scale, job.sample), scale_job)
     if options.multitrait:
         multitrait(list(options.scales or []), job, options.deletion)
 

@@ -18,8 +18,8 @@ from hdpsych.stats.inference.jackknife import sums_per_unit
 from hdpsych.stats.pairwise import Moments, pairwise_moments
 from hdpsych.stats.types import Floats, Ints
 
-EXTRAPOLATION_ERROR = 0.2
-"""As a share of FIML's correction to a pairwise estimate. At a simulated floor, it overshot by a tenth to a third."""
+EXTRAPOLATION_ERROR = 0.15
+"""As a share of FIML's correction to a pairwise estimate. At a simulated floor, it overshot by about a tenth."""
 
 
 @dataclass(frozen=True)

@@ -110,6 +110,39 @@ def _items(view: View[QualitySpec], cells: list[Facts]) -> list[Block]:
     return [Table(view.id("items"), "Missing answers by item", heads, view.rows(lines))]
 
 
+def _is_significant(facts: Facts, item: str) -> bool:
+    p = facts.value("gap_p", item)
+    return p is not None and not facts.entry("gap_p").usual.met_by(p)
+
+
+def _skippers(view: View[QualitySpec], cells: list[Facts]) -> list[Block]:
+    """Single items are listed only where their difference is significant or has no test."""
+    rows: list[tuple[Facts, list[Text]]] = []
+    for facts in cells:
+        items_by_result: dict[tuple[Text, Text], list[str]] = {}
+        for d in facts.all("gap_difference"):
+            if d.value is not None and (not d.term or d.lower is None or _is_significant(facts, d.term)):
+                result = (fmt.shown_with_interval(d), fmt.shown(facts.get("gap_p", d.term)))
+                items_by_result.setdefault(result, []).append(d.term)
+        for result, items in items_by_result.items():
+            skipped = ", ".join(view.name(item) for item in items if item) or "Any item"
+            rows.append((facts, [view.name(facts.measure), skipped, *result]))
+    if not rows:
+        return []
+    interval = fmt.interval_name(view.facts.entry("gap_difference"))
+    heads = [
+        Column("Scale", "left"),
+        Column("Skipped", "left"),
+        Column(text("*d* ({})", interval)),
+        Column(text("*p*")),
+    ]
+    note = text(
+        "*d* is how much higher those who skipped score on the other items than the rest, in standard deviations. "
+        "Each group needs ten people. Single items are listed where they differ; *p* is adjusted for testing each."
+    )
+    return [Table(view.id("skippers"), "How those with gaps differ from the rest", heads, view.rows(rows), note)]
+
+
 def _after_filling(view: View[QualitySpec], cells: list[Facts]) -> str:
     filled = {notice.measure for notice in view.results.notices if notice.code == "implied"}
     scales = dict.fromkeys(view.name(facts.measure) for facts in cells if facts.measure in filled)
@@ -156,6 +189,10 @@ def part(view: View[QualitySpec]) -> Part:
         where = "; ".join(_uneven_gaps(view, cells, variable) for variable in uneven)
         level = significance_level(view.facts, "p")
         sentences.append(text("The share of forms with a gap differed (*p* < {}) {}.", level, where))
+    selective = [facts for facts in cells if any(_is_significant(facts, p.term) for p in facts.all("gap_p"))]
+    if selective:
+        scales = words([view.label(facts) for facts in selective], 3)
+        sentences.append(f"In {scales}, those who skipped items scored differently on the other items.")
     findings = joined(sentences)
     pointer = text("{} gives the details, and {} how many were scored.", Ref(view.id("gaps")), Ref("flow"))
     blocks: list[Block] = [Paragraph(joined([findings, pointer])), _overview(view, cells), *_reasons(view, cells)]
@@ -169,7 +206,13 @@ def part(view: View[QualitySpec]) -> Part:
                 blocks.append(table)
             else:
                 details.append(table)
-    return Part(findings, methods, blocks, [*details, *_items(view, cells)])
+    if skippers := _skippers(view, cells):
+        (blocks if selective else details).extend(skippers)
+        methods += (
+            " Those who skipped an item were compared with the rest on the other items, by a standardized difference "
+            "with a jackknife interval and Holm's adjustment."
+        )
+    return Part(findings, methods.strip(), blocks, [*details, *_items(view, cells)])
 
 
 def design(view: View[QualitySpec]) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """The options and statistics of `quality`."""
 
-from hdpsych.results.catalogue.entry import Limit, count_of_people, flag, p_value, percent_of_people
+from hdpsych.results.catalogue.entry import Limit, count_of_people, estimate, flag, p_value, percent_of_people
 from hdpsych.results.catalogue.shared import chi_square_test
 from hdpsych.spec import Words
 from hdpsych.spec.analysis import ItemSpec
@@ -27,6 +27,14 @@ STATISTICS = [
         term_is_group=True,
     ),
     count_of_people("gaps", "gaps", "Missing answers for one reason (versus = empty, recoded, or the code)."),
+    estimate(
+        "gap_difference",
+        "difference with gaps, d",
+        "How much higher the rows with any gap, or with a gap in an item (term), score on the other items than the "
+        "rest, in SDs. Its n is the smaller of the two groups.",
+        interval=95,
+    ),
+    p_value("gap_p", "p", "The p value of that difference, adjusted within the scale (Holm).", limit=Limit(">=", 0.01)),
     count_of_people("uniform", "uniform rows", "Rows with the same answer to every item."),
     count_of_people(
         "uniform_within_range",
