@@ -137,7 +137,7 @@ def _between_occasions(options: ChangeOptions, occasions: Occasions, visits: Vis
     record_detectable_change(options, after - before, job)
     if options.anchor:
         halves = occasions.halves(out.measure, has_both, job) if options.baseline_dependence else None
-        record_anchors(options, Pairs(after - before, design, occasions.rows[has_both], halves), job)
+        record_anchors(options, Pairs(after - before, design, occasions.rows[has_both], halves, before), job)
 
 
 def _score_change(occasions: Occasions, job: Job) -> ScoredChange:
