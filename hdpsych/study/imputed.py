@@ -225,14 +225,15 @@ def _allow_for_noise(pool: _Pool, chi_square: Fact, pooled: float, df: float, p:
     left = min(max(pooled - df, 0) / excess, 1) if excess > 0 else 1
     for statistic in (*_MISFIT, *_FIT):
         index = pool.beside(chi_square, statistic)
-        if index and index.grounds and index.robust_lower is not None and index.robust_upper is not None:
-            if statistic in _MISFIT:
-                index = index._replace(robust_lower=index.robust_lower * sqrt(left))
-            elif index.robust_upper < 1:
-                index = index._replace(robust_upper=1 - (1 - index.robust_upper) * left)
-            if index.grounds and p >= _CLEAR_MISFIT:
-                index = index._replace(grounds=replace(index.grounds, within_chance=True))
-            pool.pooled[index.key] = index
+        if index is None or index.grounds is None or index.robust_lower is None or index.robust_upper is None:
+            continue
+        low, high = index.robust_lower, index.robust_upper
+        if statistic in _MISFIT:
+            low *= sqrt(left)
+        else:
+            high = max(high, 1 - (1 - high) * left)
+        grounds = replace(index.grounds, within_chance=index.grounds.within_chance or p >= _CLEAR_MISFIT)
+        pool.pooled[index.key] = index._replace(robust_lower=low, robust_upper=high, grounds=grounds)
 
 
 def _pool_test(pool: _Pool, p: Fact) -> None:

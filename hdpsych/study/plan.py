@@ -25,11 +25,12 @@ from hdpsych.report.phrases import strings_in
 from hdpsych.results import notices
 from hdpsych.results.model import FlowStep, InputFile
 from hdpsych.results.recorder import Recorder
-from hdpsych.scoring.build import build_sample
+from hdpsych.scoring.build import build_sample, computed_names
 from hdpsych.scoring.catalog import instrument, instrument_names, wanted_items
 from hdpsych.scoring.sample import Sample
 from hdpsych.stats.types import Floats
 from hdpsych.study.criteria import check_names
+from hdpsych.study.impute import completed_copies
 from hdpsych.study.imputed import NOT_POOLED
 from hdpsych.study.load import Request, Study
 from hdpsych.study.plausibility import warn_of_implausible
@@ -299,6 +300,15 @@ def _over_copies(
     return replace(copies[0], imputations=copies)
 
 
+def _before_computed_filters(source: Source, study: Study, files: Files) -> Sample:
+    """A row that has no score yet may pass a filter on that score once it is imputed."""
+    spec, out = study.spec, Recorder()
+    computed = computed_names(spec.instruments, spec.scales, spec.variables, source.table)
+    where = {name: wanted for name, wanted in spec.data.where.items() if name not in computed}
+    data, files = spec.data.model_copy(update={"where": where}), replace(files, out=out)
+    return build_sample(source, data, spec.instruments, spec.scales, spec.variables, spec.seed, files, out)[0]
+
+
 def _refuse_undeclared_stack(study: Study, source: Source, files: Files) -> None:
     data = study.spec.data
     named = [*data.where, data.time or "", *(variable.source or "" for variable in study.spec.variables.values())]
@@ -321,4 +331,10 @@ def plan(study: Study, data: Path | pd.DataFrame | None = None, only: Sequence[s
             original = _plan_on(source.original, study, aside, only) if source.original else None
             return _over_copies(source.copies, original, study, files, only)
         _refuse_undeclared_stack(study, source, files)
-        return _plan_on(source, study, files, only)
+        if spec.data.impute is None or source is NO_DATA:
+            return _plan_on(source, study, files, only)
+        # Every analysis is planned, so that the imputations do not depend on which are asked for.
+        original = _plan_on(source, study, aside, None)
+        requests = [step.request for step in original.steps]
+        copies = completed_copies(source, _before_computed_filters(source, study, files), study, requests, out)
+        return _over_copies(copies, original, study, files, only)

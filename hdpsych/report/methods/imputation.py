@@ -21,6 +21,7 @@ def _origin(results: Results) -> list[str]:
         f"Missing values were imputed {impute.m} times by chained equations, from the study's variables{further}.",
         "Each was drawn from a regression with drawn coefficients: proportional odds for ordered answers, logistic for "
         "categories and normal for other numbers. This assumes that values are missing at random.",
+        *(notice.message for notice in results.notices if notice.code == "imputed_across_rows"),
     ]
 
 
