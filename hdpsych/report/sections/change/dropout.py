@@ -54,7 +54,12 @@ def dropout_tables(view: View[ChangeSpec]) -> list[Table]:
 def _tipping_point(view: View[ChangeSpec], facts: Facts) -> str:
     shift, in_sds = facts.value("tipping_point"), facts.value("tipping_point_sd")
     if shift is None or in_sds is None:
-        return ""
+        was_sought = facts.get("tipping_point").n is not None
+        return (
+            f"For {view.label(facts)}, shifting the missing scores by 10 SD changed no conclusion."
+            if was_sought
+            else ""
+        )
     direction = "higher" if shift > 0 else "lower"
     scale = view.scale(facts.measure)
     if scale and scale.higher_is:
