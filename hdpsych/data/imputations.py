@@ -118,7 +118,10 @@ def _near_copies(answers: Ints) -> Ints | None:
         for layout in (rows.reshape(m, -1), rows.reshape(-1, m).T):
             # Rows that are all identical are duplicates, which have a warning of their own.
             differ = (answers[layout[0]] != answers[layout[-1]]).any()
-            if differ and all(_agreement(answers, block, layout[-1]) >= _NEAR_COPIES for block in layout[:-1]):
+            # However many answers were missing, each copy keeps all of the original's.
+            keeps_the_first = all(_agreement(answers, layout[0], block) == 1 for block in layout[1:])
+            are_alike = all(_agreement(answers, block, layout[-1]) >= _NEAR_COPIES for block in layout[:-1])
+            if differ and (keeps_the_first or are_alike):
                 return layout
     return None
 

@@ -40,7 +40,7 @@ _NOT_MISSING = re.compile(rf"n/a|na|.*(not?|n't|non)[ _-]?appl.*|inappl.*|{AGGRE
 """The reasons for a gap behind which no answer is hidden, or which bound the value."""
 
 IMPUTED = note("imputed", "In {columns:count column}, {cells:people gap was/gaps were} imputed {m:count time}.")
-NOTHING_IMPUTED = note("imputed", "There was no gap to impute.", option="impute")
+NOTHING_IMPUTED = note("nothing_imputed", "There was no gap to impute.", option="impute")
 ACROSS_ROWS = note(
     "imputed_across_rows",
     "Each visit or rater had models of its own, which drew on the person's other records. A record that is absent "
@@ -294,7 +294,7 @@ def completed_copies(
     source: Source, sample: Sample, study: Study, requests: Sequence[Request], out: Recorder
 ) -> list[Source]:
     """``source`` has been planned on, so its table knows the columns that the study uses. ``sample`` has the rows to
-    impute."""
+    impute. There is no copy if there is no gap."""
     data, table = study.spec.data, source.table
     assert data.impute is not None
     with under("data", "impute", "using"):
@@ -326,7 +326,7 @@ def completed_copies(
         out.notify(NOT_IMPUTED, variables=left)
     if not any(filled.values()):
         out.notify(NOTHING_IMPUTED)
-        return [source, source]
+        return []
     out.notify(IMPUTED, columns=np.count_nonzero([*filled.values()]), cells=sum(filled.values()), m=data.impute.m)
     if occasions.any():
         out.notify(ACROSS_ROWS)

@@ -72,7 +72,8 @@ PARTLY_COMPUTED = notices.warning(
     "Not every imputation gave {labels:list 4}. A value is shown only if most did, and rests on those.",
 )
 DISAGREEMENT = notices.note(
-    "imputations_disagree", "The imputations did not all agree on: {labels:list 4}. What most of them found is shown."
+    "imputations_disagree",
+    "The imputations did not all agree on: {labels:list 4}. A finding stands only if most had it.",
 )
 SIZES_DIFFER = notices.note(
     "imputed_groups", "Who is counted here depends on imputed values, so each n is the mean over the imputations."
@@ -200,7 +201,7 @@ class _Pool:
                 continue
             known = [fact for fact in copies if fact.value is not None]
             if 0 < len(known) < m:
-                self.partial.append(first)
+                self.partial.append(known[0])
             if 2 * len(known) > m:
                 self.pooled[first.key], self.copies[first.key] = _pooled_fact(known), known
             else:
@@ -340,9 +341,11 @@ def _pooled(outputs: Sequence[Recorder]) -> Recorder:
         notices=_pooled_notices(outputs),
         proposals=[proposal for found in proposed if 2 * len(found) >= len(outputs) for proposal in found[0]],
     )
-    _notify_per_measure(out, PARTLY_COMPUTED, pool.partial)
+    _notify_per_measure(out, PARTLY_COMPUTED, [fact for fact in pool.partial if fact.grounds])
+    routine = replace(PARTLY_COMPUTED, level="note", weight="informs")  # as for a list of the largest residuals
+    _notify_per_measure(out, routine, [fact for fact in pool.partial if not fact.grounds])
     _notify_per_measure(out, DISAGREEMENT, [fact for fact in pool.varying() if _entry(fact).form == "flag"])
-    _notify_per_measure(out, WITHHELD, withheld)
+    _notify_per_measure(out, WITHHELD, [fact._replace(group="", measure="") for fact in withheld])
     if any(len({fact.n for fact in copies}) > 1 for copies in pool.copies.values()):
         out.notify(SIZES_DIFFER)
     return out

@@ -337,4 +337,4 @@ def plan(study: Study, data: Path | pd.DataFrame | None = None, only: Sequence[s
         original = _plan_on(source, study, aside, None)
         requests = [step.request for step in original.steps]
         copies = completed_copies(source, _before_computed_filters(source, study, files), study, requests, out)
-        return _over_copies(copies, original, study, files, only)
+        return _over_copies(copies, original, study, files, only) if copies else _plan_on(source, study, files, only)

@@ -31,7 +31,7 @@ def methods_sections(
         *design_blocks(results, bibliography),
         *scoring_blocks(results, bibliography),
         *variable_blocks(results),
-        *imputation_blocks(results, bibliography),
+        *imputation_blocks(results, analyses, bibliography),
         *analysis_blocks(analyses),
         Paragraph(joined([criteria, _software(results)])),
     ]
