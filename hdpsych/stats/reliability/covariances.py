@@ -18,8 +18,9 @@ from hdpsych.stats.inference.jackknife import sums_per_unit
 from hdpsych.stats.pairwise import Moments, pairwise_moments
 from hdpsych.stats.types import Floats, Ints
 
-EXTRAPOLATION_ERROR = 0.15
-"""As a share of FIML's correction to a pairwise estimate. At a simulated floor, it overshot by about a tenth."""
+EXTRAPOLATION_ERROR = {"alpha": 0.15, "atanh": 0.25}
+"""As a share of FIML's correction to a pairwise estimate, for α and ω, and for a correlation. They are set so that
+intervals keep their coverage in simulations with a floor, where one item's correlation strays further than α."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ def allowing_for_extrapolation(estimate: Estimate, correction: float) -> Estimat
     """
     if not (estimate.se > 0 and isfinite(correction)):
         return estimate
-    error = hypot(estimate.se, EXTRAPOLATION_ERROR * correction)
+    error = hypot(estimate.se, EXTRAPOLATION_ERROR[estimate.link] * correction)
     centre, limits = linked(estimate.value, estimate.link), linked([estimate.lower, estimate.upper], estimate.link)
     lower, upper = LINKS[estimate.link].back(centre + (limits - centre) * error / estimate.se).tolist()
     return replace(estimate, lower=lower, upper=upper, se=error)

@@ -48,7 +48,7 @@ def test_everything_follows_lavaans_saturated_covariances(run):
     alpha, r = own(outcome, "alpha"), own(outcome, "item_total", "q1")
     assert (alpha.value, r.value, alpha.n) == pytest.approx((0.806097, 0.426272, 400), abs=1e-5)
     assert alpha.se == pytest.approx(np.hypot(0.101393, 0.15 * (1.6404 + np.log(1 - 0.6885438))), rel=1e-3)
-    assert r.se == pytest.approx(np.hypot(0.104022, 0.15 * (0.455332 - np.arctanh(0.2224817))), rel=1e-3)
+    assert r.se == pytest.approx(np.hypot(0.104022, 0.25 * (0.455332 - np.arctanh(0.2224817))), rel=1e-3)
     others = [own(outcome, statistic).value for statistic in ("omega", "split_half_r", "sem")]
     assert others == pytest.approx([0.8085653, 0.6731406, 2.7846028], abs=1e-4)
     assert "ordinal_alpha_pairwise" in outcome.codes

@@ -210,7 +210,8 @@ def _optional_methods(view: View[ReliabilitySpec]) -> list[str]:
             f"unequal parts where the number of items was odd {view.cite('horst1951')}."
         )
     if view.options.sem:
-        sentences.append("The standard error of measurement was the standard deviation of the scores times √(1 − α).")
+        scores = "that the covariances imply" if view.options.deletion == "fiml" else "of the scores"
+        sentences.append(f"The standard error of measurement was the standard deviation {scores} times √(1 − α).")
     if view.with_values("item_scale"):
         sentences.append(
             f"In multitrait scaling {view.cite('ware1998')}, each item's correlation with its own scale, corrected for "
@@ -236,7 +237,8 @@ def _methods(view: View[ReliabilitySpec]) -> str:
     if is_fiml:
         missing = (
             f"all from full-information maximum likelihood estimates of the covariances {view.cite('yuan2000')}. "
-            "These assume that missing answers depend only on the answers given, and that items are linearly related."
+            "These assume that missing answers depend only on the answers given, and that items are linearly related. "
+            "Intervals were widened in proportion to the distance from the pairwise estimates."
         )
     of_alpha = (
         f"Internal consistency was estimated by Cronbach's α {view.cite('cronbach1951')} "
