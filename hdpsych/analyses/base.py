@@ -12,6 +12,7 @@ from hdpsych.data.names import expand, ordered_run
 from hdpsych.data.visits import Timeline
 from hdpsych.errors import InputError, nearest, under
 from hdpsych.results.recorder import Recorder
+from hdpsych.scoring.clusters import require_one_cluster_each
 from hdpsych.scoring.sample import Sample
 from hdpsych.spec.analysis import AnalysisSpec, ItemSpec, ScoreSpec
 
@@ -47,6 +48,11 @@ class Options(AnalysisSpec):
         """The options with every default filled in. Raises InputError for names that the sample lacks."""
         return self
 
+    def check_subject(self, sample: Sample) -> None:
+        """Raise InputError if the analysis has a `subject` whose rows lie in two clusters."""
+        with under("subject"):
+            require_one_cluster_each(sample, getattr(self, "subject", None) or [])
+
     def levels_of(self, by: str, sample: Sample, out: Recorder) -> Levels:
         """The group of each row."""
         return sample.groups(by, out)
@@ -71,6 +77,7 @@ class ItemOptions(ItemSpec, Options):
         return [name for name, scale in sample.scales.items() if len(scale.items.names) > 1]
 
     def resolve(self, sample: Sample) -> Self:
+        self.check_subject(sample)
         with under("scales"):
             scales = [sample.scale(name).name for name in self.scales or self.default_scales(sample)]
         scales = [name for name in scales if sample.scales[name].items.names]
@@ -81,6 +88,7 @@ class ItemOptions(ItemSpec, Options):
 
 class ScoreOptions(ScoreSpec, Options):
     def resolve(self, sample: Sample) -> Self:
+        self.check_subject(sample)
         with under("measures"):
             measures = names_in(sample, self.measures or list(sample.scales))
             for name in measures:

@@ -51,8 +51,7 @@ SEEMINGLY_REPEATED_PEOPLE = warning(
 PERSON_UNDECLARED = warning(
     "person_undeclared",
     "weakens",
-    "The study does not say which [record]s belong to one person, so robust intervals and verdicts count every "
-    "[record] as one.",
+    "The study does not say which [record]s belong to one person, so every [record] counts as one.",
     remedy="Set `person` under `data`.",
     option="person",
 )
@@ -83,14 +82,23 @@ def warn_of_repeated_people(sample: Sample, out: Recorder) -> None:
         named_like_ids = [name for name in sample.table.names if PERSON_NAME.fullmatch(name)]
         hint = named_like_ids[:1]
         if hint and _has_repeats(sample, hint):
-            out.notify(SEEMINGLY_REPEATED_PEOPLE, columns=hint)
+            out.notify(REPEATED_PEOPLE if _within_clusters(sample, hint) else SEEMINGLY_REPEATED_PEOPLE, columns=hint)
             out.notify(PERSON_UNDECLARED)
+
+
+def _within_clusters(sample: Sample, columns: Sequence[str]) -> bool:
+    if sample.clusters is None:
+        return False
+    codes = sample.subjects(columns)
+    pairs = np.unique(np.column_stack([codes, sample.clusters])[codes >= 0], axis=0)
+    return not len(first_repeat(pairs[:, 0]))
 
 
 def rows_are_related(sample: Sample) -> bool:
     """Whether a person or a dyad has several rows, by the study's `person` and `id` or by the names of columns."""
     names = sample.table.names
-    person = sample.person or sample.ids[:1] or [name for name in names if PERSON_NAME.fullmatch(name)][:1]
+    leading = 2 if sample.ids and sample.is_cluster(sample.ids[0]) else 1  # people may be numbered within sites
+    person = sample.person or sample.ids[:leading] or [name for name in names if PERSON_NAME.fullmatch(name)][:1]
     keys = [person, *([name] for name in names if _DYAD_NAME.fullmatch(name))]
     if "respondent" in sample.ids:
         keys.append([name for name in sample.ids if name != "respondent"])

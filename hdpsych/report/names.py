@@ -69,6 +69,11 @@ def occasion_name(results: Results, variable: str, level: str) -> str:
     return f"{noun}\u00a0{title}" if _is_number(title) and noun.isalpha() else level_name(results, variable, level)
 
 
+def unit_name(results: Results) -> str:
+    """What robust intervals and random splits keep together."""
+    return words(display_name(results, name) for name in results.spec.data.cluster) or "person"
+
+
 def limits_text(bounds: Bounds | Expectation) -> str:
     """``at least 7 and at most 21``. A date stays as it was written."""
     return " and ".join(

@@ -27,6 +27,9 @@ MAX_LEVELS = 60
 _FEWEST_IDENTIFIERS = 10
 _ROWS_PER_IDENTIFIER = 3
 PERSON_NAME = re.compile(r"(record|subj(ect)?|patient|participant|person|p)?[ _.]?id|subject", re.IGNORECASE)
+# Clusters are families, and so identify people, if they are named so or half of them have at most this many people.
+_PEOPLE_PER_FAMILY = 5
+_FAMILY_NAME = re.compile(r"fam(ily|ilies)?([ _.]?(id|no|code))?|pedigree.*|household.*", re.IGNORECASE)
 
 LEVELS_MERGED = note(
     "levels_merged", "Levels of {variable} that differ only in letter case were merged: {spellings:private}."
@@ -47,7 +50,8 @@ class Sample:
     it is drawn once, on all scored rows, so that analyses with different filters agree on it. ``made_from`` gives the
     source of each derived variable, and ``bank_items`` the items behind each T-score that a bank provides.
     ``duplicates`` marks, by position in the table as it was read, the rows that repeat an earlier one. ``visits``
-    holds the time variable and its baseline, and ``clusters`` a code for each row's cluster, if the study names them.
+    holds the time variable and its baseline, and ``clusters`` a code for each row's cluster, if the study names the
+    columns of a ``cluster``. Codes from ``named_clusters`` on stand for single people whose cluster is not known.
     """
 
     table: Table
@@ -61,7 +65,9 @@ class Sample:
     bank_items: dict[str, list[str]] = field(default_factory=dict)
     duplicates: Bools | None = None
     visits: Timeline | None = None
+    cluster: list[str] = field(default_factory=list)
     clusters: Ints | None = None
+    named_clusters: int = 0
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -148,14 +154,28 @@ class Sample:
             return False
         return any(len(key) == 1 and header == self.table.find(key[0]) for key in (self.ids, self.person))
 
+    def is_cluster(self, name: str) -> bool:
+        return name in self.cluster or self.table.find(name) in {*map(self.table.find, self.cluster)} - {None}
+
+    def _names_families(self, name: str) -> bool:
+        if not self.is_cluster(name):
+            return False
+        # The table may hold more rows than the sample, when a filter is judged on the whole file.
+        whole = Sample(self.table, np.arange(len(self.table)), person=list(filter(self.table.find, self.person)))
+        source = whole if self.table.find(name) else self
+        codes = np.unique(np.column_stack([source.identifiers(name).codes, source.people()]), axis=0)[:, 0]
+        sizes = np.unique(codes[codes >= 0], return_counts=True)[1]
+        return bool(_FAMILY_NAME.fullmatch(name) or (len(sizes) and np.median(sizes) <= _PEOPLE_PER_FAMILY))
+
     def leads_id(self, name: str) -> bool:
         """Whether the column is part of the person or, if no person is named, the first part of the id."""
         header = self.table.find(name)
         return header is not None and header in map(self.table.find, self.person or self.ids[:1])
 
     def is_identifier(self, name: str) -> bool:
-        """Whether the column is the id, or looks like one: it is named so, or holds words that nearly never recur."""
-        if self._is_declared_id(name):
+        """Whether the column is the id or the family, or looks like an id: it is named so, or holds words that nearly
+        never recur."""
+        if self._is_declared_id(name) or self._names_families(name):
             return True
         if not self.table.find(name) or name in self.scales:
             return False
@@ -167,6 +187,11 @@ class Sample:
     def refuse_id(self, name: str) -> None:
         if self._is_declared_id(name):
             raise InputError(f"`{name}` is the id, and results hold no identifiers.", "Name another column.")
+        if self._names_families(name):
+            raise InputError(
+                f"`{name}` names families or other small clusters, and results hold no identifiers.",
+                "Name another column. If these are groups, list them as `levels` of a new name under `variables:`.",
+            )
 
     def groups(self, name: str, out: Recorder | None = None) -> Levels:
         """Levels that may be printed in a report: few enough to be groups, and so not identifiers."""

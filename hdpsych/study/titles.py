@@ -23,7 +23,7 @@ def _columns(plan: Plan, study: StudySpec) -> tuple[list[str], list[str]]:
     for scale in plan.sample.scales.values():
         record = scale.record()
         items += [*record.items, *record.dropped]
-    named = [*study.data.where, study.data.time or ""]
+    named = [*study.data.where, *study.data.cluster, study.data.time or ""]
     named += [variable.source or name for name, variable in study.variables.items()]
     for options in filter(None, study.analyses.values()):
         for option, value in options.items():

@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from hdpsych.analyses.base import NO_SCALES, Analysis, Options, check_number_or_groups, names_in
+from hdpsych.analyses.clusters import state_what_ignores_clusters
 from hdpsych.analyses.independence import rows_are_related
 from hdpsych.analyses.job import Job
 from hdpsych.data.levels import Levels
@@ -242,6 +243,7 @@ def across_groups(options: DescribeOptions, job: Job) -> None:
             _test_numbers(name, groups, about)
         else:
             _test_categories(name, groups, about)
+    state_what_ignores_clusters(job)
 
 
 ANALYSIS = Analysis(

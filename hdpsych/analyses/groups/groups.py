@@ -335,7 +335,9 @@ def _record_adjusted_order(adjusted: Adjusted | None, order: list[str], job: Job
     codes = [list(adjusted.designs).index(level) for level in order]
     weights = np.zeros(len(model.means))
     weights[codes] = np.arange(len(order)) - (len(order) - 1) / 2
-    ordered = GroupMeans(model.means[codes], robust.n_units[codes], robust.covariance[np.ix_(codes, codes)])
+    ordered = GroupMeans(
+        model.means[codes], robust.n_units[codes], robust.covariance[np.ix_(codes, codes)], robust.most_df
+    )
     trend = _Trend(
         classical_p=_one_sided_p(model.weighted_sum(weights)),
         robust_p=_one_sided_p(robust.weighted_sum(weights)),

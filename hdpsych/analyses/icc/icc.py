@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from hdpsych.analyses.base import Analysis
+from hdpsych.analyses.clusters import warn_of_few_clusters
 from hdpsych.analyses.icc.categories import record_categories, record_item_kappas, record_items
 from hdpsych.analyses.icc.differences import record_differences, record_limits_of_agreement
 from hdpsych.analyses.icc.error import check_limits, record_error
@@ -192,6 +193,7 @@ def _complete_agreement(ratings: Ratings, options: IccOptions, job: Job) -> None
     first_rows = ratings.rows[:, 0]
     design = job.sample.design()[first_rows]
     warn_of_repeated_people(job.sample.take(first_rows[complete]), out)
+    warn_of_few_clusters(job.sample, first_rows[complete], out)
     _intraclass(scores, design[complete], options.samples_raters, job)
     record_error(ratings.only(complete), design[complete], job)
     if len(ratings.raters) == 2:
@@ -286,6 +288,7 @@ def _incomplete_agreement(everyone: Ratings, options: IccOptions, job: Job) -> N
     first_rows = ratings.rows[np.arange(n), np.isfinite(scores).argmax(axis=1)]
     design = job.sample.design()[first_rows]
     warn_of_repeated_people(job.sample.take(first_rows), out)
+    warn_of_few_clusters(job.sample, first_rows, out)
     _describe_design(scores, design.people, out)
     if is_constant(scores[np.isfinite(scores)]):
         out.fact("icc_a_1", None, n=n)

@@ -175,6 +175,7 @@ class IccOptions(IccSpec, ScoreOptions):
                 sample.groups(name)
         if not categories:
             return super().resolve(sample)
+        self.check_subject(sample)
         measures = [name for name in named if name not in texts] if named else list(sample.scales)
         with under("measures"):
             for name in measures:

@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from hdpsych.analyses.base import Analysis, Options, ScoreOptions, check_per_measure
+from hdpsych.analyses.clusters import warn_of_few_clusters
 from hdpsych.analyses.independence import mark_if_circular
 from hdpsych.analyses.intervals import record_estimate
 from hdpsych.analyses.job import Job
@@ -163,7 +164,7 @@ NO_LIKELIHOOD_RATIO = note(
 TOO_FEW_TO_CROSS_VALIDATE = warning(
     "too_few_to_cross_validate",
     "invalidates",
-    "Cross-validation needs {minimum:number} or more people in each class.",
+    "Cross-validation needs {minimum:number} or more {units} in each class.",
     statistics=_CORRECTED,
 )
 
@@ -274,8 +275,9 @@ def _record_likelihood_ratios(term: str, flagged: Bools, is_case: Bools, design:
 def _record_corrected_accuracy(scores: Floats, is_case: Bools, design: Design, job: Job) -> None:
     """Higher ``scores`` point to a case."""
     sensitivity = specificity = None
-    if in_smaller_class(is_case, design.persons) < MIN_PER_CLASS:
-        job.out.notify(TOO_FEW_TO_CROSS_VALIDATE, minimum=MIN_PER_CLASS)
+    if in_smaller_class(is_case, design.units) < MIN_PER_CLASS:
+        units = "people" if job.sample.clusters is None else "clusters"
+        job.out.notify(TOO_FEW_TO_CROSS_VALIDATE, minimum=MIN_PER_CLASS, units=units)
     else:
         sensitivity, specificity = cross_validated_accuracy(scores, is_case, design.units, job.context.rng("roc folds"))
     job.out.fact("corrected_sensitivity", sensitivity, n=int(is_case.sum()))
@@ -402,6 +404,9 @@ def run(options: RocOptions, job: Job) -> None:
         known = ~np.isnan(scores) & (outcome.codes >= 0)
         if not known.all():
             measure_job.out.notify(INCOMPLETE, rows=int((~known).sum()))
+        warn_of_few_clusters(job.sample, np.flatnonzero(known), measure_job.out)
+        for in_class in (is_case, ~is_case):
+            warn_of_few_clusters(job.sample, np.flatnonzero(known & in_class), measure_job.out, group=True)
         _screen(options.for_measure(name), scores[known], is_case[known], design[known], measure_job)
     has_outcome = outcome.codes >= 0
     for name, other in _pairs_to_compare(options.compare, options.measures or []):

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import model_validator
 
 from hdpsych.analyses.base import Analysis, ScoreOptions, check_number_or_groups, names_in
+from hdpsych.analyses.clusters import warn_of_few_clusters
 from hdpsych.analyses.hypotheses import both_supported, holds, hypothesis_support, record_share, require_distinct
 from hdpsych.analyses.independence import warn_of_repeated_people
 from hdpsych.analyses.intervals import chosen_interval, record_estimate, signed
@@ -33,6 +34,7 @@ from hdpsych.results.notices import note, warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import Support
+from hdpsych.scoring.clusters import require_one_cluster_each
 from hdpsych.scoring.sample import Sample
 from hdpsych.spec.analysis import Expectation
 from hdpsych.stats.inference.intervals import Estimate
@@ -168,6 +170,7 @@ class ValidityOptions(ValiditySpec, ScoreOptions):
             raise InputError("there is nothing to correlate.", "Name the comparators in `against`.")
         with under("predicts"):
             predicts = resolved_prediction(self.predicts, sample) if self.predicts else None
+            require_one_cluster_each(sample, predicts.subject if predicts else [])
         with under("controlling"):
             covariates = names_in(sample, self.controlling or [])
             for name in covariates:
@@ -234,6 +237,9 @@ def _correlation(options: ValidityOptions, visits: Visits, comparator: str, job:
     classical = correlate(x, y, options.method)
     robust = robust_correlation(x, y, options.method, visits.design.units)
     n, people = classical.n, visits.design[is_complete(x, y)].people
+    if job.sample.clusters is not None:
+        used = np.isin(job.sample.rows, visits.first.rows[is_complete(x, y)])
+        warn_of_few_clusters(job.sample, np.flatnonzero(used), out, versus=comparator)
     pair = _Pair(chosen_interval(classical.r, robust.r, job), robust.r, n, people)
     is_tested = bool(options.hypotheses_on(out.measure, comparator))
     is_only_pair = len({options.pair_key(*cell) for cell in options.pairs}) == 1

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from hdpsych.errors import counted
 from hdpsych.report.document import Block
-from hdpsych.report.names import conditions_text, filter_text
+from hdpsych.report.names import conditions_text, filter_text, unit_name
 from hdpsych.report.numbers import short
 from hdpsych.report.phrases import every, headed, in_sentence, is_enroll_release, named, strings_in
 from hdpsych.report.references import Bibliography
@@ -99,11 +99,24 @@ def _kept(results: Results) -> list[str]:
     return sentences
 
 
+def _clusters(results: Results) -> list[str]:
+    counts = [notice.fields["clusters"] for notice in results.notices if notice.code == "clusters"]
+    if not results.spec.data.cluster:
+        return []
+    number = f", in {counted(counts[0], 'cluster')}" if counts else ""
+    return [
+        f"Participants were clustered by {unit_name(results)}{number}.",
+        "Robust intervals and tests, bootstraps and random splits kept each cluster whole, "
+        "and t had at most one degree of freedom fewer than there were clusters. Sample sizes count people.",
+    ]
+
+
 def design_blocks(results: Results, bibliography: Bibliography) -> list[Block]:
     about = results.spec.about.model_dump(by_alias=True)
     blocks = [block for key, own_words in about.items() for block in headed(key.capitalize(), [own_words])]
     missing = _missing_codes(results.spec.data.missing)
-    return blocks + headed("Sample", [*_source(results, bibliography), *_layout(results), *_kept(results), missing])
+    sample = [*_source(results, bibliography), *_layout(results), *_kept(results), *_clusters(results), missing]
+    return blocks + headed("Sample", sample)
 
 
 def classes_text(cut: list[float], labels: Collection[str]) -> str:

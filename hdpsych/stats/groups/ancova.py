@@ -105,7 +105,7 @@ def _robust(
             intervals.append(Estimate(mean))
         else:
             intervals.append(jackknife_interval(mean, mean + shift + predicted_left / rows_left))
-    return GroupMeans(means, sizes, covariance), intervals
+    return GroupMeans(means, sizes, covariance, len(shifts) - 1), intervals
 
 
 def ancova(values: Floats, group: Ints, covariates: Floats, units: Ints) -> Ancova | None:

@@ -57,7 +57,7 @@ def clustered_welch(groups: GroupMeans) -> Welch:
     shares = (1 / variances) / (1 / variances).sum()
     imprecision = ((1 - shares) ** 2 / (groups.n_units - 1)).sum() / (k**2 - 1)
     f = denoise(wald / (k - 1) / (1 + 2 * (k - 2) * imprecision), 1)
-    df = float(1 / (3 * imprecision))
+    df = float(min(1 / (3 * imprecision), groups.most_df))
     return Welch(f, df, float(f_p(f, k - 1, df)))
 
 

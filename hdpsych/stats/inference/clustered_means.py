@@ -16,11 +16,15 @@ from hdpsych.stats.types import Floats, Ints
 
 @dataclass(frozen=True)
 class GroupMeans:
-    """The means of k groups, the number of units in each, and the means' covariance (k × k)."""
+    """The means of k groups, the number of units in each, and the means' covariance (k × k).
+
+    A unit may have rows in several groups. ``most_df`` is the number of different units, less 1.
+    """
 
     means: Floats
     n_units: Ints
     covariance: Floats
+    most_df: int
 
     def weighted_sum(self, weights: Floats) -> Estimate:
         """With its standard error and Satterthwaite's degrees of freedom, but no interval.
@@ -34,7 +38,7 @@ class GroupMeans:
         if self.n_units[involved].min() < 2 or not variance > 0:
             return Estimate(value)
         df = parts.sum() ** 2 / (parts**2 / (self.n_units[involved] - 1)).sum()
-        return Estimate(value, se=sqrt(variance), df=float(df))
+        return Estimate(value, se=sqrt(variance), df=float(min(df, self.most_df)))
 
     def difference(self, later: int, earlier: int) -> Estimate:
         weights = np.zeros(len(self.means))
@@ -58,7 +62,8 @@ def group_means(samples: Sequence[Floats], units: Sequence[Ints]) -> GroupMeans:
             shift = _shift_without_each(values, its_units)
             scaled = (shift - shift.mean()) * sqrt(1 - 1 / len(members))
             shifts[np.searchsorted(everyone, members), group] = scaled
-    return GroupMeans(np.array([values.mean() for values in samples]), np.array(sizes), shifts.T @ shifts)
+    means = np.array([values.mean() for values in samples])
+    return GroupMeans(means, np.array(sizes), shifts.T @ shifts, len(everyone) - 1)
 
 
 def robust_mean(mean: float, values: Floats, units: Ints) -> Estimate:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hdpsych.stats.inference.intervals import Z
+from hdpsych.stats.inference.intervals import Z, critical_t
 from hdpsych.stats.types import Floats, Ints
 
 
@@ -85,13 +85,16 @@ def equipercentile(
     The same people give both distributions, so the error is that of a paired difference: a person's share below the
     source sum less their share below its equivalent. Its variance has one discordant person added (Agresti and Min
     2005), so that it is not zero in an empty tail. The interval of the rank is then read off the target's percentiles
-    (Woodruff 1952), which needs no estimate of a density. The standard error is that interval's width over 2 × 1.96.
+    (Woodruff 1952), which needs no estimate of a density. The standard error is that interval's width over 2 × 1.96,
+    or over 2t where units have several rows.
     """
     sums = np.arange(source_limits[0], source_limits[1] + 1)
     ranks = percentile_ranks(source, sums)
     equivalent = equivalents(source, target, source_limits, target_limits)
-    margin = Z * np.sqrt(_rank_variances(source, target, sums, equivalent, units))
+    n_units = len(np.unique(units))
+    critical = critical_t(n_units - 1) if 1 < n_units < len(units) else Z
+    margin = critical * np.sqrt(_rank_variances(source, target, sums, equivalent, units))
     beyond_seen = (sums < source.min()) | (sums > source.max())
     lower = np.where(beyond_seen, np.nan, percentiles(target, ranks - margin, target_limits))
     upper = np.where(beyond_seen, np.nan, percentiles(target, ranks + margin, target_limits))
-    return Equipercentile(equivalent, (upper - lower) / (2 * Z), lower, upper)
+    return Equipercentile(equivalent, (upper - lower) / (2 * critical), lower, upper)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from hdpsych.stats.inference.design import count_distinct
-from hdpsych.stats.inference.intervals import TAILS, Estimate, Z, interval, t_p
+from hdpsych.stats.inference.intervals import TAILS, Estimate, Z, critical_t, interval, t_p
 from hdpsych.stats.inference.jackknife import jackknife_error, jackknife_interval, sums_without_each
 from hdpsych.stats.types import Bools, Floats, Ints
 
@@ -188,7 +188,8 @@ def proportion(hits: float, total: float) -> Estimate:
 def robust_proportion(hit: Bools, units: Ints) -> Estimate:
     """Wilson's interval on the effective number of rows, p (1 − p) / Var(p), with the jackknife's variance over units.
 
-    That number is kept between the units and the rows, so with one row each this is Wilson's own interval.
+    That number is kept between the units and the rows, so with one row each this is Wilson's own interval. As
+    the variance has only units − 1 degrees of freedom, it shrinks by a squared ratio of t's (Korn and Graubard 1998).
     """
     rows, n_units = len(hit), count_distinct(units)
     if n_units == rows:
@@ -199,5 +200,6 @@ def robust_proportion(hit: Bools, units: Ints) -> Estimate:
         hits, totals = sums_without_each(np.column_stack([hit, np.ones(rows)]), units).T
         variance = (n_units - 1) * np.var(hits / totals)
         if variance > _NO_VARIANCE:
-            effective_rows = float(np.clip(share * (1 - share) / variance, n_units, rows))
+            shrinkage = (critical_t(rows - 1) / critical_t(n_units - 1)) ** 2
+            effective_rows = float(np.clip(shrinkage * min(share * (1 - share) / variance, rows), n_units, rows))
     return replace(proportion(share * effective_rows, effective_rows), value=share)

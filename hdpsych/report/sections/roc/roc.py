@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.lines import Line, Panel, line_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.names import unit_name
 from hdpsych.report.phrases import every, named, named_levels
 from hdpsych.report.sections.models import first_few, heading_with_interval
 from hdpsych.report.text import capital, joined, text, words
@@ -81,11 +82,15 @@ def _areas(view: View[RocSpec]) -> Table:
     entry = view.facts.entry
     heads = columns("Measure", entry("cases").heading, entry("controls").heading, heading_with_interval(entry("auc")))
     rows = view.rows([(facts, row(facts)) for facts in view.cells()])
-    interval = "DeLong's interval on the logit scale, clustered by person" if view.robust else "DeLong's interval"
+    interval = f"DeLong's interval on the logit scale{_clustered(view)}" if view.robust else "DeLong's interval"
     note = f"AUC is the chance that a case scores {view.options.direction} than a control, with {interval}."
     if view.options.opposite:
         note += f" The direction is reversed for {words(map(view.name, view.options.opposite))}."
     return Table(view.id("auc"), f"Area under the ROC curve: {view.name(view.options.outcome)}", heads, rows, note)
+
+
+def _clustered(view: View[RocSpec]) -> str:
+    return f", clustered by {unit_name(view.results)}" if view.robust else ""
 
 
 def _cutoffs(view: View[RocSpec], measures: list[Facts]) -> Table:
@@ -99,7 +104,7 @@ def _cutoffs(view: View[RocSpec], measures: list[Facts]) -> Table:
     sensitivity, specificity = view.facts.entry("sensitivity"), view.facts.entry("specificity")
     heads = columns("Cut-off", sensitivity.heading, specificity.heading)
     heads += [Column(title, group="Predictive value") for title in ("Positive", "Negative")]
-    clustered = ", clustered by person" if view.robust else ""
+    clustered = _clustered(view)
     note = (
         f"Percentages, with Wilson's {sensitivity.interval}% intervals{clustered}. "
         f"The best cut-off has the highest sensitivity plus specificity. {OPTIMISTIC} "
@@ -214,10 +219,10 @@ def _methods(view: View[RocSpec]) -> str:
     if view.robust:
         sentences.append(
             "The area's interval was formed on the logit scale, "
-            f"and all intervals allow for several records per person {view.cite('obuchowski1997')}."
+            f"and all intervals allow for several records per {unit_name(view.results)} {view.cite('obuchowski1997')}."
         )
     if view.options.compare:
-        clustered = ", clustered by person" if view.robust else ""
+        clustered = _clustered(view)
         sentences.append(f"Areas were compared by DeLong's paired test in those with both scores{clustered}.")
     if view.options.likelihood_ratios:
         from_shares = f"intervals made from those of the two proportions {view.cite('donner2012')}"
