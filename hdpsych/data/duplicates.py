@@ -27,8 +27,6 @@ _HABITUAL_ANSWERS = 2
 _ROWS_JUDGED = 500
 # Rows that agree by chance have neighbours that nearly agree. A copy differs from every other row in so many columns.
 _COLUMNS_APART = 4
-# Once some rows are known to be copies, another is taken for one if fewer pairs than this are expected to share it.
-_EXPECTED_PAIRS_AMONG_COPIES = 0.05
 # Neighbours are sought among so many rows.
 _NEIGHBOURS = 5000
 
@@ -85,14 +83,12 @@ def _repeats_an_id(column: Levels, is_copy: Bools) -> bool:
     return tells_rows_apart and bool((column.codes[is_copy] >= 0).any())
 
 
-def _is_rare(
-    cells: list[tuple[str, float]], rows: int, habits: int = _HABITUAL_ANSWERS, limit: float = _EXPECTED_PAIRS
-) -> bool:
+def _is_rare(cells: list[tuple[str, float]], rows: int) -> bool:
     """``cells`` has each known cell of a row, with the share of its column that holds the same."""
-    habitual = {text for text, _ in Counter(text for text, _ in cells).most_common(habits)}
+    habitual = {text for text, _ in Counter(text for text, _ in cells).most_common(_HABITUAL_ANSWERS)}
     chance = np.prod([share for text, share in cells if text not in habitual])
     pairs = rows * (rows - 1) / 2
-    return bool(pairs * chance < limit)
+    return bool(pairs * chance < _EXPECTED_PAIRS)
 
 
 def _beyond_chance(table: Table, names: Sequence[str], first_alike: Ints, is_copy: Bools) -> bool:
@@ -125,7 +121,7 @@ def _rare_and_isolated(columns: list[Levels], originals: Ints) -> Ints:
     codes = np.column_stack([column.codes for column in columns])
     rows = len(codes)
     shares = np.column_stack([np.append(column.counts() / rows, 1)[column.codes[originals]] for column in columns])
-    may_be_rare = shares.prod(axis=1) * rows * (rows - 1) / 2 < _EXPECTED_PAIRS_AMONG_COPIES
+    may_be_rare = shares.prod(axis=1) * rows * (rows - 1) / 2 < _EXPECTED_PAIRS
     neighbours = codes[:: 1 + rows // _NEIGHBOURS]
     found, has_very_rare = [], False
     for judged, (row, its_shares) in enumerate(zip(originals[may_be_rare], shares[may_be_rare], strict=True)):
@@ -133,8 +129,8 @@ def _rare_and_isolated(columns: list[Levels], originals: Ints) -> Ints:
             break
         in_row = zip(columns, codes[row], its_shares, strict=True)
         cells = [(column.names[code], share) for column, code, share in in_row if code >= 0]
-        if not _is_rare(cells, rows, habits=1, limit=_EXPECTED_PAIRS_AMONG_COPIES):
-            continue
+        if len(cells) - max(Counter(text for text, _ in cells).values()) < _COLUMNS_APART:
+            continue  # at the floor, or one column ticked throughout
         apart = np.count_nonzero(neighbours != codes[row], axis=1)
         if not ((apart > 0) & (apart < _COLUMNS_APART)).any():
             found.append(row)
