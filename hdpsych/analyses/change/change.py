@@ -198,8 +198,8 @@ def _test_hypothesis(hypothesis: Hypothesis, occasions: Occasions, job: Job) -> 
 
 
 def run(options: ChangeOptions, job: Job) -> None:
-    # Other occasions still count towards a rate, so with one there is nothing to say of leaving them out.
-    pairing_recorder = replace(job.out, notices=[]) if options.rate else job.out
+    # Other occasions still count towards a rate and the estimates from everyone, so they are not said to be left out.
+    pairing_recorder = replace(job.out, notices=[]) if options.rate or options.everyone else job.out
     occasions = Occasions.of(options, options.pairing(job.sample, pairing_recorder), job)
     if job.context.changes is not None:  # the run is for the table of scores, which needs no statistics
         job.context.changes.extend(_score_change(occasions, job.about(name)) for name in options.measures or [])
