@@ -22,7 +22,8 @@ from hdpsych.stats.types import Floats
 
 KEPT_MODIFICATIONS = 50  # the largest only, since there is one for nearly every pair of items
 
-FIT_STATISTICS: StatisticNames = ("chisq", "p", "cfi", "tli", "rmsea", "srmr", "residual", "residual_max")
+_INDICES: StatisticNames = ("cfi", "tli", "rmsea", "cfi_robust", "tli_robust", "rmsea_robust", "srmr")
+FIT_STATISTICS: StatisticNames = ("chisq", "p", *_INDICES, "residual", "residual_max")
 _PARAMETERS: StatisticNames = ("loading", "loading_se", "factor_correlation", "residual_variance", "error_correlation")
 _MODIFICATIONS: StatisticNames = ("modification_index", "expected_change")
 _RELIABILITIES: StatisticNames = ("omega", "ave", "omega_ordinal", "omega_total", "ecv", "omega_hierarchical")

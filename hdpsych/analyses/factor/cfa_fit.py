@@ -23,7 +23,7 @@ from hdpsych.analyses.job import Job
 from hdpsych.results.catalogue import statistic
 from hdpsych.results.catalogue.entry import Limit
 from hdpsych.results.catalogue.factor import Estimator
-from hdpsych.results.catalogue.names import StatisticName, StatisticNames
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.notices import AnalysisError, failure, note, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import Support, adequate_for_factors
@@ -43,8 +43,6 @@ CLEARLY_SIGNIFICANT = 0.01
 
 NEGLIGIBLE_RESIDUAL = 0.05
 """A sound scale leaves true residuals of this size."""
-
-FIT_INDICES: StatisticNames = ("cfi", "tli", "rmsea", "srmr")
 
 _HOW_TO_IDENTIFY = "A factor needs three items, or two and a correlation with another."
 TOO_MANY_PARAMETERS = failure(
@@ -93,6 +91,11 @@ ONLY_SRMR = warning(
     "Only SRMR meets its usual cut-off; CFI, TLI and RMSEA do not. "
     "SRMR is an average, and can pass a model that is wrong for some items.",
     statistics=["srmr", "one_dimensional"],
+)
+ONLY_SRMR_CLEARLY = replace(
+    ONLY_SRMR,
+    wording="The model does not fit exactly, and with the missing responses allowed for, none of CFI, TLI and RMSEA "
+    "clearly meets its usual cut-off. SRMR is an average, and can pass a model that is wrong for some items.",
 )
 # These two also cast doubt on each index that meets its cut-off. One that misses it, they only bear out.
 LARGE_RESIDUALS = warning(
@@ -197,10 +200,30 @@ def _usual(name: str) -> Limit:
     return statistic("cfa", name).usual
 
 
+def _robust_indices(solution: Solution) -> dict[StatisticName, Estimate]:
+    """With their ranges. There are none unless full information had gaps to fill."""
+    if solution.corrected is None:
+        return {}
+    return {
+        "cfi_robust": ranges.corrected_cfi_range(solution.corrected),
+        "tli_robust": ranges.corrected_tli_range(solution.corrected),
+        "rmsea_robust": ranges.corrected_rmsea_range(solution.corrected),
+    }
+
+
 def _indices_met(solution: Solution) -> list[StatisticName]:
     fit = solution.fit
-    values = {"cfi": fit.cfi, "tli": fit.tli, "rmsea": fit.rmsea.value, "srmr": fit.srmr}
-    return [name for name in FIT_INDICES if _usual(name).met_by(values[name])]
+    plain: dict[StatisticName, float] = {"cfi": fit.cfi, "tli": fit.tli, "rmsea": fit.rmsea.value}
+    values = {name: index.value for name, index in _robust_indices(solution).items()} or plain
+    values["srmr"] = fit.srmr
+    return [name for name, value in values.items() if _usual(name).met_by(value)]
+
+
+def _gaps_may_hide_misfit(solution: Solution) -> bool:
+    """Gaps make the indices less sure, and can carry one across its cut-off. That must not firm up a pass on SRMR."""
+    indices = _robust_indices(solution)
+    is_clear = [_usual(name).met_by(span.lower) and _usual(name).met_by(span.upper) for name, span in indices.items()]
+    return bool(indices) and not any(is_clear) and _clearly_misfits(solution)
 
 
 def _clearly_misfits(solution: Solution) -> bool:
@@ -231,6 +254,11 @@ def _record_fit(solution: Solution, prepared: Prepared, job: Job) -> None:
     out.fact("tli", fit.tli, n=n, support=_support(prepared, ranges.tli_range(solution), by_chance))
     rmsea = chosen_interval(fit.rmsea, ranges.rmsea_range(solution, RMSEA_TAIL), job)
     out.fact("rmsea", rmsea, n=n, support=_support(prepared, ranges.rmsea_range(solution), by_chance))
+    if solution.corrected:
+        for name, span in _robust_indices(solution).items():
+            is_rmsea = name == "rmsea_robust"
+            value = ranges.corrected_rmsea_range(solution.corrected, RMSEA_TAIL) if is_rmsea else span.value
+            out.fact(name, value, n=n, support=_support(prepared, span, by_chance))
     passes_without_noise = _usual("srmr").met_by(ranges.srmr_without_noise(solution))
     srmr_support = _support(prepared, ranges.srmr_range(solution), by_chance or passes_without_noise)
     out.fact("srmr", fit.srmr, n=n, support=srmr_support)
@@ -264,6 +292,8 @@ def _warn_of_lenient_fit(solution: Solution, items: list[str], out: Recorder) ->
     met = _indices_met(solution)
     if met == ["srmr"]:
         out.notify(ONLY_SRMR)
+    elif "srmr" in met and _gaps_may_hide_misfit(solution):
+        out.notify(ONLY_SRMR_CLEARLY)
     limit = _usual("residual_max").value
     is_large = (np.abs(solution.residuals) >= limit) & ranges.beyond_chance(solution)
     if _clearly_misfits(solution) and is_large.any():

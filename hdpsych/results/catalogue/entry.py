@@ -6,6 +6,8 @@ import operator
 from dataclasses import dataclass
 from typing import Literal, TypedDict, Unpack
 
+from hdpsych.results.catalogue.names import StatisticName
+
 Form = Literal["number", "coefficient", "p", "percent", "count", "flag"]
 """How it is printed. A coefficient never rounds to 1. Counts and flags are whole, and are compared exactly."""
 
@@ -55,6 +57,8 @@ class Statistic:
     n_counts_people: bool = True
     term_is_group: bool = False
     """Its term can be a group of people, whose size is then its n."""
+    gives_way_to: StatisticName | None = None
+    """A corrected form. Wherever that was recorded, criteria and reports judge it in place of this one."""
 
     @property
     def heading(self) -> str:
@@ -79,6 +83,7 @@ class Details(TypedDict, total=False):
     reveals: Reveals
     n_counts_people: bool
     term_is_group: bool
+    gives_way_to: StatisticName
 
 
 def estimate(name: str, label: str, meaning: str, digits: int = 2, **details: Unpack[Details]) -> Statistic:

@@ -4,20 +4,29 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from hdpsych.results.catalogue import declared
+from hdpsych.results.catalogue import declared, entry_for
 from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.criteria.certainty import Finding, judge_flag, judge_number, passes
 from hdpsych.results.criteria.evidence import Source, counted_sources
 from hdpsych.results.criteria.judgement import Judgement, all_of, blocked
-from hdpsych.results.model import Check, Grade
+from hdpsych.results.model import Check, Fact, Grade
 from hdpsych.results.reasons import Reason
 from hdpsych.results.recorder import finite
 from hdpsych.spec.criteria import Test
 from hdpsych.stats.inference.intervals import Estimate
 
 
+def _judged_facts(source: Source, statistic: StatisticName) -> list[Fact]:
+    """Those of the statistic's corrected form, if the analysis gave that."""
+    facts = source.all(statistic)
+    entry = entry_for(facts[0]) if facts else None
+    if entry and entry.gives_way_to:
+        return source.all(entry.gives_way_to) or facts
+    return facts
+
+
 def _findings(sources: list[Source], statistic: StatisticName) -> list[Finding]:
-    return [Finding(source, fact) for source in sources for fact in source.all(statistic)]
+    return [Finding(source, fact) for source in sources for fact in _judged_facts(source, statistic)]
 
 
 def _worst(test: Test, findings: list[Finding]) -> Finding:
@@ -132,7 +141,7 @@ def check(test: Test, model: list[Source], sources: list[Source]) -> tuple[Judge
         count = len([fact for fact in facts if fact.term] or facts)
     has_range = known and shown.lower != shown.upper and not test.as_percent
     return judgement, Check(
-        statistic=declared(test.statistic),
+        statistic=worst.fact.statistic,
         as_percent=test.as_percent,
         relation=test.relation,
         limit=test.limit,

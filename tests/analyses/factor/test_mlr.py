@@ -78,3 +78,29 @@ def test_twin_items_and_too_many_items_are_refused(analyse, monkeypatch):
     assert "no two items alike" in twins.message("failed")
     monkeypatch.setattr(preparation, "MOST_ITEMS_FOR_MLR", 7)
     assert "at most 7 items" in analyse(FRAME, "cfa", MLR, scales=SCALES).message("failed")
+
+
+ROBUST = ("cfi_robust", "tli_robust", "rmsea_robust")
+FLATTERED = "design/mlr_fit_flattered_by_gaps"
+
+
+def test_the_robust_indices_are_lavaans_and_come_only_with_gaps(analyse):
+    facts = analyse(FRAME, "cfa", MLR, scales=SCALES)("a+b")
+    # lavaan 0.6-14: cfi.robust, tli.robust and rmsea.robust, with estimator = "MLR", missing = "fiml"
+    assert [*map(facts.value, ROBUST)] == pytest.approx([0.9834676, 0.9756365, 0.0643736], abs=1e-5)
+    assert not analyse(FRAME.dropna(), "cfa", MLR, scales=SCALES)("a+b").all("cfi_robust")
+
+
+def test_losing_answers_does_not_improve_the_verdict(fault):
+    outcome = fault(FLATTERED)
+    assert [*map(outcome("q").value, ROBUST)] == pytest.approx([0.9637233, 0.9516310, 0.0638159], abs=1e-5)  # lavaan
+    assert outcome("q").value("cfi") == pytest.approx(0.979, abs=1e-3)
+    verdict = outcome.verdict("structure", "q")
+    assert not verdict.firm and "only_srmr" in outcome.codes
+    assert [check.statistic for check in verdict.checks] == [*ROBUST, "srmr"]
+    assert b"but not for robust RMSEA" in output_files(outcome.results, ["html"])["report.html"]
+
+
+def test_a_users_criterion_reads_the_robust_index(fault):
+    criteria = {"properties": {"fit": {"rules": {"rmsea": {"any": "cfa.rmsea < 0.06"}}}}}
+    assert fault(FLATTERED, criteria=criteria).verdict("fit", "q").grade == "insufficient"

@@ -39,10 +39,15 @@ JUDGED = (*FIT_INDICES, "residual_max")
 RELIABILITIES: StatisticNames = ("omega", "omega_ordinal", "ave")
 
 
+def _judged_form(facts: Facts, statistic: StatisticName) -> StatisticName:
+    robust = facts.entry(statistic).gives_way_to
+    return robust if robust and facts.all(robust) else statistic
+
+
 def _meets(facts: Facts, statistic: StatisticName) -> bool | None:
-    """Whether the statistic meets its usual limit; None if it is absent or the model fits any data."""
+    """Whether the statistic meets its usual limit; None if it is absent or not judged, or the model fits any data."""
     value = facts.value(statistic)
-    if value is None or not facts.value("df"):
+    if value is None or not facts.value("df") or _judged_form(facts, statistic) != statistic:
         return None
     return facts.entry(statistic).usual.met_by(value)
 
@@ -73,7 +78,8 @@ def _fit(view: View[CfaSpec], models: list[Facts]) -> Table:
         ),
         _plain_row(text("*p*"), [fmt.shown(facts.get("p")) for facts in models]),
     ]
-    for statistic in FIT_INDICES:
+    judged_forms = [_judged_form(facts, statistic) for statistic in FIT_INDICES for facts in models]
+    for statistic in dict.fromkeys([*FIT_INDICES[:-1], *judged_forms]):
         rows.append(_judged_row(heading_with_interval(view.facts.entry(statistic)), statistic, models))
     rows.append(_judged_row(f"{view.facts.entry('residual_max').heading} correlation", "residual_max", models))
     rows.append(_plain_row("Admissible", ["Yes" if facts.value("admissible") else "No" for facts in models]))
@@ -85,6 +91,8 @@ def _fit(view: View[CfaSpec], models: list[Facts]) -> Table:
         note = f"χ² is scaled and shifted, and CFI, TLI and RMSEA rest on it. {note}"
     elif view.options.estimator == "mlr":
         note = f"χ² is scaled (Yuan–Bentler), and CFI, TLI and RMSEA rest on it. {note}"
+    if view.facts.all("cfi_robust"):
+        note += " Missing responses flatter CFI, TLI and RMSEA, so their robust forms are judged in their place."
     if view.robust:
         note += " The interval of RMSEA is robust."
     return Table(view.id("fit"), "Model fit", heads, rows, note)
@@ -298,7 +306,7 @@ def _general_factor_sentence(view: View[CfaSpec], facts: Facts) -> str:
 
 
 def _index_name(facts: Facts, statistic: StatisticName) -> str:
-    return facts.entry(statistic).label if statistic in FIT_INDICES else "largest residual"
+    return "largest residual" if statistic == "residual_max" else facts.entry(statistic).label
 
 
 def _finding(view: View[CfaSpec], facts: Facts) -> Text:
@@ -310,7 +318,8 @@ def _finding(view: View[CfaSpec], facts: Facts) -> Text:
     model = f"The {structure} model of {view.label(facts)}"
     if not facts.value("df"):
         return f"{model} is just identified, so its fit cannot be tested.{soundness(facts)}"
-    judged = [statistic for statistic in JUDGED if _meets(facts, statistic) is not None]
+    forms = [_judged_form(facts, statistic) for statistic in JUDGED]
+    judged = [statistic for statistic in forms if _meets(facts, statistic) is not None]
     missed = [statistic for statistic in judged if not _meets(facts, statistic)]
     how_many = {0: "each", len(judged): "none"}.get(len(missed), str(len(judged) - len(missed)))
     values = [f"{_index_name(facts, statistic)} {fmt.shown(facts.get(statistic))}" for statistic in judged]
@@ -362,6 +371,8 @@ def _methods(view: View[CfaSpec]) -> Text:
         f"Fit was set beside the usual cut-offs {view.cite('hu1999')}.",
         rival_methods(view),
     ]
+    if view.facts.all("cfi_robust"):
+        sentences.append("Fit was judged by the robust CFI, TLI and RMSEA, which correct for the missing responses.")
     if view.robust:
         sentences.append(
             "Standard errors and intervals rest on a sandwich estimate over people, widened for small samples."

@@ -1,11 +1,13 @@
 """The options and statistics of `cfa`."""
 
+from dataclasses import replace
 from typing import Self
 
 from pydantic import model_validator
 
 from hdpsych.results.catalogue.entry import Limit, coefficient, count_of_things, estimate, flag, p_value
 from hdpsych.results.catalogue.factor import Estimator, PoolSpec
+from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.catalogue.shared import COVERS_SCALE, MODEL_FLAGS
 from hdpsych.spec import Name, Share, Word
 
@@ -66,6 +68,18 @@ FIT_INDICES = [
     ),
 ]
 
+ROBUST_FORMS: dict[str, StatisticName] = {"cfi": "cfi_robust", "tli": "tli_robust", "rmsea": "rmsea_robust"}
+ROBUST_FIT_INDICES = [
+    replace(
+        index,
+        name=ROBUST_FORMS[index.name],
+        label=f"robust {index.label}",
+        meaning=f"Under `mlr` with missing responses, the {index.label} corrected for them. "
+        f"A criterion on `{index.name}` then reads this.",
+    )
+    for index in FIT_INDICES
+]
+
 MAIN = "main"
 """The term of the analysis's own model, beside its rivals."""
 
@@ -102,7 +116,8 @@ STATISTICS = [
     estimate("chisq", "χ²", "The test of exact fit; under WLSMV, scaled and shifted; under MLR, scaled."),
     count_of_things("df", "df", "Its degrees of freedom. With none, there are no fit indices."),
     p_value("p", "p", "Its p value."),
-    *FIT_INDICES,
+    *(replace(index, gives_way_to=ROBUST_FORMS[index.name]) for index in FIT_INDICES),
+    *ROBUST_FIT_INDICES,
     estimate("srmr", "SRMR", "The root mean square of the residual correlations.", 3, limit=Limit("<", 0.08), key=True),
     coefficient(
         "loading",

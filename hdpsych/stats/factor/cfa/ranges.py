@@ -11,9 +11,10 @@ from math import nan, sqrt
 import numpy as np
 from scipy.special import stdtrit
 
+from hdpsych.stats.factor.cfa.corrected import CorrectedFit
 from hdpsych.stats.factor.cfa.robust import Robust
 from hdpsych.stats.factor.cfa.solution import Solution
-from hdpsych.stats.factor.engine.fit import rmsea_error
+from hdpsych.stats.factor.engine.fit import Misfit, rmsea_error
 from hdpsych.stats.factor.engine.moments import pairs_of
 from hdpsych.stats.inference.intervals import TAILS, Estimate, Z, interval
 from hdpsych.stats.types import Bools, Floats
@@ -35,38 +36,61 @@ def _around(value: float, lower: float, upper: float) -> Estimate:
     return Estimate(value, min(lower, value), max(upper, value))
 
 
-def rmsea_range(solution: Solution, tail: float = TAIL) -> Estimate:
+def _rmsea_range(value: float, misfit: Misfit, n: float, tail: float) -> Estimate:
     """√(λ / (df·n)) at the limits of the noncentrality λ."""
-    fit = solution.fit
-    if fit.df == 0:
-        return Estimate(nan)
-    misfit = solution.robust.misfit
     least, most = misfit.noncentrality(tail)
-    divisor = fit.df * fit.rmsea_n
-    se = rmsea_error(fit.rmsea.value, fit.df, fit.rmsea_n, rescaling=misfit.reported_scale / misfit.scale)
-    return replace(_around(fit.rmsea.value, sqrt(least / divisor), sqrt(most / divisor)), se=se)
+    divisor = misfit.df * n
+    se = rmsea_error(value, misfit.df, n, rescaling=misfit.reported_scale / misfit.scale)
+    return replace(_around(value, sqrt(least / divisor), sqrt(most / divisor)), se=se)
 
 
-def _share_of_misfit_left(solution: Solution) -> tuple[float, float]:
+def _share_of_misfit_left(misfit: Misfit, baseline: Misfit) -> tuple[float, float]:
     """The least and the most that λ / λ₀ can be, with λ₀ the noncentrality of the independence model."""
-    least, most = solution.robust.misfit.noncentrality(TAIL)
-    least_baseline, most_baseline = solution.robust.baseline.noncentrality(TAIL)
+    least, most = misfit.noncentrality(TAIL)
+    least_baseline, most_baseline = baseline.noncentrality(TAIL)
     if least_baseline > 0:
         return least / most_baseline, min(most / least_baseline, 1.0)
     return 0.0, 1.0
 
 
-def cfi_range(solution: Solution) -> Estimate:
+def _cfi_range(value: float, misfit: Misfit, baseline: Misfit) -> Estimate:
     """In the population, CFI = 1 − λ / λ₀."""
-    least, most = _share_of_misfit_left(solution)
-    return _around(solution.fit.cfi, 1 - most, 1 - least)
+    least, most = _share_of_misfit_left(misfit, baseline)
+    return _around(value, 1 - most, 1 - least)
+
+
+def _tli_range(value: float, misfit: Misfit, baseline: Misfit) -> Estimate:
+    """In the population, TLI = 1 − (λ / df) / (λ₀ / df₀)."""
+    least, most = _share_of_misfit_left(misfit, baseline)
+    df_ratio = baseline.df / misfit.df
+    return _around(value, 1 - df_ratio * most, 1 - df_ratio * least)
+
+
+def rmsea_range(solution: Solution, tail: float = TAIL) -> Estimate:
+    fit = solution.fit
+    if fit.df == 0:
+        return Estimate(nan)
+    return _rmsea_range(fit.rmsea.value, solution.robust.misfit, fit.rmsea_n, tail)
+
+
+def cfi_range(solution: Solution) -> Estimate:
+    return _cfi_range(solution.fit.cfi, solution.robust.misfit, solution.robust.baseline)
 
 
 def tli_range(solution: Solution) -> Estimate:
-    """In the population, TLI = 1 − (λ / df) / (λ₀ / df₀)."""
-    least, most = _share_of_misfit_left(solution)
-    df_ratio = solution.robust.baseline.df / solution.fit.df
-    return _around(solution.fit.tli, 1 - df_ratio * most, 1 - df_ratio * least)
+    return _tli_range(solution.fit.tli, solution.robust.misfit, solution.robust.baseline)
+
+
+def corrected_rmsea_range(fit: CorrectedFit, tail: float = TAIL) -> Estimate:
+    return _rmsea_range(fit.rmsea, fit.misfit, fit.n, tail)
+
+
+def corrected_cfi_range(fit: CorrectedFit) -> Estimate:
+    return _cfi_range(fit.cfi, fit.misfit, fit.baseline)
+
+
+def corrected_tli_range(fit: CorrectedFit) -> Estimate:
+    return _tli_range(fit.tli, fit.misfit, fit.baseline)
 
 
 def _srmr_of(sum_of_squares: float, items: int) -> float:

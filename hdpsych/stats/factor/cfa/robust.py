@@ -114,12 +114,17 @@ def _complete_sandwich(model: NormalFit, units: Ints) -> Sandwich:
 def _full_information_sandwich(model: NormalFit, units: Ints) -> Sandwich:
     """Let A = LLᵀ be the information of the saturated model. A row with the score s moves its estimates by A⁻¹s. Near
     the estimates, MLR is least squares on Lᵀ times those estimates, which the row moves by L⁻¹s."""
+    (saturated,) = model.saturated
+    return Sandwich.of(whitened_jacobian(model), Covariance.of(saturated.whitened_scores, units, saturated.moments))
+
+
+def whitened_jacobian(model: NormalFit) -> Floats:
+    """Lᵀ times the derivatives of the saturated model's moments (moments × parameters)."""
     (saturated,), (group,) = model.saturated, model.point.groups
     i, j = saturated.pairs
     share = np.where(i == j, 0.5, 1)[:, None]
     by_row = np.vstack([group.derivatives.m, share * group.derivatives.of_covariances(with_variances=True)])
-    jacobian = saturated.information_root.T @ model.table.by_parameter(by_row, group.rows)
-    return Sandwich.of(jacobian, Covariance.of(saturated.whitened_scores, units, saturated.moments))
+    return saturated.information_root.T @ model.table.by_parameter(by_row, group.rows)
 
 
 def _likelihood_baseline(model: NormalFit, units: Ints) -> Misfit:

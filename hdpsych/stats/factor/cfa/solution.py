@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from hdpsych.stats.factor.cfa.corrected import CorrectedFit, corrected_fit
 from hdpsych.stats.factor.cfa.robust import Robust, likelihood_by_unit, wlsmv_by_unit
 from hdpsych.stats.factor.cfa.standardized import FactorModel, standardized, standardized_errors, variances
 from hdpsych.stats.factor.engine.fit import Failure, Fit
@@ -60,6 +61,7 @@ class Solution:
     robust: Robust
     modifications: list[Modification]
     structure: Structure  # in the items' own units; a factor under a higher one may have a marker (see start.py)
+    corrected: CorrectedFit | None  # under MLR with missing answers
 
     @property
     def heywood(self) -> Bools:
@@ -151,6 +153,7 @@ def _solution(
         robust=wlsmv_by_unit(fitted, design) if isinstance(fitted, OrdinalFit) else likelihood_by_unit(fitted, design),
         modifications=_modifications(fitted),
         structure=start.in_given_units(values[: len(start.table.rows)]),
+        corrected=None if isinstance(fitted, OrdinalFit) else corrected_fit(fitted, design.units),
     )
 
 
