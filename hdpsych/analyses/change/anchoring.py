@@ -9,6 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hdpsych.analyses.change.anchor_answers import (
+    answers_given,
+    gave_one_of,
+    note_unchanged,
+    towards_worse,
+    unlisted_beyond,
+)
 from hdpsych.analyses.change.baseline import NO_HALVES, record_baseline_dependence
 from hdpsych.analyses.change.options import ChangeOptions
 from hdpsych.analyses.intervals import record_estimate, signed
@@ -17,18 +24,19 @@ from hdpsych.analyses.roc.roc import record_area
 from hdpsych.data.levels import Levels
 from hdpsych.results import catalogue
 from hdpsych.results.catalogue.change.anchors import PERCENTILES, Anchor
-from hdpsych.results.catalogue.names import StatisticNames
+from hdpsych.results.catalogue.names import StatisticName, StatisticNames
 from hdpsych.results.notices import continued, note, warning, with_fields
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE, ADEQUATE_IN_SMALLER_CLASS, Support, adequate_in_all
 from hdpsych.stats.change.important_change import ImportantChange, important_change
 from hdpsych.stats.change.paired import jackknife_mean
+from hdpsych.stats.change.present_state import follows_present_state
 from hdpsych.stats.inference.design import Design, count_distinct
 from hdpsych.stats.inference.intervals import Estimate
 from hdpsych.stats.roc.curve import in_smaller_class
 from hdpsych.stats.summary import mean_estimate, summarize
 from hdpsych.stats.types import Bools, Floats, Ints
-from hdpsych.stats.validity.correlation import correlate, robust_correlation
+from hdpsych.stats.validity.correlation import Method, correlate, robust_correlation
 
 MIN_PEOPLE = 10  # among those who changed and among the rest: the usual minimum for a logistic regression's slope
 # The smaller side's least share. Below it, the adjusted estimate strays by about a tenth of the SD of change or more.
@@ -42,7 +50,8 @@ FEWEST_FOR_RANGE = 2
 
 
 _MIC: StatisticNames = ("mic", "mic_size", "mic_mean", "mic_roc", "mic_predictive")
-_ANCHOR_CHECKS: StatisticNames = ("anchor_r", "anchor_auc")
+_ANCHOR_CHECKS: StatisticNames = ("anchor_r", "anchor_r_ordered", "anchor_auc")
+_PRESENT: StatisticNames = ("anchor_r_later", "anchor_r_earlier")
 
 
 # In these notices, `term` is the side of the anchor: improved or worsened.
@@ -65,6 +74,24 @@ ANCHOR_WEAK = warning(
     "No important change for those who {term}: "
     "the anchor's correlation with change is under {limit:number} or within chance.",
     statistics=_MIC,
+)
+SIDE_NOT_APART = replace(
+    ANCHOR_WEAK, wording="No important change for those who {term}: they did not clearly change more than the rest."
+)
+CHANGED_BUT_UNLISTED = warning(
+    "anchor_unlisted_change",
+    "invalidates",
+    "Those who answered {answers:list} count as unchanged, yet they changed more than those listed as {term}.",
+    remedy="List every answer that means a change under `{term}`, the slightest first.",
+    option="anchor",
+    statistics=_MIC + _ANCHOR_CHECKS,
+)
+FOLLOWS_PRESENT_STATE = warning(
+    "anchor_present_state",
+    "weakens",
+    "The anchor partly reflects the present state: it correlates {later:estimate .2f} with the later score and "
+    "{change:estimate .2f} with change. That can bias the important change and the AUC.",
+    statistics=("anchor_r_later", *_MIC, *_ANCHOR_CHECKS),
 )
 UNSTABLE = warning(
     "mic_unstable",
@@ -106,7 +133,7 @@ ANCHOR_CIRCULAR = warning(
     "The anchor, {variable:title}, rests on some of the same answers, so it is no independent evidence of change.",
     remedy="Use a question that is no part of the score.",
     option="anchor",
-    statistics=["anchor_usable", "mic_baseline_slope", *_ANCHOR_CHECKS, *_MIC],
+    statistics=["anchor_usable", "mic_baseline_slope", *_ANCHOR_CHECKS, *_PRESENT, *_MIC],
 )
 ANCHOR_SEPARATES = warning(
     "separation",
@@ -117,7 +144,7 @@ ANCHOR_SEPARATES = warning(
 NO_ANCHOR = note(
     "no_anchor",
     "The important change leaves out {pairs:people pair} with no anchor.",
-    statistics=["anchor_change", "anchor_change_sd", *PERCENTILES, *_ANCHOR_CHECKS, *_MIC],
+    statistics=["anchor_change", "anchor_change_sd", *PERCENTILES, *_ANCHOR_CHECKS, *_PRESENT, *_MIC],
 )
 LEVEL_ABSENT = warning(
     "anchor_level_absent",
@@ -144,20 +171,24 @@ class Pairs:
     design: Design
     rows: Ints
     halves: Floats | None
-    before: Floats | None = None
+    before: Floats
     """The earlier scores."""
 
 
 @dataclass(frozen=True)
 class Side:
     """Improving or worsening. Per pair with an anchor: its change in score, who is behind it, whether it is on this
-    side, and whether it is at the side's slightest level."""
+    side, whether it is at the side's slightest level, its answer's place in the order towards this side, and its
+    earlier score. ``unlisted`` has the pairs of each answer that counts as unchanged."""
 
     name: str
     change: Floats
     design: Design
     changed: Bools
     minimal: Bools
+    order: Floats
+    before: Floats
+    unlisted: dict[str, Bools]
 
     @property
     def smaller_class(self) -> int:
@@ -168,25 +199,33 @@ class Side:
         return count_distinct(self.design.units) < len(self.design)
 
 
-def _direction(side: str, correlation: float, job: Job) -> int:
+def _direction(side: str, observed: float, job: Job) -> int:
     """The sign of the change in score that goes with this side of the anchor: the scale's, or else the observed."""
     scale = job.sample.scales.get(job.out.measure)
     if scale and scale.spec.higher_is:
         side_that_rises = "improved" if scale.spec.higher_is == "better" else "worsened"
         return 1 if side == side_that_rises else -1
-    return -1 if correlation < 0 else 1
+    return -1 if observed < 0 else 1
 
 
-def _check_anchor(side: str, correlation: Estimate, out: Recorder) -> bool:
-    """Whether the anchor is usable. ``correlation`` is signed so that the expected direction is positive."""
-    limit = catalogue.statistic("change", "anchor_r").usual
-    if limit.met_by(correlation.value) and correlation.lower > 0:
-        return True
-    if limit.met_by(-correlation.value):
+def _is_usable(of_side: Estimate, ordered: Estimate) -> bool:
+    """The correlations are signed so that the expected direction is positive.
+
+    Cutting an anchor in two lowers its correlation, the more so the fewer changed. So the limit is for the ordered
+    anchor, and a side that reaches it even so shows the anchor to be strong enough.
+    """
+    limit = catalogue.statistic("change", "anchor_r_ordered").usual
+    return (limit.met_by(ordered.value) or limit.met_by(of_side.value)) and of_side.lower > 0
+
+
+def _warn_of_unusable(side: str, of_side: Estimate, ordered: Estimate, out: Recorder) -> None:
+    limit = catalogue.statistic("change", "anchor_r_ordered").usual
+    if _is_usable(signed(of_side, -1), signed(ordered, -1)) or limit.met_by(-of_side.value):
         out.notify(ANCHOR_REVERSED, term=side)
+    elif limit.met_by(ordered.value):
+        out.notify(SIDE_NOT_APART, term=side)
     else:
         out.notify(ANCHOR_WEAK, term=side, limit=limit.value)
-    return False
 
 
 def _record_estimates(side: Side, by_row: ImportantChange, by_unit: ImportantChange, sign: int, job: Job) -> None:
@@ -227,31 +266,48 @@ def _warn_if_unbalanced(side: Side, anchor: Anchor, out: Recorder) -> None:
         out.notify(kind, term=side.name, side_of_limit="over", limit=100 * (1 - least), bias="large")
 
 
+def _correlate(statistic: StatisticName, x: Floats, y: Floats, method: Method, side: Side, job: Job) -> Estimate:
+    """Records the correlation, and returns it with the interval to test it by."""
+    classical, robust = correlate(x, y, method).r, robust_correlation(x, y, method, side.design.units).r
+    people = side.design.people
+    record_estimate(
+        statistic, classical, robust, job, n=len(x), people=people, link="atanh", term=side.name, warn=False
+    )
+    # Rows of one unit would make a chance correlation look real.
+    return robust if side.has_related_pairs else classical
+
+
+def _check_present_state(side: Side, with_change: Estimate, sign: int, job: Job) -> None:
+    later = side.before + side.change
+    with_later = _correlate("anchor_r_later", later, side.order, "spearman", side, job)
+    _correlate("anchor_r_earlier", side.before, side.order, "spearman", side, job)
+    if follows_present_state(side.before, later, sign * side.order, side.design.units):
+        # Rounded, so that the two sides give one notice.
+        r_later, r_change = (round(sign * r.value, DECIMALS) for r in (with_later, with_change))
+        job.out.notify(FOLLOWS_PRESENT_STATE, later=r_later, change=r_change)
+
+
 def _record_anchor_checks(side: Side, job: Job) -> tuple[bool, int]:
     """Whether the anchor is usable, and the sign of the change in score that goes with this side."""
-    changed = side.changed.astype(float)
-    classical = correlate(side.change, changed, "pearson").r
-    robust = robust_correlation(side.change, changed, "pearson", side.design.units).r
-    sign = _direction(side.name, classical.value, job)
-    record_estimate(
-        "anchor_r",
-        classical,
-        robust,
-        job,
-        n=len(changed),
-        people=side.design.people,
-        link="atanh",
-        term=side.name,
-        warn=False,
-    )
+    out = job.out
+    of_side = _correlate("anchor_r", side.change, side.changed.astype(float), "pearson", side, job)
+    ordered = _correlate("anchor_r_ordered", side.change, side.order, "spearman", side, job)
+    sign = _direction(side.name, of_side.value, job)
     signed_change = sign * side.change
     record_area("anchor_auc", signed_change, side.changed, side.design, job, term=side.name)
     if signed_change[side.changed].min() > signed_change[~side.changed].max():
-        job.out.notify(ANCHOR_SEPARATES, term=side.name)
-    # Rows of one unit would make a chance correlation look real.
-    correlation = robust if side.has_related_pairs else classical
-    usable = _check_anchor(side.name, signed(correlation, sign), job.out)
-    job.out.fact("anchor_usable", usable, term=side.name)
+        out.notify(ANCHOR_SEPARATES, term=side.name)
+    _check_present_state(side, ordered, sign, job)
+
+    of_side, ordered = signed(of_side, sign), signed(ordered, sign)
+    usable = _is_usable(of_side, ordered)
+    out.fact("anchor_usable", usable, term=side.name)
+    # With answers left out of the list, the correlation may point the wrong way. The listed people's change does not.
+    expected = sign if usable else _direction(side.name, side.change[side.changed].mean(), job)
+    if beyond := unlisted_beyond(expected * side.change, side.changed, side.unlisted, side.design.units):
+        out.notify(CHANGED_BUT_UNLISTED, term=side.name, answers=beyond)
+    elif not usable:
+        _warn_of_unusable(side.name, of_side, ordered, out)
     return usable, sign
 
 
@@ -278,11 +334,6 @@ def _record_side(side: Side, anchor: Anchor, draws: int, job: Job) -> bool:
     if side.smaller_class < ADEQUATE_IN_SMALLER_CLASS:
         out.notify(SMALL_GROUP, term=side.name, limit=ADEQUATE_IN_SMALLER_CLASS)
     return True
-
-
-def _gave_one_of(answers: Levels, names: list[str]) -> Bools:
-    codes = [answers.find(name) for name in names]
-    return np.isin(answers.codes, [code for code in codes if code is not None])
 
 
 def _record_level(level: str, change: Floats, design: Design, job: Job) -> None:
@@ -313,7 +364,7 @@ def _record_distribution(variable: str, change: Floats, answers: Levels, out: Re
 
 def _record_important_change(anchor: Anchor, options: ChangeOptions, pairs: Pairs, job: Job) -> None:
     out = job.out
-    answers = job.sample.levels(anchor.variable, out).take(pairs.rows)
+    answers = answers_given(anchor, job.sample.levels(anchor.variable, out).take(pairs.rows))
     if options.basis(out.measure, job.sample) & job.sample.basis(anchor.variable):
         out.notify(ANCHOR_CIRCULAR, variable=anchor.variable)
     known = answers.codes >= 0
@@ -326,10 +377,14 @@ def _record_important_change(anchor: Anchor, options: ChangeOptions, pairs: Pair
         _record_distribution(anchor.variable, change, answers, out)
     if options.baseline_dependence and pairs.halves is None:
         out.notify(NO_HALVES)
-    if absent := [name for name in [*anchor.improved, *anchor.worsened] if answers.find(name) is None]:
+    if absent := [name for name in anchor.listed if answers.find(name) is None]:
         out.notify(LEVEL_ABSENT, levels=absent, variable=anchor.variable)
+    unlisted, worseness = note_unchanged(anchor, answers, out), towards_worse(anchor, answers)
+    before = pairs.before[known]
     for name, levels in anchor.sides.items():
-        side = Side(name, change, design, _gave_one_of(answers, levels), _gave_one_of(answers, levels[:1]))
+        changed, minimal = gave_one_of(answers, levels), gave_one_of(answers, levels[:1])
+        order = worseness if name == "worsened" else -worseness
+        side = Side(name, change, design, changed, minimal, order, before, unlisted)
         usable = _record_side(side, anchor, options.bootstrap, job)
         if usable and pairs.halves is not None:
             record_baseline_dependence(name, pairs.halves[known], side.changed, design, job)

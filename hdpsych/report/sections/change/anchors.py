@@ -23,6 +23,12 @@ METHOD_BY_STATISTIC: dict[StatisticName, str] = {
     "mic": "predictive modelling, adjusted",
 }
 
+ORDERED_CORRELATIONS: dict[StatisticName, str] = {
+    "anchor_r_ordered": "Correlation of the ordered anchor with change",
+    "anchor_r_earlier": "Its correlation with the earlier score",
+    "anchor_r_later": "Its correlation with the later score",
+}
+
 PERCENTILE_TITLES = ("10th", "25th", "Median", "75th", "90th")
 
 
@@ -52,7 +58,8 @@ def _side_rows(view: View[ChangeSpec], facts: Facts, side: str, versus: str) -> 
     n = fmt.count(facts.get("mic", side, versus).n)
     rows = [
         Row([text("{}, {}; *n* = {}", view.label(facts), side + _by_anchor(view, versus), n)], heading=True),
-        row("Correlation with the anchor", "anchor_r"),
+        *(row(title, name) for name, title in ORDERED_CORRELATIONS.items() if facts.all(name)),
+        row(f"Correlation of having {side} with change", "anchor_r"),
         row(facts.entry("anchor_auc").heading, "anchor_auc"),
     ]
     rows += [row(f"MIC by {method}", statistic) for statistic, method in METHOD_BY_STATISTIC.items()]
@@ -76,6 +83,8 @@ def _important(view: View[ChangeSpec]) -> Table:
         "The adjusted estimate allows for the share who changed, and is the headline. "
         "Unless the minimal detectable change (MDC) is below it, an important change in one person may be error."
     )
+    if view.facts.all("anchor_r_ordered"):
+        note += " The ordered anchor's correlations are Spearman's."
     if view.options.baseline_dependence:
         note += " The MIC per point of the earlier score is 0 if one MIC fits all; its interval is a jackknife's."
     if view.robust:
@@ -189,6 +198,9 @@ def important_clause(view: View[ChangeSpec], facts: Facts) -> str:
 def _anchor_methods(view: View[ChangeSpec], anchor: Anchor) -> str:
     sides = [f"{side} ({words(answers, last='or')})" for side, answers in anchor.sides.items()]
     minimum = fmt.fixed(view.facts.entry("anchor_r").usual.value)
+    # Results of earlier releases have only the correlation with each side.
+    judged = "the anchor, ordered or cut in two," if view.facts.all("anchor_r_ordered") else "the anchor"
+    left_out = f"Those who answered {words(anchor.missing, last='or')} were left out. " if anchor.missing else ""
     adjustment = ""
     if anchor.reliability:
         reliability = fmt.short(anchor.reliability)
@@ -196,8 +208,8 @@ def _anchor_methods(view: View[ChangeSpec], anchor: Anchor) -> str:
     return (
         f"The minimal important change was anchored on {view.name(anchor.variable)}, "
         f"setting those who {words(sides)} against all others, "
-        f"if the anchor correlated with change at {minimum} or more. "
-        "It was estimated by mean change, by ROC analysis and by predictive modelling "
+        f"if {judged} correlated with change at {minimum} or more. {left_out}"
+        "The important change was estimated by mean change, by ROC analysis and by predictive modelling "
         f"{view.cite('terluin2015', 'terluin2017')}, with {view.options.bootstrap:,} bootstrap samples.{adjustment}"
     )
 
@@ -205,6 +217,8 @@ def _anchor_methods(view: View[ChangeSpec], anchor: Anchor) -> str:
 def important_change_methods(view: View[ChangeSpec]) -> list[str]:
     spec = view.options
     sentences = [_anchor_methods(view, anchor) for anchor in _anchors(view).values()]
+    if view.facts.all("anchor_r_later"):
+        sentences.append("Present-state bias was checked by the anchor's correlations with change and with each score.")
     if len(_anchors(view)) > 1:
         sentences.append("The estimates of the usable anchors were summarized by their range.")
     if spec.percentiles:

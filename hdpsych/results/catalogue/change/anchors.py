@@ -34,7 +34,9 @@ class Anchor(Spec):
     improved: Words = []
     """The answers that mean an important improvement, the slightest first."""
     worsened: Words = []
-    """The answers that mean an important worsening, the slightest first. Answers in neither list count as unchanged."""
+    """The answers that mean an important worsening, the slightest first. Unlisted answers count as unchanged."""
+    missing: Words | None = None
+    """The answers that count as no answer, such as "don't know". Those who gave one are left out."""
     reliability: Annotated[Number, Field(gt=0, le=1)] | None = None
     """The anchor's reliability, if known. The important change is then adjusted for it."""
 
@@ -44,10 +46,16 @@ class Anchor(Spec):
         sides = {"improved": self.improved, "worsened": self.worsened}
         return {side: answers for side, answers in sides.items() if answers}
 
+    @property
+    def listed(self) -> list[str]:
+        return [*self.improved, *self.worsened, *(self.missing or [])]
+
     @model_validator(mode="after")
     def _has_a_side(self) -> Self:
         if not self.sides or set(self.improved) & set(self.worsened):
             raise ValueError("list levels under `improved`, `worsened` or both, and none under both")
+        if twice := [answer for answer in self.missing or [] if answer in [*self.improved, *self.worsened]]:
+            raise ValueError(f"`{twice[0]}` cannot be both a change and `missing`")
         return self
 
 
@@ -93,6 +101,26 @@ ANCHOR_STATISTICS = [
         limit=Limit(">=", 0.3),
     ),
     coefficient(
+        "anchor_r_ordered",
+        "r of the ordered anchor with change",
+        "Spearman's correlation of change with the anchor's answers, in their order towards improved or worsened "
+        "(term).",
+        interval=95,
+        limit=Limit(">=", 0.3),
+    ),
+    coefficient(
+        "anchor_r_later",
+        "r of the ordered anchor with the later score",
+        "The same correlation with the later score.",
+        interval=95,
+    ),
+    coefficient(
+        "anchor_r_earlier",
+        "r of the ordered anchor with the earlier score",
+        "The same correlation with the earlier score.",
+        interval=95,
+    ),
+    coefficient(
         "anchor_auc",
         "AUC against the anchor",
         "How well the change in score separates those who improved, or worsened, from everyone else.",
@@ -102,7 +130,8 @@ ANCHOR_STATISTICS = [
     flag(
         "anchor_usable",
         "anchor usable",
-        "The anchor can be used: `anchor_r` is large enough, significant and in the right direction.",
+        "The anchor can be used: `anchor_r_ordered` or `anchor_r` is large enough, and `anchor_r` is significant and "
+        "in the right direction.",
     ),
     estimate(
         "mic",
