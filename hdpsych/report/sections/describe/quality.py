@@ -119,7 +119,7 @@ def _skippers(view: View[QualitySpec], cells: list[Facts]) -> list[Block]:
     """Single items are listed only where their difference is significant or has no test."""
     rows: list[tuple[Facts, list[Text]]] = []
     for facts in cells:
-        items_by_result: dict[tuple[Text, Text], list[str]] = {}
+        items_by_result: dict[tuple[str, str], list[str]] = {}
         for d in facts.all("gap_difference"):
             if d.value is not None and (not d.term or d.lower is None or _is_significant(facts, d.term)):
                 result = (fmt.shown_with_interval(d), fmt.shown(facts.get("gap_p", d.term)))
