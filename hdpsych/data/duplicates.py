@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import tee
 
 import numpy as np
 
@@ -55,12 +56,12 @@ def _columns(table: Table, names: Sequence[str]) -> Iterator[Levels]:
             continue  # if the study uses the column, it is refused there
 
 
-def _first_alike(table: Table, names: Sequence[str]) -> Ints:
+def _first_alike(table: Table, columns: Iterable[Levels]) -> Ints:
     """For each row, the first row with the same cells. Stops at the column that tells the last two rows apart."""
     rows = np.arange(len(table))
     first_alike = np.zeros(len(table), dtype=int)
     has_a_value = np.zeros(len(table), dtype=bool)
-    for column in _columns(table, names):
+    for column in columns:
         so_far_and_here = first_alike * (len(column.names) + 1) + column.codes + 1
         _, first_rows, pattern = np.unique(so_far_and_here, return_index=True, return_inverse=True)
         first_alike = first_rows[pattern]
@@ -149,11 +150,13 @@ def _copies_under_new_ids(table: Table, names: Sequence[str], ids: Sequence[str]
     if not ids and not person and len(keys[0].names) < len(table):  # the first column is no id
         return rows
     others = [name for name in names if name not in ({*ids, *person} or names[:1])]
-    first_alike = _first_alike(table, others)
+    # The second iterator keeps the columns that the first has built.
+    compared, columns = tee(_columns(table, others))
+    first_alike = _first_alike(table, compared)
     is_copy = people != people[first_alike]
     if not is_copy.any():
         return rows
-    originals = _rare_and_isolated(list(_columns(table, others)), np.unique(first_alike[is_copy]))
+    originals = _rare_and_isolated(list(columns), np.unique(first_alike[is_copy]))
     return np.where(is_copy & np.isin(first_alike, originals), first_alike, rows)
 
 
@@ -173,7 +176,7 @@ def find_duplicates(
     Put the ids first among the names. If none is given, the first column is taken for one if it tells all rows apart.
     """
     rows = np.arange(len(table))
-    first_alike = _first_alike(table, names)
+    first_alike = _first_alike(table, _columns(table, names))
     is_copy: Bools = first_alike != rows
     if is_copy.any() and not _beyond_chance(table, names, first_alike, is_copy):
         is_copy[:] = False
