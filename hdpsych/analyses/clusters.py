@@ -48,7 +48,7 @@ UNCLUSTERED = {
         "The tests between groups", ("kruskal_p", "chisq_p", "fisher_p", "monte_carlo_p"), "scores"
     ),
     "groups": Unclustered(
-        "The ANOVA, the Tukey, Kruskal–Wallis and χ² tests, and the interval of g",
+        "The classical tests (ANOVA, Tukey, Kruskal–Wallis, χ²) and the interval of g",
         ("p", "tukey_p", "kruskal_p", "hedges_g", "slopes_p"),
         "scores",
     ),

@@ -74,6 +74,11 @@ def unit_name(results: Results) -> str:
     return words(display_name(results, name) for name in results.spec.data.cluster) or "person"
 
 
+def units_name(results: Results) -> str:
+    """What a jackknife or a bootstrap runs over."""
+    return "clusters" if results.spec.data.cluster else "people"
+
+
 def limits_text(bounds: Bounds | Expectation) -> str:
     """``at least 7 and at most 21``. A date stays as it was written."""
     return " and ".join(

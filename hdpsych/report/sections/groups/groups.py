@@ -9,6 +9,7 @@ from string import ascii_lowercase
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.groups import Box, Boxes, box_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Span, Table, Text
+from hdpsych.report.names import units_name
 from hdpsych.report.phrases import every, named, named_levels
 from hdpsych.report.sections.boxes import box
 from hdpsych.report.sections.hypotheses import share_met
@@ -367,7 +368,9 @@ def _adjusted_methods(view: View[GroupsSpec]) -> list[Text]:
         f"Means were adjusted for {_covariates(view)} by analysis of covariance with common slopes, on complete cases."
     ]
     if view.robust:
-        sentences.append("Its tests and intervals used the covariance from a jackknife over people.")
+        sentences.append(
+            f"Its tests and intervals used the covariance from a jackknife over {units_name(view.results)}."
+        )
     if view.options.order:
         sentences.append("The expected order was tested on the adjusted means, by a one-sided linear contrast.")
     return sentences
@@ -378,7 +381,7 @@ def _methods(view: View[GroupsSpec], between: str, numeric: list[Facts], categor
     if numeric and view.robust:
         template = (
             "Known groups ({}) were compared by Welch's test, and pairs of groups by the Games–Howell method {} "
-            "and Hedges' *g* {}. Standard errors came from a jackknife over people."
+            f"and Hedges' *g* {{}}. Standard errors came from a jackknife over {units_name(view.results)}."
         )
         sentences.append(text(template, between, view.cite("games1976"), view.cite("hedges1981")))
     elif numeric:
@@ -392,7 +395,7 @@ def _methods(view: View[GroupsSpec], between: str, numeric: list[Facts], categor
         sentences += _adjusted_methods(view)
     elif view.options.order:
         source = view.cite("jonckheere1954")
-        variance = ", with its variance from a jackknife over people" if view.robust else ""
+        variance = f", with its variance from a jackknife over {units_name(view.results)}" if view.robust else ""
         sentences.append(f"The expected order was tested by the Jonckheere–Terpstra test {source}{variance}.")
     if categorical:
         sentences.append("Categories were compared between groups by Pearson's χ² test.")

@@ -8,6 +8,7 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.agreement import Agreement, bland_altman
 from hdpsych.report.charts.forest import Estimate, forest
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.names import units_name
 from hdpsych.report.phrases import columns_per_measure, grouping_visit, named_levels
 from hdpsych.report.sections.phrases import MOST_IN_PROSE, coefficients_in_prose, mean_and_sd
 from hdpsych.report.text import joined, series, text, words
@@ -32,11 +33,14 @@ WEIGHTED: StatisticNames = ("weighted_kappa", "weighted_fleiss_kappa", "gwet_ac2
 BLAND_ALTMAN: StatisticNames = ("loa_lower", "loa_upper", "proportional_bias")
 
 DIRECTION = "Differences are the second rater's score less the first's."
-ROBUST_NOTE = "Intervals are robust, from a jackknife over people."
 
 # What fits on a page.
 FOREST_ROWS_PER_FIGURE = 30
 PANELS_PER_FIGURE = 12
+
+
+def _robust_note(view: View[IccSpec]) -> str:
+    return f"Intervals are robust, from a jackknife over {units_name(view.results)}."
 
 
 def _from_components(facts: Facts) -> bool:
@@ -79,7 +83,7 @@ def _agreement(view: View[IccSpec]) -> Table:
     else:
         note = joined([note, text("Where no means are given, *n* counts the subjects with two ratings or more.")])
     if view.robust:
-        note = joined([note, ROBUST_NOTE])
+        note = joined([note, _robust_note(view)])
     rows = view.rows([(facts, row(facts)) for facts in view.cells_with("icc_a_1")])
     return Table(view.id("icc"), "Means and intraclass correlations", heads, rows, note)
 
@@ -142,7 +146,7 @@ def _error(view: View[IccSpec], cells: list[Facts], pairs: list[Facts]) -> Table
             "Where ratings crowd the floor or the ceiling, the MDC is also given for subjects with none there."
         )
     if view.robust:
-        notes.append(ROBUST_NOTE)
+        notes.append(_robust_note(view))
     if pairs:
         heads += [Column(f"Bias ({fmt.interval_name(view.facts.entry('bias'))})"), Column("Limits of agreement")]
         notes.append(f"Bias is the mean of {_direction(view, pairs[0])}; the limits lie 1.96 SD from it.")
@@ -206,7 +210,7 @@ def _all_forms(view: View[IccSpec], cells: list[Facts]) -> Table:
         for model, forms in MODELS.items():
             rows.append(Row([model, *(fmt.shown_with_interval(facts.get(form)) for form in forms)], indent=True))
     heads = columns("Model", "Single rating", "Mean of the ratings", group=_icc_heading(view))
-    note = ROBUST_NOTE if view.robust else ""
+    note = _robust_note(view) if view.robust else ""
     return Table(view.id("forms"), "All forms of the intraclass correlation", heads, rows, note)
 
 
@@ -307,7 +311,7 @@ def _components_methods(view: View[IccSpec]) -> str:
         f"Its intervals were generalized confidence intervals {view.cite('weerahandi1993')}"
     )
     if view.robust:
-        return f"{methods}, with degrees of freedom reduced according to a jackknife over people."
+        return f"{methods}, with degrees of freedom reduced according to a jackknife over {units_name(view.results)}."
     return f"{methods}."
 
 
@@ -322,7 +326,9 @@ def _methods(view: View[IccSpec], pairs: list[Facts]) -> Text:
     ]
     if view.robust and has_complete:
         for_mdc = "" if view.with_values("proxy") else " and on the log scale for the MDC"
-        sentences.append(f"Intervals came from a jackknife over people, on Fisher's z for the ICC{for_mdc}.")
+        sentences.append(
+            f"Intervals came from a jackknife over {units_name(view.results)}, on Fisher's z for the ICC{for_mdc}."
+        )
         if not view.with_values("test_retest") and not view.with_values("proxy"):
             sentences.append("Those for absolute agreement were widened to allow for the sampling of raters.")
     if pairs:
@@ -386,7 +392,7 @@ def _categories(view: View[IccSpec]) -> Part:
     methods = [
         f"Agreement on categories was estimated by per cent agreement with Wilson's interval, {kappa} and Gwet's AC1.",
         "Ordered categories also got κ and AC2 with quadratic weights." if tables[1].rows else "",
-        f"Their intervals came from linearised variances over people {view.cite('gwet2008')}"
+        f"Their intervals came from linearised variances over {units_name(view.results)} {view.cite('gwet2008')}"
         + (", on Fisher's z." if view.robust else "."),
     ]
     pointer = text("{} gives the agreement on categories.", Ref(view.id("categories")))
@@ -409,7 +415,7 @@ def _bland_altman(view: View[IccSpec]) -> Part:
     methods = (
         f"Intervals for the limits of agreement were found by the MOVER method {view.cite('zou2013')}, "
         "and proportional bias was tested by regressing the difference on the mean"
-        + (", both with a jackknife over people." if view.robust else ".")
+        + (f", both with a jackknife over {units_name(view.results)}." if view.robust else ".")
     )
     return Part("", methods, [Paragraph(text("{} tests for proportional bias.", Ref(view.id("limits")))), table])
 
@@ -429,7 +435,7 @@ def _dependence(view: View[IccSpec]) -> Part:
     note = f"{DIRECTION} A large p does not show that they are unrelated to it: see the intervals."
     name = view.name(variable)
     table = Table(view.id("depends"), f"The difference between the raters, by {name}", heads, rows, note)
-    test = "linear regression with a jackknife over people" if has_slope else "Welch's test"
+    test = f"linear regression with a jackknife over {units_name(view.results)}" if has_slope else "Welch's test"
     methods = f"Whether the difference between the raters depended on {name} was tested by {test}."
     return Part(
         "", methods, [Paragraph(text("{} relates the difference to {}.", Ref(view.id("depends")), name)), table]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from hdpsych.report.document import Block, Paragraph, Ref, Text
+from hdpsych.report.names import units_name
 from hdpsych.report.sections.link.assumptions import (
     assumption_methods,
     construct_finding,
@@ -92,7 +93,8 @@ def _methods(view: View[LinkSpec], cells: list[Facts]) -> Text:
     if any(validated_methods(facts) for facts in cells):
         actual = f"the T-scores from the answers to {target}" if calibrated else f"the actual sums of {target}"
         sentences.append(
-            f"Linked scores were compared with {actual} by {FOLDS}-fold cross-validation over people, with limits of "
+            f"Linked scores were compared with {actual} by {FOLDS}-fold cross-validation over "
+            f"{units_name(view.results)}, with limits of "
             f"agreement for one person {view.cite('bland1986')} and prediction intervals for the means of groups."
         )
     return joined(sentences)

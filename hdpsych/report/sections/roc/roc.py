@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.lines import Line, Panel, line_plots
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
-from hdpsych.report.names import unit_name
+from hdpsych.report.names import unit_name, units_name
 from hdpsych.report.phrases import every, named, named_levels
 from hdpsych.report.sections.models import first_few, heading_with_interval
 from hdpsych.report.text import capital, joined, text, words
@@ -234,7 +234,8 @@ def _methods(view: View[RocSpec]) -> str:
             )
     if view.options.cross_validate:
         sentences.append(
-            "The best cut-off's accuracy was corrected for its choice by ten-fold cross-validation over people, "
+            "The best cut-off's accuracy was corrected for its choice by ten-fold cross-validation over "
+            f"{units_name(view.results)}, "
             "stratified by outcome and repeated 20 times."
         )
     if view.options.gold_standard:

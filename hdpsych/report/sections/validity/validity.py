@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.heatmap import heat_map
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.names import units_name
 from hdpsych.report.phrases import every, named
 from hdpsych.report.sections.hypotheses import (
     expectation,
@@ -387,7 +388,14 @@ def _methods(view: View[ValiditySpec]) -> Text:
         f"in all those with both values, with {view.facts.entry('r').interval}% intervals"
     )
     if view.robust:
-        sentences = [text("{} from a jackknife of Fisher's *z* over people {}.", opening, view.cite("efron1993"))]
+        sentences = [
+            text(
+                "{} from a jackknife of Fisher's *z* over {} {}.",
+                opening,
+                units_name(view.results),
+                view.cite("efron1993"),
+            )
+        ]
     else:
         source = f" {view.cite('bonett2000')}" if method == "spearman" else ""
         sentences = [text("{} by Fisher's *z*{}.", opening, source)]
