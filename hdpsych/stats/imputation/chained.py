@@ -42,7 +42,7 @@ class Variable:
     def encoded(self, values: Floats) -> Floats:
         """Rows × predictors: standardized, or for categories an indicator of each."""
         if self.kind == "nominal":
-            return (values[:, None] == np.arange(self.width)).astype(float)
+            return np.asarray(values[:, None] == np.arange(self.width), dtype=float)
         mean, sd = self._mean_and_sd
         return np.asarray((values[:, None] - mean) / sd)
 
@@ -64,14 +64,12 @@ class _Chain:
         self.columns = [slice(start, stop) for start, stop in pairwise(ends)]
         self.owners = np.repeat(np.arange(len(variables)), np.diff(ends))
         self.gaps = [np.isnan(variable.values) for variable in variables]
+        known = 1.0 - np.array(self.gaps)
+        # Of two variables that nobody has together, the data cannot tell how one predicts the other.
+        self.seen_together = known @ known.T > 0
         self.scales = list(dict.fromkeys((each.scale, each.occasion) for each in variables if each.scale))
-        self.in_scale = np.array(
-            [
-                [(variables[owner].scale, variables[owner].occasion) == scale for scale in self.scales]
-                for owner in self.owners
-            ],
-            dtype=bool,
-        )
+        in_scale = [[(each.scale, each.occasion) == scale for scale in self.scales] for each in variables]
+        self.in_scale: Bools = np.array(in_scale, dtype=np.bool_)[self.owners]
         self.observed = np.nan_to_num(np.hstack([variable.encoded(variable.values) for variable in variables]))
         self.direct = [self._direct(index) for index in range(len(variables))]
         priors = [_CLUSTER if variable.is_cluster else _VAGUE for variable in variables]
@@ -90,7 +88,7 @@ class _Chain:
 
     def _design(self, target: int, state: Floats, filled: Bools) -> tuple[Floats, Floats]:
         """The predictors and their priors, from the ``filled`` variables."""
-        usable = filled[self.owners] & (self.owners != target)
+        usable = (filled & self.seen_together[target])[self.owners] & (self.owners != target)
         direct, members = usable & self.direct[target], self.in_scale & usable[:, None]
         members = members[:, members.any(axis=0)]
         priors = np.where(self.is_item, _PER_ITEM * (direct & self.is_item).sum(), self.priors)[direct]
@@ -101,7 +99,7 @@ class _Chain:
         state = self.observed.copy()
         completed = np.column_stack([variable.values for variable in self.variables])
         filled = np.array([not gaps.any() for gaps in self.gaps])
-        targets = sorted(np.flatnonzero(~filled), key=lambda index: self.gaps[index].sum())
+        targets = sorted(np.flatnonzero(~filled).tolist(), key=lambda index: self.gaps[index].sum())
         modes: dict[int, Floats] = {}
         for sweep in range(1 + SWEEPS):
             for target in targets:
