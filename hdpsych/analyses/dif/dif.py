@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Self
 
 import numpy as np
 
 from hdpsych.analyses.base import Analysis, Options, check_between
 from hdpsych.analyses.dif.findings import (
+    Compared,
+    Tested,
     item_findings,
     record_count,
     record_expected_scores,
@@ -24,7 +27,7 @@ from hdpsych.analyses.irt.irt import IrtOptions
 from hdpsych.analyses.job import Job, isolated
 from hdpsych.errors import under
 from hdpsych.results.catalogue import declared
-from hdpsych.results.catalogue.dif.dif import CUTOFFS, DifSpec
+from hdpsych.results.catalogue.dif.dif import CUTOFFS, MANY_EXTREMES, DifSpec
 from hdpsych.results.notices import AnalysisError, failure, warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.scoring.item_keys import among
@@ -32,6 +35,7 @@ from hdpsych.scoring.items import Items
 from hdpsych.scoring.sample import Sample
 from hdpsych.stats.dif.chance import cutoffs
 from hdpsych.stats.dif.purification import IrtMatcher, Matcher, Purified, SumMatcher, first_calibration, purify
+from hdpsych.stats.types import Bools
 
 DRAWS_BEYOND_CUTOFF = 5
 """A quantile is unstable unless about this many draws lie beyond it."""
@@ -120,7 +124,15 @@ def _record_cutoffs(options: DifOptions, contrast: Contrast, result: Purified, j
     first = job.context.once(first_calibration, contrast.codes)
     with job.context.progress(f"Monte Carlo for {contrast.variable}", draws) as advance:
         cutoffs_by_statistic = cutoffs(
-            first, result.final.scores, contrast.groups, missing, options.alpha, draws, rng, advance
+            first,
+            result.final.scores,
+            contrast.groups,
+            missing,
+            options.alpha,
+            draws,
+            rng,
+            advance,
+            not options.without_extremes,
         )
     for statistic, values in cutoffs_by_statistic.items():
         job.out.each(declared(f"{statistic}_cutoff"), contrast.items, values, versus=contrast.variable)
@@ -128,19 +140,30 @@ def _record_cutoffs(options: DifOptions, contrast: Contrast, result: Purified, j
         job.out.notify(FEW_REPLICATIONS, needed=round(DRAWS_BEYOND_CUTOFF / options.alpha))
 
 
-def _compare(options: DifOptions, items: Items, variable: str, job: Job) -> tuple[Contrast, Purified]:
-    """Test every item by one variable, and record all that does not depend on the other variables."""
-    out = job.out
-    mark_if_circular(job.sample, variable, out, versus=variable)
-    contrast = prepare_contrast(items, variable, options.min_cell, options.subject, job)
-    anchors = np.isin(contrast.items, options.anchors) if options.anchors else None
-    if anchors is not None and not anchors.any():
-        raise AnalysisError(NO_ANCHOR, versus=variable)
+def _test(options: DifOptions, contrast: Contrast, anchors: Bools | None, job: Job) -> Tested:
+    """The calibrations take most of the time. Tests with and without the extreme scores share them."""
     if options.matching == "sum":
         matcher: Matcher = SumMatcher(contrast.answers)
     else:
-        matcher = IrtMatcher(contrast.codes, contrast.groups, job.context.once(first_calibration, contrast.codes))
-    result = purify(contrast.codes, contrast.groups, matcher, options.flag_rule().flags, anchors)
+        matcher = IrtMatcher(contrast.codes, contrast.groups, partial(job.context.once, first_calibration))
+    return Tested(contrast, purify(contrast.tested, contrast.groups, matcher, options.flag_rule().flags, anchors))
+
+
+def _compare(options: DifOptions, items: Items, variable: str, job: Job) -> Compared:
+    """Test every item by one variable, and record all that does not depend on the other variables."""
+    out = job.out
+    mark_if_circular(job.sample, variable, out, versus=variable)
+    contrast = prepare_contrast(items, variable, options, job)
+    anchors = np.isin(contrast.items, options.anchors) if options.anchors else None
+    if anchors is not None and not anchors.any():
+        raise AnalysisError(NO_ANCHOR, versus=variable)
+    reported = deciding = _test(options, contrast, anchors, job)
+    inner, result = contrast.without_extremes(), reported.result
+    if options.without_extremes:
+        out.fact("extremes_left_out", True, versus=variable)
+    elif inner.largest_share_left_out() > MANY_EXTREMES and inner.tested.max() > 0:
+        out.fact("extremes_left_out", True, versus=variable)
+        deciding = _test(options, inner, anchors, job)
 
     _check_purification(variable, result, out)
     record_impact(contrast, result, out)
@@ -149,7 +172,7 @@ def _compare(options: DifOptions, items: Items, variable: str, job: Job) -> tupl
         out.notify(NEGATIVE_SLOPE, items=np.array(contrast.items)[result.opposed])
     if options.monte_carlo:
         _record_cutoffs(options, contrast, result, job)
-    return contrast, result
+    return Compared(reported, deciding)
 
 
 def screen(options: DifOptions, items: Items, job: Job) -> dict[str, list[str]]:
@@ -169,14 +192,22 @@ def screen(options: DifOptions, items: Items, job: Job) -> dict[str, list[str]]:
         if variable not in comparisons:
             record_count(items.names, variable, None, [], out)
             continue
-        contrast, result = comparisons[variable]
+        contrast, result = comparisons[variable].reported.contrast, comparisons[variable].reported.result
         findings = [finding for finding in all_findings if finding.variable == variable]
         record_tests(options, contrast, result, findings, out)
-        record_count(items.names, variable, len(contrast.groups), findings, out)
+        record_count(items.names, variable, int(contrast.is_tested.sum()), findings, out)
         flagged_by[variable] = [finding.item for finding in findings if finding.flagged]
     if len(options.between) > 1:
         record_repeated_flags(items, options.between, all_findings, out)
     return flagged_by
+
+
+def _propose_without_extremes(options: DifOptions, out: Recorder) -> None:
+    """No verdict reads the Monte Carlo cut-offs, so the variant does without them."""
+    here = (out.analysis, out.group, out.measure, "extremes_left_out")
+    has_many = any((fact.analysis, fact.group, fact.measure, fact.statistic) == here for fact in out.facts)
+    if has_many and not options.without_extremes:
+        out.propose("without_extremes", without_extremes=True, monte_carlo=0)
 
 
 def run(options: DifOptions, job: Job) -> None:
@@ -184,6 +215,7 @@ def run(options: DifOptions, job: Job) -> None:
         scale_job = job.about(name)
         with isolated(scale_job.out):
             screen(options, job.sample.scales[name].items, scale_job)
+            _propose_without_extremes(options, scale_job.out)
 
 
 ANALYSIS = Analysis(

@@ -19,9 +19,10 @@ from hdpsych.results.notices import warning
 from hdpsych.results.recorder import Recorder
 from hdpsych.results.support import ADEQUATE_PER_DIF_GROUP, Support, adequate_in_all
 from hdpsych.scoring.items import Items
-from hdpsych.stats.dif.chance import design_effect, r2_range
+from hdpsych.stats.dif.chance import r2_range
+from hdpsych.stats.dif.clusters import DesignEffect, of_clusters, of_copies
 from hdpsych.stats.dif.purification import Purified
-from hdpsych.stats.inference.intervals import chi2_p
+from hdpsych.stats.inference.design import count_distinct
 from hdpsych.stats.inference.multiple_tests import holm
 from hdpsych.stats.summary import summarize
 
@@ -79,10 +80,28 @@ class ItemFinding:
 
 
 @dataclass(frozen=True)
-class _ItemTest:
-    """The test of model 3 against model 1. ``chi_squares`` and ``null_deviance`` count each unit once.
+class Tested:
+    contrast: Contrast
+    result: Purified
 
-    The χ² is taken on the purified and on the unsplit scores. DIF is beyond chance only if both show it.
+
+@dataclass(frozen=True)
+class Compared:
+    """One variable's tests as ``reported``, and those ``deciding`` whether DIF is beyond chance.
+
+    They are the same, unless many have an extreme score.
+    """
+
+    reported: Tested
+    deciding: Tested
+
+
+@dataclass(frozen=True)
+class _ItemTest:
+    """The test of model 3 against model 1.
+
+    ``chi_squares`` are taken on the purified and on the unsplit scores. DIF is beyond chance only if both show it.
+    ``null_deviance`` turns them into a change in R² that is comparable with ``r2``.
     """
 
     item: str
@@ -93,22 +112,43 @@ class _ItemTest:
     r2: float
     flagged: bool
     chi_squares: list[float]
-    df: int
+    effect: DesignEffect
     null_deviance: float
 
 
-def _item_tests(contrast: Contrast, result: Purified) -> list[_ItemTest]:
+def _chi_squares(result: Purified, column: int) -> list[float]:
+    """On the purified scores, and on the unsplit ones if that could be fitted. Empty if the first could not."""
+    purified, unsplit = (
+        float(each.statistics["r2_total"][column] * each.null_deviance[column])
+        for each in (result.comparison, result.unsplit)
+    )
+    if np.isnan(purified):
+        return []
+    return [purified] if np.isnan(unsplit) else [purified, unsplit]
+
+
+def _design_effect(tested: Tested, column: int) -> DesignEffect:
+    """A person's rows may well be copies. The people of a site are not, so their likeness is estimated."""
+    contrast, result = tested.contrast, tested.result
+    codes, design = contrast.tested[:, column], contrast.design
+    if count_distinct(design.units) == design.people:
+        return of_copies(design.units[codes >= 0], df=2 * (len(contrast.levels) - 1))
+    trait = np.broadcast_to(result.final.trait, contrast.tested.T.shape)[column]
+    return of_clusters(result.comparison, column, codes, trait, contrast.groups, design.units)
+
+
+def _item_tests(compared: Compared) -> list[_ItemTest]:
     """Of the items whose models could be fitted."""
-    comparison = result.comparison
+    contrast, result = compared.reported.contrast, compared.reported.result
     tests = []
     for column, item in enumerate(contrast.items):
-        r2 = float(comparison.statistics["r2_total"][column])
+        r2 = float(result.comparison.statistics["r2_total"][column])
         if np.isnan(r2):
             continue
-        answered = contrast.codes[:, column] >= 0
+        answered = contrast.tested[:, column] >= 0
         design = contrast.design[answered]
-        null_deviance = float(comparison.null_deviance[column]) / design_effect(design.units)
-        both_r2 = [r2, float(result.unsplit.statistics["r2_total"][column])]
+        # The strongest DIF can separate the answers once the extremes are gone, and must not pass for chance.
+        deciding = compared.deciding if _chi_squares(compared.deciding.result, column) else compared.reported
         test = _ItemTest(
             item=item,
             variable=contrast.variable,
@@ -117,19 +157,22 @@ def _item_tests(contrast: Contrast, result: Purified) -> list[_ItemTest]:
             smallest_group=min(contrast.people_per_group(answered).values()),
             r2=r2,
             flagged=bool(result.flagged[column]),
-            chi_squares=[value * null_deviance for value in both_r2 if not np.isnan(value)],
-            df=2 * (len(contrast.levels) - 1),
-            null_deviance=null_deviance,
+            chi_squares=_chi_squares(deciding.result, column),
+            effect=_design_effect(deciding, column),
+            null_deviance=float(result.comparison.null_deviance[column]),
         )
         tests.append(test)
     return tests
 
 
 def _finding(rule: DifRule, test: _ItemTest, p_holm: float, tests: int) -> ItemFinding:
-    low, high = r2_range(test.chi_squares, test.df, test.null_deviance, tests)
+    scale, df = test.effect.cautious_scale, test.effect.df
+    chi_squares, null_deviance = [value / scale for value in test.chi_squares], test.null_deviance / scale
+    low, high = r2_range(chi_squares, df, null_deviance, tests)
     beyond_chance = p_holm <= CHANCE_LEVEL
     if beyond_chance:  # then the DIF is real, and its size is that on purified scores, which the limit is meant for
-        low, _ = r2_range([test.r2 * test.null_deviance], test.df, test.null_deviance, tests)
+        low, _ = r2_range(chi_squares[:1], df, null_deviance, tests)
+    low, high = min(low, test.r2), max(high, test.r2)
     surely_large_enough = rule.criterion == "chisq" or low >= rule.r2_change
     adequate = adequate_in_all(ADEQUATE_PER_DIF_GROUP, test.smallest_group, test.people)
     return ItemFinding(
@@ -145,12 +188,10 @@ def _finding(rule: DifRule, test: _ItemTest, p_holm: float, tests: int) -> ItemF
     )
 
 
-def item_findings(rule: DifRule, comparisons: list[tuple[Contrast, Purified]]) -> list[ItemFinding]:
+def item_findings(rule: DifRule, comparisons: list[Compared]) -> list[ItemFinding]:
     """Holm's adjustment runs across all items and variables, since any of them can fail the scale."""
-    tests = []
-    for contrast, result in comparisons:
-        tests += _item_tests(contrast, result)
-    p_values = np.array([chi2_p(min(test.chi_squares), test.df) for test in tests])
+    tests = [test for compared in comparisons for test in _item_tests(compared)]
+    p_values = np.array([test.effect.p(min(test.chi_squares)) for test in tests])
     p_holm = holm(p_values).tolist()
     return [_finding(rule, test, p, len(tests)) for test, p in zip(tests, p_holm, strict=True)]
 
@@ -268,8 +309,11 @@ def _score_differences(contrast: Contrast, result: Purified) -> list[float]:
     curves_by_group = [result.comparison.curves(group) for group in range(len(contrast.levels))]
     traits = np.broadcast_to(result.final.trait, contrast.codes.T.shape)  # (items × rows)
     differences = []
-    for item, codes in enumerate(contrast.codes.T):
+    for item, codes in enumerate(contrast.tested.T):
         answered = codes >= 0
+        if not answered.any():
+            differences.append(np.nan)
+            continue
         category_points = np.bincount(codes[answered], contrast.answers[answered, item]) / np.bincount(codes[answered])
         steps = np.diff(category_points)
         expected_by_group = []

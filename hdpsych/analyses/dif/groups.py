@@ -12,7 +12,7 @@ from hdpsych.analyses.irt.calibration import MIN_ITEMS, check_linked
 from hdpsych.analyses.job import ROWS_WITHOUT_ANSWERS, Job
 from hdpsych.analyses.pairing import in_several_groups
 from hdpsych.results.catalogue import declared
-from hdpsych.results.catalogue.dif.dif import ADJUSTED_P_VALUES, COUNTS, P_VALUES
+from hdpsych.results.catalogue.dif.dif import ADJUSTED_P_VALUES, COUNTS, P_VALUES, DifSpec
 from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.notices import AnalysisError, NoticeKind, failure, note, warning
 from hdpsych.results.reasons import FEWEST_PEOPLE
@@ -21,7 +21,7 @@ from hdpsych.results.support import ADEQUATE_PER_DIF_GROUP
 from hdpsych.scoring.items import Items
 from hdpsych.scoring.sample import Sample
 from hdpsych.stats.categories import category_codes
-from hdpsych.stats.dif.comparison import cross_table, merge_sparse
+from hdpsych.stats.dif.comparison import cross_table, merge_sparse, without_extremes
 from hdpsych.stats.inference.design import Design
 from hdpsych.stats.types import Bools, Floats, Ints
 
@@ -95,6 +95,14 @@ TOO_FEW_TESTABLE = failure(
 NO_TESTABLE_ANSWER = note(
     "no_testable_answer", "By {versus:title}, left out {rows:people [row]} with no testable answer."
 )
+EXTREMES_LEFT_OUT = note(
+    "extremes_left_out",
+    "By {versus:title}, the tests leave out {rows:people [row]} with the lowest or highest possible score.",
+    option="without_extremes",
+)
+ONLY_EXTREMES = failure(
+    "By {versus:title}, no answer varies once the lowest and highest scores are left out.", option="without_extremes"
+)
 
 _REMEDY = "Lower `min_cell`, or join groups."
 ONE_CATEGORY = warning(
@@ -126,7 +134,10 @@ NOT_ASKED = warning(
 
 @dataclass(frozen=True)
 class Contrast:
-    """The testable items: ``codes`` after merging, ``answers`` before. ``groups`` indexes ``levels``."""
+    """The testable items: ``codes`` after merging, ``answers`` before. ``groups`` indexes ``levels``.
+
+    People are matched on ``codes``, and the regressions predict ``tested``: the same, or without the extreme scores.
+    """
 
     variable: str
     levels: list[str]
@@ -135,6 +146,19 @@ class Contrast:
     items: list[str]
     codes: Ints
     answers: Floats
+    tested: Ints
+
+    @property
+    def is_tested(self) -> Bools:
+        """Per row."""
+        return np.asarray((self.tested >= 0).any(axis=1))
+
+    def without_extremes(self) -> Contrast:
+        return replace(self, tested=without_extremes(self.codes))
+
+    def largest_share_left_out(self) -> float:
+        """Of any group."""
+        return float((np.bincount(self.groups, ~self.is_tested) / np.bincount(self.groups)).max())
 
     def people_per_group(self, rows: Bools) -> dict[str, int]:
         """The different people among these rows."""
@@ -171,8 +195,8 @@ def _groups_under(limit: int, sizes: dict[str, int]) -> dict[str, int]:
 
 def _warn_of_few_people(contrast: Contrast, out: Recorder) -> None:
     variable = contrast.variable
-    answered = contrast.codes >= 0
-    sizes = contrast.people_per_group(np.asarray(answered.any(axis=1)))
+    answered = contrast.tested >= 0
+    sizes = contrast.people_per_group(contrast.is_tested)
     smallest = min(sizes.values())
     if smallest < FEWEST_PEOPLE:
         out.notify(TINY_GROUP, versus=variable, fewest=FEWEST_PEOPLE, groups=_groups_under(FEWEST_PEOPLE, sizes))
@@ -232,14 +256,14 @@ def _warn_of_untestable(variable: str, names: list[str], codes: Ints, groups: In
         out.notify(reason, versus=variable, items=items)
 
 
-def prepare_contrast(items: Items, variable: str, min_cell: int, subject: list[str], job: Job) -> Contrast:
-    out = job.out
+def prepare_contrast(items: Items, variable: str, options: DifSpec, job: Job) -> Contrast:
+    out, min_cell = job.out, options.min_cell
     levels = job.sample.levels(variable, out)
     rows = _usable_rows(variable, levels.codes >= 0, items, out)
     present, groups, sizes = np.unique(levels.codes[rows], return_inverse=True, return_counts=True)
     level_names = [levels.names[code] for code in present]
     _check_sizes(variable, dict(zip(level_names, sizes.tolist(), strict=True)), min_cell, out)
-    _check_independence(variable, job.sample.take(rows), groups, subject, out)
+    _check_independence(variable, job.sample.take(rows), groups, options.subject, out)
 
     items = items.take(rows)
     original = category_codes(items.answers)
@@ -260,7 +284,14 @@ def prepare_contrast(items: Items, variable: str, min_cell: int, subject: list[s
         items=np.array(items.names)[testable].tolist(),
         codes=codes[cells],
         answers=items.answers[cells],
+        tested=codes[cells],
     )
+    if options.without_extremes:
+        contrast = contrast.without_extremes()
+        if contrast.tested.max() < 1:
+            raise AnalysisError(ONLY_EXTREMES, versus=variable)
+        if not contrast.is_tested.all():
+            out.notify(EXTREMES_LEFT_OUT, versus=variable, rows=np.count_nonzero(~contrast.is_tested))
     _warn_of_few_people(contrast, out)
     check_linked(contrast.items, contrast.codes >= 0, out, versus=variable)
     return contrast

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from hdpsych.results.support import ADEQUATE_FOR_RASCH
 from hdpsych.scoring.items import Items
 from hdpsych.spec import number_text
 from hdpsych.stats.categories import linked_sets
-from hdpsych.stats.inference.design import Design
+from hdpsych.stats.inference.design import Design, count_distinct
 from hdpsych.stats.inference.intervals import interval
 from hdpsych.stats.pairwise import pairwise_moments
 from hdpsych.stats.rasch.calibration import (
@@ -32,7 +33,9 @@ from hdpsych.stats.rasch.calibration import (
 )
 from hdpsych.stats.rasch.categories import codes_of, estimable_categories, is_disordered
 from hdpsych.stats.rasch.comparisons import rating_scale_test
+from hdpsych.stats.rasch.marginal import MarginalFit, calibrate_marginally
 from hdpsych.stats.rasch.model import category_probabilities, is_informative, moments
+from hdpsych.stats.rasch.routing import is_routed
 from hdpsych.stats.reliability.alpha import opposed
 from hdpsych.stats.types import Bools, Floats, Ints
 
@@ -75,6 +78,13 @@ NOT_CONVERGED = failure(
     "The calibration did not converge, so there are no thresholds. The usual cause is too few answers per category.",
     remedy="Merge rare categories with `recode`, or add people.",
     option="recode",
+)
+ROUTED_WITHOUT_FIT = failure(
+    "Earlier answers decided which items were given, which biases conditional maximum likelihood. "
+    "Marginal maximum likelihood has no unique solution on these answers, so there are no thresholds.",
+    code="routed_items",
+    remedy="Analyse the items that everyone was given.",
+    option="items",
 )
 SINGLE_ANSWERS = note("single_answers", "Left out {rows:people [row]} with only one answer to the model's items.")
 ITEMS_AT_EXTREMES = warning(
@@ -139,7 +149,7 @@ RATING_SCALE_REJECTED = warning(
 
 @dataclass(frozen=True)
 class Calibrated:
-    """The model's items, in the rows that answer two or more of them.
+    """The model's items, in the rows that answer two or more of them, or any if the items were routed.
 
     ``codes`` is (rows × items), −1 for a gap. ``answers`` holds each item's keyed answer for each of its categories.
     ``sample_rows`` gives each row's place in the job's sample.
@@ -162,6 +172,11 @@ class Calibrated:
     @property
     def n_rows(self) -> int:
         return self.respondents.n_rows
+
+    @property
+    def is_routed(self) -> bool:
+        """Whether answers decided which items were given. Nothing may then be computed given the sum."""
+        return isinstance(self.fit, MarginalFit)
 
     @cached_property
     def informative(self) -> Bools:
@@ -200,8 +215,7 @@ def _report_lost_categories(items: Items, categories: list[Floats], out: Recorde
         out.notify(CATEGORIES_AT_EXTREMES, categories=joined)
 
 
-def _modelled_answers(items: Items, model: Model, out: Recorder) -> dict[str, Floats]:
-    """The items that can be calibrated, each with the answers of its categories."""
+def _varied_items(items: Items, model: Model, out: Recorder) -> Items:
     varied = [name for name, answers in zip(items.names, observed_answers(items), strict=True) if len(answers) > 1]
     if constant := [name for name in items.names if name not in varied]:
         out.notify(ONE_CATEGORY, items=constant)
@@ -213,8 +227,13 @@ def _modelled_answers(items: Items, model: Model, out: Recorder) -> dict[str, Fl
         check_ordinal(items, out)
     else:
         check_ordinal(items, Recorder())  # its note of closed-up categories holds only for the other model
+    return items
+
+
+def _modelled_answers(items: Items, model: Model, out: Recorder) -> dict[str, Floats]:
+    """The items that can be calibrated given the sum, each with the answers of its categories."""
     categories = category_answers(items, model)
-    modelled = {name: answers for name, answers in zip(varied, categories, strict=True) if len(answers) > 1}
+    modelled = {name: answers for name, answers in zip(items.names, categories, strict=True) if len(answers) > 1}
     if len(modelled) < MIN_ITEMS:
         raise AnalysisError(ONLY_EXTREMES)
     _report_lost_categories(items, categories, out)
@@ -270,18 +289,32 @@ def _check_solution(calibrated: Calibrated, out: Recorder) -> None:
     if fit.unfixed.any():
         raise AnalysisError(ILL_CONDITIONED, items=names[fit.unfixed.any(axis=1)])
     if not fit.converged:
-        raise AnalysisError(NOT_CONVERGED)
+        raise AnalysisError(ROUTED_WITHOUT_FIT if calibrated.is_routed else NOT_CONVERGED)
+
+
+def _chosen_answers(items: Items, model: Model) -> dict[str, Floats]:
+    """Each item's answers that anyone chose: for that item, or in the rating scale model for any."""
+    if model == "partial_credit":
+        return dict(zip(items.names, observed_answers(items), strict=True))
+    lowest = items.ranges[:, 0]
+    steps = np.unique((items.answers - lowest)[~np.isnan(items.answers)])
+    return {name: low + steps for name, low in zip(items.names, lowest, strict=True)}
 
 
 def calibrate_scale(items: Items, model: Model, job: Job) -> Calibrated:
-    """Raises AnalysisError if there is no fit."""
+    """Raises AnalysisError if there is no fit.
+
+    Under routing, extreme scores and single answers stay in: to leave them out would be to select on the answers.
+    """
     out, answering = job.out, Respondents.of(items, job)
-    modelled = _modelled_answers(answering.items, model, out)
-    names, answers = list(modelled), list(modelled.values())
-    respondents = answering.select(names).with_answers(MIN_ITEMS)
+    varied = _varied_items(answering.items, model, out)
+    routed = is_routed(codes_of(varied.answers, observed_answers(varied)), job.context.rng("rasch routing"))
+    modelled = _chosen_answers(varied, model) if routed else _modelled_answers(varied, model, out)
+    names, answers, fewest_answers = list(modelled), list(modelled.values()), 1 if routed else MIN_ITEMS
+    respondents = answering.select(names).with_answers(fewest_answers)
     if respondents.n_rows < answering.n_rows:
         out.notify(SINGLE_ANSWERS, rows=answering.n_rows - respondents.n_rows)
-    sample_rows = np.flatnonzero(items.select(names).answered() >= MIN_ITEMS)
+    sample_rows = np.flatnonzero(items.select(names).answered() >= fewest_answers)
 
     codes = codes_of(respondents.items.answers, answers)
     top = np.array([len(of_item) - 1 for of_item in answers])
@@ -289,35 +322,49 @@ def calibrate_scale(items: Items, model: Model, job: Job) -> Calibrated:
     if informative.sum() < MIN_ROWS:
         raise AnalysisError(TOO_FEW_ROWS, fewest=MIN_ROWS, rows=informative.sum())
     _check_connected(names, codes[informative] >= 0, out)
-    calibrated = Calibrated(respondents, sample_rows, codes, answers, calibrate(codes, model, top=top))
+    fit = calibrate_marginally(codes, top, model) if routed else calibrate(codes, model, top=top)
+    calibrated = Calibrated(respondents, sample_rows, codes, answers, fit)
     _check_solution(calibrated, out)
     _warn_if_sparse(calibrated, out)
     return calibrated
 
 
-def _record_estimates(name: str, thresholds: Floats, covariance: Floats, answering: Design, out: Recorder) -> None:
+def _record_estimates(
+    name: str, thresholds: Floats, covariance: Floats, df: float, answering: Design, out: Recorder
+) -> None:
     location_se, people = np.sqrt(covariance.mean()), answering.people
-    out.fact("location", interval(thresholds.mean(), location_se), term=name, n=len(answering), people=people)
+    out.fact("location", interval(thresholds.mean(), location_se, df), term=name, n=len(answering), people=people)
     out.fact("location_se", location_se, term=name)
     for position, (threshold, se) in enumerate(zip(thresholds, np.sqrt(np.diag(covariance)), strict=True), start=1):
-        out.fact("threshold", interval(threshold, se), term=name, versus=position, people=people)
+        out.fact("threshold", interval(threshold, se, df), term=name, versus=position, people=people)
         out.fact("threshold_se", se, term=name, versus=position)
+
+
+def _robust_covariance(calibrated: Calibrated) -> tuple[Floats, float]:
+    """With its degrees of freedom, which are few if the units are sites."""
+    fit, design = calibrated.fit, calibrated.design
+    if isinstance(fit, MarginalFit):
+        covariance = fit.clustered_covariance(design.units)
+    else:
+        covariance = clustered_covariance(fit, calibrated.codes, design.units)
+    units = count_distinct(design.units)
+    if units == design.people:
+        return covariance, inf
+    return covariance * (units / (units - 1) if units > 1 else np.nan), units - 1
 
 
 def record_thresholds(calibrated: Calibrated, job: Job) -> None:
     fit, out = calibrated.fit, job.out
-    covariance = fit.covariance
-    if job.context.intervals == "robust":
-        covariance = clustered_covariance(fit, calibrated.codes, calibrated.design.units)
+    covariance, df = _robust_covariance(calibrated) if job.context.intervals == "robust" else (fit.covariance, inf)
     chance = catalogue.statistic("rasch", "disorder_p").usual
     disordered = is_disordered(fit.thresholds)
     beyond_chance, within_chance = [], []
     for item, of_item in enumerate(item_covariances(fit.thresholds, covariance)):
         name, thresholds = calibrated.names[item], fit.thresholds[item, : len(of_item)]
-        _record_estimates(name, thresholds, of_item, calibrated.design[calibrated.codes[:, item] >= 0], out)
+        _record_estimates(name, thresholds, of_item, df, calibrated.design[calibrated.codes[:, item] >= 0], out)
         out.fact("disordered", disordered[item], term=name)
         if disordered[item]:
-            p = disorder_p(thresholds, of_item)
+            p = disorder_p(thresholds, of_item, df)
             out.fact("disorder_p", p, term=name)
             out.fact("disordered_beyond_chance", not chance.met_by(p), term=name)
             if chance.met_by(p):

@@ -155,6 +155,16 @@ TOO_FEW_TO_CHECK = warning(
     "without an extreme score.",
     statistics=_JUDGED,
 )
+ROUTED = warning(
+    "routed_items",
+    "invalidates",
+    "Earlier answers seem to have decided which items were given, as in a routed or adaptive form. That biases "
+    "conditional maximum likelihood, so the thresholds are marginal estimates, which assume a normal trait. "
+    "The checks of fit, local dependence, dimensions, scalability and DIF would be biased too, and are withheld.",
+    remedy="To check the model, analyse the items that everyone was given.",
+    option="items",
+    statistics=[*_JUDGED, "scalability", "dif_size"],
+)
 
 
 def _independent_rows(codes: Ints, persons: Ints, job: Job) -> Ints:
@@ -373,6 +383,17 @@ def _record_scalability(respondents: Respondents, out: Recorder) -> None:
     if complete.n_rows < respondents.n_rows:
         out.notify(COMPLETE_ROWS, rows=complete.n_rows)
     record_scalability(complete, Support(complete.n_people, adequate=ADEQUATE_FOR_RASCH), out)
+
+
+def withhold_checks(options: RaschSpec, out: Recorder) -> None:
+    """What verdicts read is left empty, so that none can pass for want of it."""
+    out.fact("routed", True)
+    out.notify(ROUTED)
+    for statistic in _JUDGED:
+        out.fact(statistic, None)
+    out.fact("scalability", None)
+    for variable in options.between:
+        out.fact("dif_size", None, versus=variable)
 
 
 def record_checks(calibrated: Calibrated, options: RaschSpec, job: Job) -> None:

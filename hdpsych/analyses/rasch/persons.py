@@ -69,9 +69,10 @@ def record_mean_squares_and_separation(calibrated: Calibrated, out: Recorder) ->
     """Their n counts extreme rows too, since a difference between two n would give away a small floor or ceiling."""
     thresholds, codes, n = calibrated.fit.thresholds, calibrated.codes, calibrated.n_rows
     estimates = by_row(thresholds, codes, "ml")
-    infit, outfit = mean_squares(thresholds, codes, estimates.logit)
-    out.each("infit", calibrated.names, infit)
-    out.each("outfit", calibrated.names, outfit)
+    if not calibrated.is_routed:
+        infit, outfit = mean_squares(thresholds, codes, estimates.logit)
+        out.each("infit", calibrated.names, infit)
+        out.each("outfit", calibrated.names, outfit)
     separated = separation(estimates, calibrated.design.units)
     reliability = separated.reliability
     people = calibrated.design[calibrated.informative].people

@@ -1,4 +1,4 @@
-"""Rasch analysis by conditional maximum likelihood."""
+"""Rasch analysis by conditional maximum likelihood, or by marginal if answers decided which items were given."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from hdpsych.analyses.rasch.calibration import (
     record_rating_scale_test,
     record_thresholds,
 )
-from hdpsych.analyses.rasch.checks import record_checks
+from hdpsych.analyses.rasch.checks import record_checks, withhold_checks
 from hdpsych.analyses.rasch.invariance import record_andersen
 from hdpsych.analyses.rasch.persons import (
     record_bank,
@@ -56,13 +56,17 @@ def _examine(scale: Scale, options: RaschOptions, job: Job) -> None:
     record_curves(calibrated, out)
     record_mean_squares_and_separation(calibrated, out)
     record_targeting(calibrated, out)
-    suggest_recode(calibrated, scale, job)
-    record_rating_scale_test(calibrated, out)
-    for variable in options.between:
-        record_andersen(calibrated, variable, job)
+    if not calibrated.is_routed:
+        suggest_recode(calibrated, scale, job)
+        record_rating_scale_test(calibrated, out)
+        for variable in options.between:
+            record_andersen(calibrated, variable, job)
     record_table(calibrated, scale.items, out)
     record_bank(calibrated, out)
-    record_checks(calibrated, options, job)
+    if calibrated.is_routed:
+        withhold_checks(options, out)
+    else:
+        record_checks(calibrated, options, job)
 
 
 def run(options: RaschOptions, job: Job) -> None:

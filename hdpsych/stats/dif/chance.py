@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import chdtr, chndtrinc, ndtri
 
-from hdpsych.stats.dif.comparison import P_VALUES, compare, merge_sparse
+from hdpsych.stats.dif.comparison import P_VALUES, compare, merge_sparse, without_extremes
 from hdpsych.stats.dif.ordinal import Outcomes
 from hdpsych.stats.dif.purification import SCORING, regression_start
 from hdpsych.stats.inference.intervals import TAILS
@@ -33,15 +33,6 @@ _SORTING_DECIMALS = 6
 """Scores that differ only by rounding error sort as equal."""
 
 
-def design_effect(units: Ints) -> float:
-    """The most by which several rows per unit can inflate a χ²: Σ m² / Σ m, for units with m rows each.
-
-    It is reached if a unit's rows are copies of each other.
-    """
-    rows_per_unit = np.bincount(units)
-    return float((rows_per_unit**2).sum() / rows_per_unit.sum())
-
-
 def noncentrality(chi_square: float, df: float, share_below: float) -> float:
     """The λ at which this share of noncentral χ² lies below the one observed, or 0 if even λ = 0 gives less."""
     if chdtr(df, chi_square) <= share_below:
@@ -51,7 +42,7 @@ def noncentrality(chi_square: float, df: float, share_below: float) -> float:
     return float(chndtrinc(chi_square, df, share_below))
 
 
-def r2_range(chi_squares: list[float], df: int, null_deviance: float, tests: int) -> tuple[float, float]:
+def r2_range(chi_squares: list[float], df: float, null_deviance: float, tests: int) -> tuple[float, float]:
     """The range of the true change in McFadden's R², which is λ / (−2 ln L₀).
 
     One item above a limit fails a scale, so the lower tail is shared among the ``tests``. A pass needs every item
@@ -72,6 +63,7 @@ def cutoffs(
     replications: int,
     rng: np.random.Generator,
     advance: Callable[[], None] = lambda: None,
+    keep_extremes: bool = True,
 ) -> dict[str, Floats]:
     """Per statistic and item, the value that a share ``alpha`` of DIF-free samples goes beyond.
 
@@ -87,7 +79,7 @@ def cutoffs(
         codes = merge_sparse(answers, one_group, min_cell=1)  # closes up the categories that nobody drew
         varied = codes.max(axis=0) > 0
         if varied.sum() >= _FEWEST_ITEMS:
-            for name, values in _dif_statistics(codes[:, varied], groups, fit).items():
+            for name, values in _dif_statistics(codes[:, varied], groups, fit, keep_extremes).items():
                 if name not in draws:
                     draws[name] = np.full((replications, len(varied)), np.nan)
                 draws[name][replication, varied] = values
@@ -104,11 +96,13 @@ def _canonical_order(theta: Floats, groups: Ints, gaps: Bools) -> Ints:
     return np.asarray(np.lexsort((*gaps.T, theta.round(_SORTING_DECIMALS), group_totals[groups])))
 
 
-def _dif_statistics(codes: Ints, groups: Ints, like: Calibration) -> dict[str, Floats]:
+def _dif_statistics(codes: Ints, groups: Ints, like: Calibration, keep_extremes: bool) -> dict[str, Floats]:
     """Calibrate, score and test one simulated sample."""
     bank = calibrate(codes, like, _TOLERANCE).bank
     theta = eap(bank, codes, SCORING).theta
-    return compare(Outcomes(codes), theta, groups, regression_start(bank)).statistics
+    if keep_extremes:
+        return compare(Outcomes(codes), theta, groups, regression_start(bank)).statistics
+    return compare(Outcomes(without_extremes(codes)), theta, groups).statistics
 
 
 def _cutoff(name: str, draws: Floats, alpha: float) -> Floats:

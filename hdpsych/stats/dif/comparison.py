@@ -11,6 +11,7 @@ from hdpsych.stats.dif.ordinal import OrdinalFit, Outcomes
 from hdpsych.stats.inference.intervals import chi2_p
 from hdpsych.stats.inference.multiple_tests import adjusted
 from hdpsych.stats.irt.bank import ItemBank
+from hdpsych.stats.rasch.model import is_extreme
 from hdpsych.stats.types import Bools, Floats, Ints
 
 KINDS = {"uniform": (0, 1), "nonuniform": (1, 2), "total": (0, 2)}
@@ -63,7 +64,17 @@ def merge_sparse(codes: Ints, groups: Ints, min_cell: int) -> Ints:
     return merged
 
 
-def _predictors(trait: Floats, groups: Ints) -> Floats:
+def without_extremes(codes: Ints) -> Ints:
+    """With gaps for the rows that have the lowest or the highest possible sum. Categories left empty are closed up.
+
+    Such a score dictates every answer, in any group, so it says nothing on DIF. A logistic curve cannot reach that
+    certainty, and its misfit passes for DIF if one group has more of these rows.
+    """
+    inner = np.where(is_extreme(codes, codes.max(axis=0))[:, None], -1, codes)
+    return merge_sparse(inner, np.zeros(len(codes), dtype=int), min_cell=1)
+
+
+def predictors(trait: Floats, groups: Ints) -> Floats:
     """θ, an indicator of each group but the first, and θ × each indicator (1 or items × predictors × rows)."""
     trait = np.atleast_2d(trait)[:, None, :]
     indicators = groups == np.arange(1, groups.max() + 1)[:, None]
@@ -78,13 +89,13 @@ def compare(outcomes: Outcomes, trait: Floats, groups: Ints, like: OrdinalFit | 
     beta_change is the relative change in the coefficient of θ when the group is added.
     """
     other_groups = int(groups.max())
-    x = _predictors(trait, groups)
+    x = predictors(trait, groups)
     null = outcomes.null()
     trait_only = outcomes.fit(x[:, :1], like or null)
     with_group = outcomes.fit(x[:, : 1 + other_groups], trait_only)
     with_interaction = outcomes.fit(x, with_group)
     fits = [trait_only, with_group, with_interaction]
-    sound = trait_only.sound & with_group.sound & with_interaction.sound
+    sound = trait_only.sound & with_group.sound & with_interaction.sound & (null.loglik < 0)
 
     statistics = {}
     for kind, (smaller, larger) in KINDS.items():

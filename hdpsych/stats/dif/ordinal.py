@@ -75,6 +75,10 @@ class Outcomes:
         self._sizes = np.array([np.bincount(item_codes, minlength=gap + 1) for item_codes in by_item])
         self.counts = self._sizes[:, :-1].astype(float)  # (items × categories)
 
+    def can_start_at(self, fit: OrdinalFit) -> bool:
+        """Whether it has an intercept for each category but the first, and no other."""
+        return np.array_equal(np.isfinite(fit.intercepts), self.counts[:, 1:] > 0)
+
     def null(self) -> OrdinalFit:
         """The model without predictors, whose intercepts are the logits of the shares at or above each category."""
         shares = self.counts / self.counts.sum(axis=1, keepdims=True)

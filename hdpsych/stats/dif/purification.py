@@ -92,14 +92,16 @@ def first_calibration(codes: Ints) -> Calibration:
 class IrtMatcher:
     """EAP scores, with each suspect item given its own parameters in each group."""
 
-    def __init__(self, codes: Ints, groups: Ints, first: Calibration | None = None) -> None:
-        self._codes, self._groups = codes, groups
-        self.first = first or first_calibration(codes)
+    def __init__(
+        self, codes: Ints, groups: Ints, calibrator: Callable[[Ints], Calibration] = first_calibration
+    ) -> None:
+        self._codes, self._groups, self._calibrator = codes, groups, calibrator
+        self.first = calibrator(codes)
 
     def __call__(self, suspect: Bools) -> Match:
         if suspect.any():
             codes = self._split_by_group(suspect)
-            fit = calibrate(codes, tolerance=TOLERANCE)
+            fit = self._calibrator(codes)
             bank = self._on_first_metric(fit.bank, suspect)
         else:
             codes, fit, bank = self._codes, self.first, self.first.bank
@@ -193,7 +195,7 @@ def purify(
 ) -> Purified:
     """Test, rematch without the flagged items, and repeat until a set of flags recurs or is none or all.
 
-    With ``anchors``, people are matched once, on those.
+    With ``anchors``, people are matched once, on those. ``codes`` may lack answers that the ``matcher`` has.
     """
     outcomes = Outcomes(codes)
     initial = matcher(np.zeros(codes.shape[1], dtype=bool))
@@ -202,7 +204,8 @@ def purify(
     all_sound = initial.sound
     earlier_flags: list[list[bool]] = []
     while True:
-        comparison = compare(outcomes, match.trait, groups, match.start)
+        start = match.start if match.start and outcomes.can_start_at(match.start) else None
+        comparison = compare(outcomes, match.trait, groups, start)
         flagged = flag(comparison)
         all_sound = all_sound and match.sound
         flags = flagged.tolist()
@@ -217,6 +220,6 @@ def purify(
         match = matcher(suspect)
     unsplit = comparison
     if suspect.any():
-        unsplit = compare(outcomes, matcher.without_splitting(suspect), groups, match.start)
+        unsplit = compare(outcomes, matcher.without_splitting(suspect), groups, start)
     final = replace(match, sound=all_sound)
     return Purified(comparison, unsplit, flagged, initial, final, len(earlier_flags), settled, matcher.opposed_items())

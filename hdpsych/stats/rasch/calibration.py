@@ -7,10 +7,11 @@ R: ``psychotools::pcmodel`` and ``rsmodel``.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import inf
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import stdtr
 
 from hdpsych.stats.categories import row_blocks
 from hdpsych.stats.optimize import halvings
@@ -67,7 +68,7 @@ def category_counts(codes: Ints, categories: int) -> Ints:
     return counts
 
 
-def _at_or_above(by_category: Floats, axis: int = -1) -> Floats:
+def at_or_above(by_category: Floats, axis: int = -1) -> Floats:
     """Per threshold, the total over the categories above it."""
     totals = np.flip(np.cumsum(np.flip(by_category, axis), axis), axis)
     return np.delete(totals, 0, axis)
@@ -79,17 +80,17 @@ def _evaluate(thresholds: Floats, counts: Ints, groups: SumGroups) -> _Point:
     used = counts > 0
     loglik = counts[used] @ log_weights(thresholds)[used] - groups.sizes @ given.log_gamma
     expected = np.tensordot(groups.sizes, given.probabilities, axes=1)
-    information = _at_or_above(_at_or_above(given.covariance, 1), 3)
-    return _Point(float(loglik), _at_or_above(expected - counts)[exists], information[exists][:, exists])
+    information = at_or_above(at_or_above(given.covariance, 1), 3)
+    return _Point(float(loglik), at_or_above(expected - counts)[exists], information[exists][:, exists])
 
 
-def _location_weights(exists: Bools) -> Floats:
+def location_weights(exists: Bools) -> Floats:
     """The weights of the thresholds in the mean of the item locations."""
     weights: Floats = (exists / exists.sum(axis=1, keepdims=True) / len(exists))[exists]
     return weights
 
 
-def _design(exists: Bools, model: Model) -> Floats:
+def free_parameters(exists: Bools, model: Model) -> Floats:
     """How the free parameters move the thresholds (thresholds × parameters). The first threshold is held."""
     if model == "partial_credit":
         return np.eye(int(exists.sum()))[:, 1:]
@@ -99,7 +100,7 @@ def _design(exists: Bools, model: Model) -> Floats:
     return np.hstack([np.eye(exists.shape[0])[item, 1:], np.eye(exists.shape[1])[position, 1:]])
 
 
-def _starting_thresholds(counts: Ints, top: Ints) -> Floats:
+def starting_thresholds(counts: Ints, top: Ints) -> Floats:
     """The log odds of each category against the next."""
     log_odds = -np.diff(np.log(counts + 0.5), axis=1)
     return np.where(np.arange(log_odds.shape[1]) < top[:, None], log_odds, np.nan)
@@ -153,14 +154,14 @@ def calibrate(
     informative = codes[is_informative(codes, top)]
     counts = category_counts(informative, int(top.max()) + 1)
     if start is None:
-        start = _starting_thresholds(counts, top)
+        start = starting_thresholds(counts, top)
     exists = np.isfinite(start)
-    design = _design(exists, model)
+    design = free_parameters(exists, model)
     if model == "rating_scale":
         start = start.mean(axis=0) + start.mean(axis=1, keepdims=True) - start.mean()
     thresholds, point, stopped_rising = _maximize(start, design, counts, SumGroups.of(informative))
 
-    weights = _location_weights(exists)
+    weights = location_weights(exists)
     eigenvalues, directions = np.linalg.eigh(np.nan_to_num(design.T @ point.information @ design))
     is_flat = eigenvalues < LEAST_INFORMATION
     converged = stopped_rising and not is_flat.any()
@@ -176,10 +177,7 @@ def calibrate(
 
 
 def clustered_covariance(fit: RaschFit, codes: Ints, units: Ints) -> Floats:
-    """The sandwich estimate, which holds if a unit has several rows or the model is not quite right.
-
-    It errs low for a rarely chosen category, so no variance is allowed below the model's own.
-    """
+    """The sandwich estimate of a conditional fit. It holds if a unit has several rows, or the model is a little off."""
     exists = np.isfinite(fit.thresholds)
     _, unit = np.unique(units, return_inverse=True)
     gradients = np.zeros((unit.max() + 1, exists.sum()))
@@ -187,12 +185,18 @@ def clustered_covariance(fit: RaschFit, codes: Ints, units: Ints) -> Floats:
         groups = SumGroups.of(codes[block])
         expected = given_sum(fit.thresholds, groups).probabilities[groups.of_row]
         observed = codes[block, :, None] == np.arange(expected.shape[2])
-        np.add.at(gradients, unit[block], _at_or_above(expected - observed)[:, exists])
-    influence = gradients @ fit.covariance
-    sandwich = influence.T @ influence
-    shortfall = np.maximum(np.diag(fit.covariance) - np.diag(sandwich), 0)
-    covariance: Floats = sandwich + np.diag(shortfall)
-    return covariance
+        np.add.at(gradients, unit[block], at_or_above(expected - observed)[:, exists])
+    return sandwich(gradients @ fit.covariance, fit.covariance)
+
+
+def sandwich(influence: Floats, model_based: Floats) -> Floats:
+    """From each unit's ``influence`` (units × thresholds).
+
+    It errs low for a rarely chosen category, so no variance is allowed below the model's own.
+    """
+    covariance = influence.T @ influence
+    shortfall = np.maximum(np.diag(model_based) - np.diag(covariance), 0)
+    return np.asarray(covariance + np.diag(shortfall))
 
 
 def item_covariances(thresholds: Floats, covariance: Floats) -> list[Floats]:
@@ -201,8 +205,8 @@ def item_covariances(thresholds: Floats, covariance: Floats) -> list[Floats]:
     return [covariance[np.ix_(item_of == item, item_of == item)] for item in range(len(thresholds))]
 
 
-def disorder_p(thresholds: Floats, covariance: Floats) -> float:
+def disorder_p(thresholds: Floats, covariance: Floats, df: float = inf) -> float:
     """For one item with two thresholds or more: the one-sided Wald p of its clearest reversal, times its pairs."""
     differences = np.diff(np.eye(len(thresholds)), axis=0)
     z = differences @ thresholds / np.sqrt(np.diag(differences @ covariance @ differences.T))
-    return min(1.0, len(z) * float(ndtr(z.min())))
+    return min(1.0, len(z) * float(stdtr(df, z.min())))

@@ -19,7 +19,7 @@ from hdpsych.report.sections.models import MOST_EXPLAINED, MOST_ROWS, advice, fi
 from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import Flaw, Part, View, chunks, columns
 from hdpsych.results.catalogue import declared
-from hdpsych.results.catalogue.dif.dif import CHANCE_LEVEL, DifSpec
+from hdpsych.results.catalogue.dif.dif import CHANCE_LEVEL, MANY_EXTREMES, DifSpec
 from hdpsych.results.catalogue.names import StatisticName
 from hdpsych.results.query import Facts
 
@@ -46,6 +46,12 @@ def _compared_variables(facts: Facts) -> list[str]:
 
 def _is_chance_flag(facts: Facts, item: str, variable: str) -> bool:
     return bool(facts.value("flagged", item, variable)) and facts.value("beyond_chance", item, variable) == 0
+
+
+def _decided_without_extremes(view: View[DifSpec], facts: Facts) -> str:
+    """The variables by which only the test of chance left out the extreme scores."""
+    variables = [view.name(fact.versus) for fact in facts.all("extremes_left_out") if fact.value]
+    return words(variables) if variables and not view.options.without_extremes else ""
 
 
 def _chance_rule() -> Text:
@@ -158,6 +164,8 @@ def _tests_table(view: View[DifSpec], number: int, facts: Facts) -> Table:
             " Holm is the total test, adjusted across items and variables."
             " Points are the mean gap between the groups' expected answers at the same trait level."
         )
+    if _decided_without_extremes(view, facts):
+        note += f" By {_decided_without_extremes(view, facts)}, Holm leaves out the lowest and highest scores."
     if facts.all("r2_total_cutoff"):
         note += " Cut-offs are for the total test; results.csv has the others."
     heads = [*columns("Item"), *column_by_statistic.values()]
@@ -299,7 +307,7 @@ def _size_sentence(view: View[DifSpec], facts: Facts) -> Text:
     return [" ", size, impact, "."]
 
 
-def _caveats(view: View, facts: Facts) -> list[Text]:
+def _caveats(view: View[DifSpec], facts: Facts) -> list[Text]:
     """What the count of flags does not tell: flags within chance, small DIF, and tests that were not made."""
     sentences: list[Text] = []
     flags = facts.all("flagged")
@@ -310,6 +318,8 @@ def _caveats(view: View, facts: Facts) -> list[Text]:
     if unflagged:
         items = list(dict.fromkeys(view.name(flag.term) for flag in unflagged))
         sentences.append(f"DIF beyond chance, though not flagged, was found in {words(items, 5)}.")
+    if (by_chance or unflagged) and (variables := _decided_without_extremes(view, facts)):
+        sentences.append(f"By {variables}, significance was tested without the many lowest and highest scores.")
     n_items = len(facts.terms("categories"))
     for count in facts.all("items_flagged"):
         variable = view.name(count.versus)
@@ -377,6 +387,13 @@ def _methods(view: View[DifSpec]) -> Text:
         sentences.append("The IRT scores came from a graded response model of this sample, and not from a bank.")
     if view.with_values("p_holm"):
         sentences.append(text("DIF was taken to be within chance if {}.", _chance_rule()))
+    if spec.without_extremes:
+        sentences.append("People with the lowest or highest possible score were left out of the regressions.")
+    elif view.with_values("extremes_left_out"):
+        sentences.append(
+            f"Where over {MANY_EXTREMES:.0%} of a group had the lowest or highest possible score, "
+            "that test left out everyone with such a score."
+        )
     if spec.monte_carlo:
         sentences.append(f"Empirical cut-offs came from {spec.monte_carlo:,} samples drawn without DIF.")
     return joined(sentences)

@@ -163,6 +163,9 @@ def finding(view: View[RaschSpec], facts: Facts) -> Text:
         return f"{label} has items that run against the rest, so its Rasch model cannot be interpreted."
     faults, doubts, passes = (_phrases(view, facts, outcome) for outcome in ("fault", "doubt", "pass"))
     sentences = []
+    if facts.value("routed"):
+        sentences.append(text("In {}, earlier answers decided which items were given, so fit was not tested.", label))
+        passes, doubts = [], []
     if faults:
         sentences.append(text("{} showed {}.", label, series(faults)))
     elif passes:

@@ -41,10 +41,19 @@ def _model_methods(view: View[RaschSpec], cells: list[Facts]) -> list[Text]:
     scales = words(dict.fromkeys(view.name(facts.measure) for facts in cells), 12)
     apart = f", separately by {view.name(view.options.by)}" if view.options.by else ""
     errors = "robust (sandwich) standard errors" if view.robust else "model-based standard errors"
+    routed = [view.label(facts) for facts in cells if facts.value("routed")]
+    method = f"conditional maximum likelihood with {errors}, for everyone who answered at least two items"
+    if len(routed) == len(cells):
+        method = f"marginal maximum likelihood with {errors}"
     sentences: list[Text] = [
         f"Rasch's {MODEL_NAMES[model]} {view.cite('rasch1960', MODEL_SOURCES[model])} was fitted to {scales}{apart}, "
-        f"by conditional maximum likelihood with {errors}, for everyone who answered at least two items.",
+        f"by {method}.",
     ]
+    if routed:
+        sentences.append(
+            f"In {words(routed, 12)}, earlier answers decided which items were given, so the likelihood was marginal "
+            "over a normal trait, for everyone with an answer, and fit was not tested."
+        )
     if _ran(cells, "rating_scale_p"):
         (other,) = set(MODEL_NAMES) - {model}
         source = view.cite(MODEL_SOURCES[other])
@@ -53,8 +62,9 @@ def _model_methods(view: View[RaschSpec], cells: list[Facts]) -> list[Text]:
         sentences.append("Disordered thresholds were tested by a one-sided Wald test, adjusted within each item.")
     elif any(most_thresholds(facts) > 1 for facts in cells):
         sentences.append("Each item's thresholds were checked for order.")
+    by_ml = "infit, outfit and person separation" if _ran(cells, "infit") else "person separation"
     sentences.append(
-        f"People were located by weighted likelihood {view.cite('warm1989')}; infit, outfit and person separation "
+        f"People were located by weighted likelihood {view.cite('warm1989')}; {by_ml} "
         "used maximum likelihood estimates, without extreme scores."
     )
     if _ran(cells, "interval"):

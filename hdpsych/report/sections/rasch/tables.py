@@ -189,19 +189,20 @@ def item_table(view: View[RaschSpec], number: int, facts: Facts) -> Table:
     """A binary item's one threshold is its location, so a binary scale shows no thresholds."""
     with_thresholds = 1 < most_thresholds(facts) <= MOST_THRESHOLDS_BESIDE_FIT
     is_tested = bool(facts.terms("fit_p_adjusted"))
+    mean_squares: list[StatisticName] = [] if facts.value("routed") else ["infit", "outfit"]
     rows = []
     for item, thresholds in thresholds_by_item(facts).items():
         cells: list[Text] = [view.name(item), with_second(facts, "location", "location_se", item)]
         if with_thresholds:
             cells += _threshold_cells(facts, item, thresholds)
-        cells += [fmt.shown(facts.get(statistic, item)) for statistic in ("infit", "outfit")]
+        cells += [fmt.shown(facts.get(statistic, item)) for statistic in mean_squares]
         rows.append(Row(cells + _test_cells(facts, item) if is_tested else cells))
     heads = columns("Item", "Location (SE)") + (_threshold_columns(facts) if with_thresholds else [])
-    heads += [Column("Infit"), Column("Outfit")]
+    heads += [Column(facts.entry(statistic).heading) for statistic in mean_squares]
     notes: list[Text] = [
         "Locations are in logits. The higher an item lies, the more of the trait a high answer takes.",
         _disorder_note(facts) if with_thresholds else "",
-        "Infit and outfit are the usual mean squares, which run below 1 in a short scale.",
+        "Infit and outfit are the usual mean squares, which run below 1 in a short scale." if mean_squares else "",
     ]
     if is_tested:
         heads += [Column(title, group="Given the sum") for title in ("Infit", "Outfit", text("*p*"))]
@@ -213,7 +214,8 @@ def item_table(view: View[RaschSpec], number: int, facts: Facts) -> Table:
                 LEVEL,
             )
         )
-    return Table(view.id("items", number), f"Item locations and fit: {view.label(facts)}", heads, rows, joined(notes))
+    title = "Item locations and fit" if mean_squares else "Item locations"
+    return Table(view.id("items", number), f"{title}: {view.label(facts)}", heads, rows, joined(notes))
 
 
 def threshold_tables(view: View[RaschSpec], number: int, facts: Facts) -> list[Table]:

@@ -21,6 +21,9 @@ CHANCE_LEVEL = 0.01
 """DIF is beyond chance if Holm's p is at most this. It is stricter than 0.05 because in small groups, and
 above all with summed scores, the χ² test rejects too often."""
 
+MANY_EXTREMES = 0.10
+"""If more than this share of any group has the lowest or highest possible score, the χ² test rejects too often."""
+
 
 class DifRule(Spec):
     """When an item is flagged."""
@@ -53,6 +56,9 @@ class DifSpec(DifRule, ItemSpec):
     monte_carlo: Annotated[int, Field(ge=0, le=100_000)] = 0
     """The number of samples without DIF to simulate, to show how large each statistic gets by chance. This does not
     change the flags."""
+    without_extremes: bool = False
+    """Leave people with the lowest or highest possible score out of the regressions, since their answers say nothing on
+    DIF. Where they are many, the test of whether DIF is beyond chance leaves them out in any case."""
     subject: Words = []
     """The column that links rows, such as the dyad. It is used to warn if the groups are not independent. The default
     is the subject of an earlier icc, or else the person, or else a column named dyad."""
@@ -139,9 +145,14 @@ STATISTICS = [
         "p_holm",
         "Holm's p",
         "The p value that verdicts use. It is the larger `p_total` from scores that do and do not allow for DIF, "
-        "counts each person once, and is adjusted for all items and variables.",
+        "allows for repeated people and clusters, and is adjusted for all items and variables.",
     ),
     flag("beyond_chance", "beyond chance", f"The item's `p_holm` is at most {CHANCE_LEVEL}."),
+    flag(
+        "extremes_left_out",
+        "extreme scores left out",
+        "`p_holm` leaves out the people with the lowest or highest possible score. Given only if it does.",
+    ),
     estimate(
         "score_difference",
         "difference in points",

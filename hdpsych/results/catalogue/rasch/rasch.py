@@ -54,7 +54,14 @@ SPEC = RaschSpec
 
 MODEL = [
     count_of_things("items", "items", "The number of items in the model."),
-    estimate("loglik", "log likelihood", "The conditional log likelihood, on rows with two or more answers."),
+    estimate(
+        "loglik",
+        "log likelihood",
+        "The conditional log likelihood, on rows with two or more answers. If `routed`, the marginal one.",
+    ),
+    flag(
+        "routed", "routed", "Answers decided which items were given, so the estimates are marginal. Given only if so."
+    ),
     count_of_things("parameters", "parameters", "The number of free parameters."),
     estimate(
         "rating_scale_chisq",
