@@ -957,6 +957,7 @@ def dif(
     between: Several[Word] = REQUIRED,
     anchors: Several[Word] | None = None,
     monte_carlo: Whole | None = None,
+    without_extremes: Flag | None = None,
     subject: Several[Word] | None = None,
     title: Word | None = None,
     where: Mapping[Any, Entry | Several[Word]] | None = None,
@@ -1002,6 +1003,9 @@ def dif(
     monte_carlo
         The number of samples without DIF to simulate, to show how large each statistic gets by chance. This does
         not change the flags. Default: 0.
+    without_extremes
+        Leave people with the lowest or highest possible score out of the regressions, since their answers say
+        nothing on DIF. Where they are many, the test of whether DIF is beyond chance leaves them out in any case.
     subject
         The column that links rows, such as the dyad. It is used to warn if the groups are not independent. The
         default is the subject of an earlier icc, or else the person, or else a column named dyad.

@@ -132,12 +132,14 @@ def calibrate_marginally(codes: Ints, top: Ints, model: Model = "partial_credit"
 
     gradients, information = _derivatives(point, groups)
     information = design.T @ information @ design
-    converged = stopped_rising and bool(np.linalg.eigvalsh(information)[0] > LEAST_INFORMATION)
+    by_row = gradients[groups.of_row]
+    by_row[:, :-1] -= (codes[:, :, None] > np.arange(exists.shape[1]))[:, exists]
+    # Along a curved ridge the information is not quite singular, but the rows' gradients are.
+    least = np.linalg.eigvalsh([information, design.T @ (by_row.T @ by_row) @ design]).min()
+    converged = stopped_rising and bool(least > LEAST_INFORMATION)
     inverse = np.linalg.inv(information) if converged else np.full(information.shape, np.nan)
     weights = location_weights(exists)
     centred = design[:-1] - weights @ design[:-1]
-    by_row = gradients[groups.of_row]
-    by_row[:, :-1] -= (codes[:, :, None] > np.arange(exists.shape[1]))[:, exists]
     return MarginalFit(
         thresholds=point.thresholds - weights @ point.thresholds[exists],
         covariance=centred @ inverse @ centred.T,

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from scipy.special import expit
 
+from hdpsych.report.build import build_document
 from hdpsych.results.recorder import Recorder
-from hdpsych.study.outputs import output_files
 
 SCALES = {"s": {"items": "q1..q5", "range": [0, 3]}}
 
@@ -37,7 +37,7 @@ def test_a_floor_in_one_group_is_not_dif(fault):
     assert not any(fact.value for fact in outcome("s").all("beyond_chance"))
     verdict = outcome.verdict("invariance")
     assert (verdict.grade, bool(verdict.firm)) == ("sufficient", True)
-    assert "that test left out everyone" in output_files(outcome.results, ["html"])["report.html"].decode()
+    assert "that test left out everyone" in str(build_document(outcome.results))
 
 
 @pytest.mark.parametrize("matching", ["irt", "sum"])
