@@ -40,7 +40,7 @@ def compare_skippers(x: Floats, design: Design) -> list[Skipping]:
     out. A comparison is left out if either group is too small. The p values are Holm's.
     """
     is_gap = np.isnan(x)
-    groupings: dict[int | None, Bools] = {None: is_gap.any(axis=1)}
+    groupings: dict[int | None, Bools] = {None: np.asarray(is_gap.any(axis=1))}
     groupings.update(enumerate(is_gap.T))
     found: dict[bytes, tuple[Estimate, int, int] | None] = {}  # items that are skipped together make one test
     for item, skips in groupings.items():
