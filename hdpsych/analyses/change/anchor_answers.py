@@ -16,7 +16,7 @@ from hdpsych.stats.validity.correlation import correlate, robust_correlation
 
 UNCHANGED = note(
     "anchor_unchanged",
-    "Those who answered {answers:list 12} to the anchor count as unchanged.",
+    "These answers to the anchor count as unchanged: {answers:list 12}.",
     remedy="List an answer that means a change under `improved` or `worsened`, and one that is no answer under "
     "`missing`.",
     option="anchor",

@@ -81,7 +81,7 @@ SIDE_NOT_APART = replace(
 CHANGED_BUT_UNLISTED = warning(
     "anchor_unlisted_change",
     "invalidates",
-    "Those who answered {answers:list} count as unchanged, yet they changed more than those listed as {term}.",
+    "Some who count as unchanged changed more than those listed as {term}. They answered: {answers:list}.",
     remedy="List every answer that means a change under `{term}`, the slightest first.",
     option="anchor",
     statistics=_MIC + _ANCHOR_CHECKS,

@@ -48,7 +48,8 @@ def test_the_limit_is_for_the_ordered_anchor(fault):
     assert facts.value("anchor_r", "worsened") == pytest.approx(0.27, abs=0.005)
     assert facts.value("anchor_r_ordered", "worsened") == pytest.approx(0.46, abs=0.005)
     assert facts.value("mic", "worsened") and not outcome.codes & {"anchor_unrelated", "anchor_present_state"}
-    assert b"ordered anchor with change" in output_files(outcome.results, ["html"])["report.html"]
+    report = output_files(outcome.results, ["html"])["report.html"]
+    assert b"correlation with the later score" in report and b"ordered or cut in two" in report
 
 
 def test_codes_that_are_no_order_give_way_to_the_lists(analyse):
@@ -63,7 +64,7 @@ def test_codes_that_are_no_order_give_way_to_the_lists(analyse):
 
 def test_an_unlisted_answer_that_means_more_change_is_named(fault):
     outcome = fault("design/mic_unlisted_answers")
-    assert "answered much better count" in outcome.message("anchor_unlisted_change")
+    assert "answered: much better." in outcome.message("anchor_unlisted_change")
     assert "anchor_unrelated" not in outcome.codes
 
 

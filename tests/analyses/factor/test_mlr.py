@@ -98,7 +98,8 @@ def test_losing_answers_does_not_improve_the_verdict(fault):
     verdict = outcome.verdict("structure", "q")
     assert not verdict.firm and "only_srmr" in outcome.codes
     assert [check.statistic for check in verdict.checks] == [*ROBUST, "srmr"]
-    assert b"but not for robust RMSEA" in output_files(outcome.results, ["html"])["report.html"]
+    report = output_files(outcome.results, ["html"])["report.html"]
+    assert b"but not for robust RMSEA" in report and b"Fit was judged by the robust CFI" in report
 
 
 def test_a_users_criterion_reads_the_robust_index(fault):

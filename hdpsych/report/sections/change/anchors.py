@@ -83,7 +83,7 @@ def _important(view: View[ChangeSpec]) -> Table:
         "The adjusted estimate allows for the share who changed, and is the headline. "
         "Unless the minimal detectable change (MDC) is below it, an important change in one person may be error."
     )
-    if view.facts.all("anchor_r_ordered"):
+    if view.with_values("anchor_r_ordered"):
         note += " The ordered anchor's correlations are Spearman's."
     if view.options.baseline_dependence:
         note += " The MIC per point of the earlier score is 0 if one MIC fits all; its interval is a jackknife's."
@@ -199,7 +199,7 @@ def _anchor_methods(view: View[ChangeSpec], anchor: Anchor) -> str:
     sides = [f"{side} ({words(answers, last='or')})" for side, answers in anchor.sides.items()]
     minimum = fmt.fixed(view.facts.entry("anchor_r").usual.value)
     # Results of earlier releases have only the correlation with each side.
-    judged = "the anchor, ordered or cut in two," if view.facts.all("anchor_r_ordered") else "the anchor"
+    judged = "the anchor, ordered or cut in two," if view.with_values("anchor_r_ordered") else "the anchor"
     left_out = f"Those who answered {words(anchor.missing, last='or')} were left out. " if anchor.missing else ""
     adjustment = ""
     if anchor.reliability:
@@ -217,7 +217,7 @@ def _anchor_methods(view: View[ChangeSpec], anchor: Anchor) -> str:
 def important_change_methods(view: View[ChangeSpec]) -> list[str]:
     spec = view.options
     sentences = [_anchor_methods(view, anchor) for anchor in _anchors(view).values()]
-    if view.facts.all("anchor_r_later"):
+    if view.with_values("anchor_r_later"):
         sentences.append("Present-state bias was checked by the anchor's correlations with change and with each score.")
     if len(_anchors(view)) > 1:
         sentences.append("The estimates of the usable anchors were summarized by their range.")

@@ -91,7 +91,7 @@ def _fit(view: View[CfaSpec], models: list[Facts]) -> Table:
         note = f"χ² is scaled and shifted, and CFI, TLI and RMSEA rest on it. {note}"
     elif view.options.estimator == "mlr":
         note = f"χ² is scaled (Yuan–Bentler), and CFI, TLI and RMSEA rest on it. {note}"
-    if view.facts.all("cfi_robust"):
+    if view.with_values("cfi_robust"):
         note += " Missing responses flatter CFI, TLI and RMSEA, so their robust forms are judged in their place."
     if view.robust:
         note += " The interval of RMSEA is robust."
@@ -371,7 +371,7 @@ def _methods(view: View[CfaSpec]) -> Text:
         f"Fit was set beside the usual cut-offs {view.cite('hu1999')}.",
         rival_methods(view),
     ]
-    if view.facts.all("cfi_robust"):
+    if view.with_values("cfi_robust"):
         sentences.append("Fit was judged by the robust CFI, TLI and RMSEA, which correct for the missing responses.")
     if view.robust:
         sentences.append(
