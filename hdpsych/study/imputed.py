@@ -58,8 +58,8 @@ _TESTS: list[tuple[StatisticName, StatisticName, StatisticName, StatisticName | 
 _WITHHELD: tuple[StatisticName, ...] = ("p_adjusted", "partial_p_adjusted", "williams_t")
 """They would contradict the pooled p value beside them."""
 _TALLIES: dict[StatisticName, StatisticName] = {"items_flagged": "flagged"}
-_MISFIT: tuple[StatisticName, ...] = ("rmsea", "srmr", "residual_max")
-_FIT: tuple[StatisticName, ...] = ("cfi", "tli")
+_MISFIT: tuple[StatisticName, ...] = ("rmsea", "rmsea_robust", "srmr", "residual_max")
+_FIT: tuple[StatisticName, ...] = ("cfi", "tli", "cfi_robust", "tli_robust")
 _NEVER_NEGATIVE: tuple[StatisticName, ...] = (*_MISFIT, "r2_total", "dmacs")
 
 _SIGNIFICANT_IN = 0.75
@@ -144,8 +144,8 @@ def _within_bounds(fact: Fact) -> Fact:
     entry = _entry(fact)
     is_share = entry.privacy == "share of people"
     least = 0.0 if is_share or fact.statistic in _NEVER_NEGATIVE else -inf
-    is_at_most_one = (is_share or entry.form == "coefficient" or fact.statistic == "cfi") and (fact.value or 0) <= 1
-    most = 1.0 if is_at_most_one else inf
+    is_at_most_one = is_share or entry.form == "coefficient" or fact.is_one_of("cfi", "cfi_robust")
+    most = 1.0 if is_at_most_one and (fact.value or 0) <= 1 else inf
     ends = (fact.lower, fact.upper, fact.robust_lower, fact.robust_upper)
     lower, upper, low, high = (None if end is None else min(max(end, least), most) for end in ends)
     return fact._replace(lower=lower, upper=upper, robust_lower=low, robust_upper=high)
