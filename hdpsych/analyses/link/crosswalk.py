@@ -88,7 +88,10 @@ def record_crosswalk(
     persons, units = pair.design.persons[rows], pair.design.units[rows]
     beyond = _people_beyond(source.steps[rows], persons, at, at)
     if by_rank:
-        link = equipercentile(source.steps[rows], target.steps[rows], (0, source.n_steps), (0, target.n_steps), units)
+        n_units = len(np.unique(units))
+        df = n_units - 1 if 1 < n_units < len(np.unique(persons)) else np.inf  # clusters are few
+        limits = (0, source.n_steps), (0, target.n_steps)
+        link = equipercentile(source.steps[rows], target.steps[rows], *limits, units, df)
         columns |= _equipercentile_columns(link, at, target, terms, target_table, out)
         beyond_limits = _people_beyond(target.steps[rows], persons, link.lower[at], link.upper[at])
         beyond = np.minimum(beyond, beyond_limits)

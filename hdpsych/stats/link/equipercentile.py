@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hdpsych.stats.inference.intervals import Z, critical_t
+from hdpsych.stats.inference.intervals import critical_t
 from hdpsych.stats.types import Floats, Ints
 
 
@@ -78,7 +78,12 @@ def _rank_variances(source: Floats, target: Floats, sums: Ints, equivalent: Floa
 
 
 def equipercentile(
-    source: Floats, target: Floats, source_limits: tuple[int, int], target_limits: tuple[int, int], units: Ints
+    source: Floats,
+    target: Floats,
+    source_limits: tuple[int, int],
+    target_limits: tuple[int, int],
+    units: Ints,
+    df: float = np.inf,
 ) -> Equipercentile:
     """The link from one or more rows' sums on both scales (each (rows,), with no gaps), with its sampling error.
 
@@ -86,13 +91,12 @@ def equipercentile(
     source sum less their share below its equivalent. Its variance has one discordant person added (Agresti and Min
     2005), so that it is not zero in an empty tail. The interval of the rank is then read off the target's percentiles
     (Woodruff 1952), which needs no estimate of a density. The standard error is that interval's width over 2 × 1.96,
-    or over 2t where units have several rows.
+    or over 2t if the variance has only ``df`` degrees of freedom.
     """
     sums = np.arange(source_limits[0], source_limits[1] + 1)
     ranks = percentile_ranks(source, sums)
     equivalent = equivalents(source, target, source_limits, target_limits)
-    n_units = len(np.unique(units))
-    critical = critical_t(n_units - 1) if 1 < n_units < len(units) else Z
+    critical = critical_t(df)
     margin = critical * np.sqrt(_rank_variances(source, target, sums, equivalent, units))
     beyond_seen = (sums < source.min()) | (sums > source.max())
     lower = np.where(beyond_seen, np.nan, percentiles(target, ranks - margin, target_limits))
