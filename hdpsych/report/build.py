@@ -204,7 +204,7 @@ def analysis_sections(results: Results) -> list[Block]:
         )
         for chapter in _chapters(results, Bibliography())
     ]
-    return [*sections, *sensitivity.sensitivity_sections(results)]
+    return [*sections, *sensitivity.sensitivity_sections(results, section_titles(results))]
 
 
 def build_document(results: Results) -> Document:
@@ -226,7 +226,7 @@ def build_document(results: Results) -> Document:
         how,
         data,
         *(chapter.section(with_findings=has_verdicts) for chapter in chapters),
-        *sensitivity.sensitivity_sections(results),
+        *sensitivity.sensitivity_sections(results, section_titles(results)),
         *mds_section(results),
         *_reasons(results),
         *references,

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 from hdpsych.errors import counted
@@ -12,10 +13,10 @@ from hdpsych.report.document import Block, Column, Paragraph, Ref, Row, Section,
 from hdpsych.report.evidence import KEY, MARKS, mark
 from hdpsych.report.names import conditions_text, display_name, level_name
 from hdpsych.report.phrases import headed
-from hdpsych.report.text import capital, joined, text, words
+from hdpsych.report.text import joined, text, words
 from hdpsych.results.model import Fact, Outcome, Results, Variant, VariantKind, Verdict
 from hdpsych.results.replication import headline_facts
-from hdpsych.results.variants import counterparts, label_of, main_results, phrase, under_variant
+from hdpsych.results.variants import counterparts, facts_of, label_of, main_results, phrase, under_variant
 from hdpsych.spec.data import DataSpec
 from hdpsych.spec.saved import restored
 
@@ -33,6 +34,11 @@ _WHY_AND_HOW: dict[VariantKind, str] = {
 
 def _phrase(results: Results, variant: Variant) -> str:
     return phrase(variant, partial(display_name, results))
+
+
+def _heading(results: Results, variant: Variant) -> str:
+    said = _phrase(results, variant)
+    return said[0].upper() + said[1:]
 
 
 def _settings(changes: Any, path: str = "") -> Iterator[str]:
@@ -53,7 +59,7 @@ def _own_changes(results: Results, variant: Variant) -> str:
         said.append(conditions_text(results, restored(DataSpec, {"where": where}).where))
         data["where"] = {name: None for name in data["where"] if name not in where}
     said += _settings({**data, **(changes.pop("analyses", None) or {}), **changes})
-    return f"{capital(_phrase(results, variant))}, {words(said, len(said))}." if said else ""
+    return f"{_heading(results, variant)}, {words(said, len(said))}." if said else ""
 
 
 def methods_blocks(results: Results) -> list[Block]:
@@ -105,15 +111,16 @@ def _cells(facts: list[Fact]) -> list[Text]:
     return [f"{fmt.shown(lowest)} to {fmt.shown(highest)}", fmt.extent((fact.n for fact in known), 0)]
 
 
-def _rows(variant: Variant, results: Results) -> Iterator[Row]:
+def _rows(variant: Variant, results: Results) -> Iterator[tuple[str, Row]]:
+    """Each with the name of its analysis. An estimate that the variant leaves as it is has none."""
     found = counterparts(variant, results)
-    main = {fact.key: fact for fact in main_results(results).facts}
+    main: dict[tuple[str, ...], Fact] = {fact.key: fact for fact in main_results(results).facts}
     headlines = {fact.key for fact in headline_facts(main_results(results))}
     headlines |= {fact.key for fact in headline_facts(under_variant(variant, results))}
     for key, facts in found.items():
         before = main.get(key) or facts[0].emptied()
         is_headline = key in headlines or facts[0].key in headlines
-        if not is_headline or not before.measure or before.type == "describe" or facts == [before]:
+        if not is_headline or not before.measure or before.type == "describe" or _cells(facts) == _cells([before]):
             continue
         marks = ["", "", ""]
         if judged := _verdict_on(before, variant, results):
@@ -126,18 +133,25 @@ def _rows(variant: Variant, results: Results) -> Iterator[Row]:
                 (f"({sign})" if is_provisional else sign) + "†" * outcome.contradicts,
             ]
         cells = [_name(results, before), *_cells([before]), *_cells(facts), *marks]
-        yield Row(cells if results.verdicts else cells[:-3], indent=True)
+        yield before.analysis.partition("/")[0], Row(cells if results.verdicts else cells[:-3], indent=True)
 
 
-def sensitivity_table(results: Results) -> Table:
+def sensitivity_table(results: Results, sections: Mapping[str, str]) -> Table:
+    """``sections`` gives the title of each analysis."""
     rows = []
     for variant in results.variants:
-        of_variant = list(_rows(variant, results)) or [Row(["No headline estimate changed."], heading=True)]
-        rows += [Row([capital(_phrase(results, variant))], heading=True), *of_variant]
+        heading, of_variant = _heading(results, variant), list(_rows(variant, results))
+        for analysis, its_rows in groupby(of_variant, key=lambda pair: pair[0]):
+            rows.append(Row([f"{heading}: {sections.get(analysis, analysis)}"], heading=True))
+            rows += [row for _, row in its_rows]
+        if not of_variant:
+            rows.append(Row([f"{heading}: no headline estimate changed"], heading=True))
     heads = [Column("Estimate", "left")]
     for group in ("Main analysis", "Variant"):
         heads += [Column("Value (95% CI)", group=group), Column(text("*n*"), group=group)]
-    note = "For single groups, the lowest and highest are shown. The RMSEA has a 90% CI."
+    note = "Estimates that did not change are left out. Of several groups, the lowest and highest are shown."
+    if any(fact.statistic == "rmsea" for variant in results.variants for fact in facts_of(variant, results)):
+        note += " The RMSEA has a 90% CI."
     if results.verdicts:
         heads += [Column("Property", "left", group="Verdict")]
         heads += [Column(title, "center", group="Verdict") for title in ("Main", "Variant")]
@@ -159,9 +173,9 @@ def finding(results: Results) -> str:
     return f"{repeated} That contradicted {counted(len(contradicted), 'verdict')}, now provisional."
 
 
-def sensitivity_sections(results: Results) -> list[Section]:
+def sensitivity_sections(results: Results, sections: Mapping[str, str]) -> list[Section]:
     if not results.variants:
         return []
-    table = sensitivity_table(results)
+    table = sensitivity_table(results, sections)
     lead = Paragraph(joined([finding(results), text("The estimates are in {}.", Ref(table.id))]))
     return [Section("sensitivity", "Sensitivity analyses", [lead, table])]

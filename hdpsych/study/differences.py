@@ -134,6 +134,8 @@ def study_differences(planned: Plan, saved: Results, data: Path | None = None, p
         key = difference.key
         if key[:2] == ("data", "path"):
             return data is not None  # `changed_inputs` names it
+        if key[:1] == ("sensitivity",) and partial and same_file:
+            return True  # only the variants of the chosen analyses ran
         if key == ("date",):
             return same_file and planned.study.spec.date is None  # it came from SOURCE_DATE_EPOCH
         if key[:1] == ("criteria",) and len(key) > 2 and same_criteria and not same_release:

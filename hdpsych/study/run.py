@@ -144,7 +144,17 @@ def _study_as_run(plan: Plan, records: list[AnalysisRecord]) -> dict[str, Any]:
     subjects |= {name for record in records for name in record.options.get("predicts", {}).get("subject", [])}
     unfiltered = replace(plan.sample, table=plan.source.table)
     without_identifiers(study, lambda name: name in subjects or unfiltered.is_identifier(name))
+    study["sensitivity"] = {
+        name: _as_saved(spec.sensitivity[name], study_as_planned(variant)) for name, variant in plan.variants.items()
+    }
     return study
+
+
+def _as_saved(changes: Any, saved: Any) -> Any:
+    """A variant's changes, in the form that its study is saved in: with no folder or identifier."""
+    if not isinstance(changes, dict) or not isinstance(saved, dict):
+        return None if changes is None else saved
+    return {key: _as_saved(change, saved.get(key)) for key, change in changes.items()}
 
 
 def study_as_planned(plan: Plan) -> dict[str, Any]:
@@ -240,7 +250,11 @@ def _without_small_counts(variant: _Varied, main: Results, limit: int) -> _Varie
 def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Results:
     contexts = _contexts(plan, progress)
     main = _results(plan, contexts, debug)
-    variants = list(_automatic(plan, contexts, debug))
+    variants = [
+        _Varied(name, "own", "", varied, _results(varied, _contexts(varied, progress), debug))
+        for name, varied in plan.variants.items()
+    ]
+    variants += _automatic(plan, contexts, debug)
     criteria, usages = plan.study.criteria, plan.study.spec.mds or {}
     levels = recommendations(_with_variants(main, variants), criteria, usages)
     if limit := main.suppress_below:

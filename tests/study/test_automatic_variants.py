@@ -17,7 +17,7 @@ def test_pooled_groups_make_the_verdicts_provisional(fault):
     assert outcome.verdict("internal_consistency").note == "α was 0.88 overall, but 0.36 within levels of group."
     values = {(fact.analysis, fact.statistic): fact.value for fact in outcome.results.facts if not fact.term}
     assert values["within_group/validity", "r"] == pytest.approx(values["validity", "partial_r"], abs=1e-9)
-    rows = [[plain(cell) for cell in row.cells] for row in sensitivity_table(outcome.results).rows]
+    rows = [[plain(cell) for cell in row.cells] for row in sensitivity_table(outcome.results, {}).rows]
     alpha = next(row for row in rows if row[0] == "S: α")
     assert (alpha[1][:4], alpha[3][:4], alpha[5:]) == ("0.88", "0.36", ["Internal consistency", "(✓)", "✗†"])
 
