@@ -41,7 +41,7 @@ def test_every_option_has_a_type_and_a_meaning():
 @pytest.mark.parametrize(
     "start",
     [
-        "| `deletion` | `pairwise`, `listwise` | `pairwise` |",
+        "| `deletion` | `pairwise`, `listwise`, `fiml` | `pairwise` |",
         "| `outcome` | text | required |",
         "| `implied.NAME.if` | text | required |",
         "| `rate.per` | number | `1` |",

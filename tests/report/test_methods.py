@@ -131,6 +131,7 @@ ALTERED = {
     },
     "link": {"from": "other", "to": "other"},
     "change": {
+        "everyone": True,
         "time": "site",
         "from": "2",
         "to": "2",

@@ -48,7 +48,7 @@ DROPOUTS_DIFFER = warning(
 )
 MANY_DROPOUTS = warning(
     "many_dropouts",
-    "informs",
+    "weakens",
     "The later score is missing for {subjects:people subject}, over {limit:number}% of those with the earlier one. "
     "Change is biased if they fared better or worse than the rest.",
     remedy=DROPOUTS_DIFFER.remedy,

@@ -67,10 +67,10 @@ def test_a_middle_visit_explains_who_left(analyse, proposals):
 
 
 @pytest.mark.parametrize(("share", "proposed", "codes"), [(0.02, 0, []), (0.1, 1, []), (0.3, 1, ["many_dropouts"])])
-def test_random_drop_out_leaves_the_verdict_firm(analyse, proposals, share, proposed, codes):
+def test_random_drop_out_leaves_the_verdict_firm_unless_it_is_heavy(analyse, proposals, share, proposed, codes):
     frame = cohort(lambda _, draw: draw < share, change=0.5)
     outcome = analyse(frame, "change", {**LONG, "hypotheses": RISES}, criteria="cosmin")
-    assert outcome.verdict("responsiveness", "y").firm
+    assert outcome.verdict("responsiveness", "y").firm == (not codes)
     assert len(proposals) == proposed
     assert [code for code in outcome.codes if "dropouts" in code] == codes
 
