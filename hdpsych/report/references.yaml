@@ -326,3 +326,7 @@ berg1989:
   - Berg et al. 1989
   - "Berg K, Wood-Dauphinee S, Williams JI, Gayton D. Measuring balance in the elderly: preliminary development of an instrument. Physiotherapy Canada. 1989;41(6):304–311."
   - 10.3138/ptc.41.6.304
+zhang2023:
+  - "Zhang and Savalei 2023"
+  - "Zhang X, Savalei V. New computations for RMSEA and CFI following FIML and TS estimation with missing data. Psychological Methods. 2023;28(2):263–283."
+  - "10.1037/met0000445"

@@ -169,7 +169,7 @@ NESTED = [
         "change",
         ("anchor",),
         Anchor,
-        {"variable": "site", "improved": ["same"], "worsened": ["same"], "reliability": 0.6},
+        {"variable": "site", "improved": ["same"], "worsened": ["same"], "reliability": 0.6, "missing": ["better"]},
     ),
 ]
 STUDY = [
@@ -196,6 +196,9 @@ STUDY = [
             "missing": {"age": ["0"]},
             "where": {"site": ["north"]},
             "simulated": False,
+            "cluster": ["site"],
+            "imputations": "copy",
+            "impute": {"m": 7},
         },
     ),
     (
@@ -251,6 +254,7 @@ UNTOLD = {
     **dict.fromkeys(["scores", "reliable_change"], "acts only in `hdpsych score`"),
     **dict.fromkeys(["data", "instruments", "scales", "variables", "analyses"], "a block, checked by its own keys"),
     **dict.fromkeys(["criteria", "mds"], "changes verdicts, whose grounds the report tabulates"),
+    "sensitivity": "told from the variants that ran, which tests/study/test_own_variants.py checks",
     "stored": "a total that is only checked against the score",
     "mdc": "a published value, which the table of change shows",
 }

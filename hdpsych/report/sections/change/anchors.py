@@ -88,7 +88,7 @@ def _important(view: View[ChangeSpec]) -> Table:
     if view.options.baseline_dependence:
         note += " The MIC per point of the earlier score is 0 if one MIC fits all; its interval is a jackknife's."
     if view.robust:
-        note += " Intervals are robust: people were resampled or left out with all their visits."
+        note += f" Intervals are robust: {view.units} were resampled or left out with all their visits."
     heads = columns("Statistic", f"Estimate ({fmt.interval_name(view.facts.entry('mic'))})")
     return Table(view.id("mic"), "Minimal important change", heads, rows, note)
 
@@ -227,7 +227,7 @@ def important_change_methods(view: View[ChangeSpec]) -> list[str]:
         sentences.append(
             "Dependence of the important change on the earlier score was estimated by regressing the anchor on that "
             "score and on change. Covariances were taken between the odd and the even items, since shared error gives "
-            f"a spurious dependence {view.cite('terluin2021')}, and the interval came from a jackknife over people."
+            f"a spurious dependence {view.cite('terluin2021')}, and the interval came from a jackknife over {view.units}."
         )
     return sentences
 

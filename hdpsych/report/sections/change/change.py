@@ -24,7 +24,7 @@ from hdpsych.results.query import Facts
 
 TITLE = "Change"
 FIGURES_IN_TEXT = 3  # any more go with the details, to keep the section short
-ROBUST_NOTE = "Intervals and p values are robust, from a jackknife over people."
+ROBUST_NOTE = "Intervals and p values are robust, from a jackknife over {}."
 UNITS_OF_TIME = ("day", "week", "month", "year")
 SYMBOL_BY_STATISTIC: dict[StatisticName, str] = {
     "srm": "SRM",
@@ -99,7 +99,7 @@ def _responsiveness(view: View[ChangeSpec]) -> Table:
         "and the standardized response mean (SRM) the mean change over the SD of change."
     )
     if view.robust:
-        note += f" {ROBUST_NOTE}"
+        note += f" {ROBUST_NOTE.format(view.units)}"
     return Table(view.id("change"), f"Change from {earlier} to {later}", heads, rows, note)
 
 
@@ -120,7 +120,7 @@ def _rates(view: View[ChangeSpec], rate: Rate) -> Table:
     rows = view.rows([(facts, row(facts)) for facts in view.cells_with("rate")])
     note = "The slope of a linear mixed model on all visits. Without an SD between people, only intercepts were random."
     if view.robust:
-        note += f" {ROBUST_NOTE}"
+        note += f" {ROBUST_NOTE.format(view.units)}"
     return Table(view.id("rate"), f"Rate of change per {_unit(view, rate)}", heads, rows, note)
 
 
@@ -209,7 +209,7 @@ def _methods(view: View[ChangeSpec]) -> Text:
     if view.with_values("from_first_visit"):
         sentences.append("Time was counted from each person's first visit, with the time of that visit as a covariate.")
     if view.robust:
-        sentences.append("Intervals and p values of change came from a jackknife over people.")
+        sentences.append(f"Intervals and p values of change came from a jackknife over {view.units}.")
     sentences += important_change_methods(view)
     return joined(sentences)
 

@@ -372,10 +372,13 @@ def _methods(view: View[CfaSpec]) -> Text:
         rival_methods(view),
     ]
     if view.with_values("cfi_robust"):
-        sentences.append("Fit was judged by the robust CFI, TLI and RMSEA, which correct for the missing responses.")
+        sentences.append(
+            "Fit was judged by the robust CFI, TLI and RMSEA, which correct for the missing responses "
+            f"{view.cite('zhang2023')}."
+        )
     if view.robust:
         sentences.append(
-            "Standard errors and intervals rest on a sandwich estimate over people, widened for small samples."
+            f"Standard errors and intervals rest on a sandwich estimate over {view.units}, widened for small samples."
         )
     if options.estimator == "wlsmv":
         sentences.append(f"The reliability of summed answers was estimated by categorical ω {view.cite('green2009')}.")

@@ -200,7 +200,7 @@ def _optional_methods(view: View[ReliabilitySpec]) -> list[str]:
     if view.options.omega:
         sentences.append(
             f"McDonald's ω {view.cite('mcdonald1999')} came from a one-factor maximum likelihood model of the item "
-            "covariances, with a 95% confidence interval from a one-step jackknife of log(1 − ω) over people."
+            f"covariances, with a 95% confidence interval from a one-step jackknife of log(1 − ω) over {view.units}."
         )
     if view.options.ordinal_alpha:
         sentences.append(f"Ordinal α came from polychoric correlations {view.cite('zumbo2007')}.")
@@ -226,9 +226,7 @@ def _methods(view: View[ReliabilitySpec]) -> str:
     is_fiml = view.options.deletion == "fiml"
     if view.robust:
         jackknife = "one-step jackknife" if is_fiml else "jackknife"
-        interval = (
-            f"a {level}% confidence interval from a {jackknife} of log(1 − α) over people {view.cite('efron1993')}"
-        )
+        interval = f"a {level}% confidence interval from a {jackknife} of log(1 − α) over {view.units} {view.cite('efron1993')}"
     elif is_fiml:
         interval = f"a {level}% confidence interval from the observed information (Feldt's, if no answer was missing)"
     else:
