@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -198,6 +198,8 @@ class Plan:
     out: Recorder
     imputations: list[Plan] = field(default_factory=list)
     """With multiple imputation, the plan of each completed copy of the data."""
+    variants: dict[str, Plan] = field(default_factory=dict)
+    """The plan of each variant that the study states."""
 
 
 def _split(sample: Sample, options: Options, out: Recorder) -> dict[str, Sample]:
@@ -316,8 +318,7 @@ def _refuse_undeclared_stack(study: Study, source: Source, files: Files) -> None
     refuse_undeclared_stack(source.table, files.wanted, data.id, named, knows_people=bool(data.person))
 
 
-def plan(study: Study, data: Path | pd.DataFrame | None = None, only: Sequence[str] | None = None) -> Plan:
-    """``data`` stands in for the study's own file. ``only`` names the analyses to keep; None keeps all."""
+def _plan_without_variants(study: Study, data: Path | pd.DataFrame | None, only: Sequence[str] | None) -> Plan:
     spec = study.spec
     out = Recorder()
     if not is_unicode(study.draft.encoding):
@@ -338,3 +339,29 @@ def plan(study: Study, data: Path | pd.DataFrame | None = None, only: Sequence[s
         requests = [step.request for step in original.steps]
         copies = completed_copies(source, _before_computed_filters(source, study, files), study, requests, out)
         return _over_copies(copies, original, study, files, only) if copies else _plan_on(source, study, files, only)
+
+
+def _to_repeat(variant: Study, changes: dict[str, Any], main: Plan, only: Sequence[str] | None) -> list[str]:
+    """The analyses that the variant changes or adds, and those that build on them. Other keys bear on them all."""
+    requests = _with_defaults(variant.requests, main.sample)
+    changed = set(changes.get("analyses") or {})
+    for request in requests:
+        builds_on = _prerequisites(request.options, _options_above(request, requests), main.sample)
+        if changes.keys() != {"analyses"} or builds_on & changed:
+            changed.add(request.name)
+    ran = {step.request.name for step in main.steps}
+    return [request.name for request in requests if request.name in changed and (only is None or request.name in ran)]
+
+
+def plan(study: Study, data: Path | pd.DataFrame | None = None, only: Sequence[str] | None = None) -> Plan:
+    """``data`` stands in for the study's own file. ``only`` names the analyses to keep; None keeps all."""
+    main = _plan_without_variants(study, data, only)
+    variants = {}
+    for name, variant in study.variants.items():
+        has_own_file = variant.spec.data.path != study.spec.data.path
+        if analyses := _to_repeat(variant, study.spec.sensitivity[name], main, only):
+            variants[name] = _plan_without_variants(variant, None if has_own_file else data, analyses)
+        elif only is None:
+            with study.draft.located(), under("sensitivity", name):
+                raise InputError("this variant leaves no analysis to repeat.", "Change an option of one, or the data.")
+    return replace(main, variants=variants)
