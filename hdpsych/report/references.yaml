@@ -330,3 +330,12 @@ zhang2023:
   - "Zhang and Savalei 2023"
   - "Zhang X, Savalei V. New computations for RMSEA and CFI following FIML and TS estimation with missing data. Psychological Methods. 2023;28(2):263–283."
   - "10.1037/met0000445"
+barnard1999:
+  - Barnard and Rubin 1999
+  - "Barnard J, Rubin DB. Small-sample degrees of freedom with multiple imputation. Biometrika. 1999;86(4):948–955."
+li1991:
+  - Li et al. 1991
+  - "Li KH, Meng XL, Raghunathan TE, Rubin DB. Significance levels from repeated p-values with multiply-imputed data. Statistica Sinica. 1991;1(1):65–92."
+eekhout2017:
+  - Eekhout et al. 2017
+  - "Eekhout I, van de Wiel MA, Heymans MW. Methods for significance testing of categorical covariates in logistic regression models after multiple imputation: power and applicability analysis. BMC Medical Research Methodology. 2017;17:129."

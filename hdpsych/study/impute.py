@@ -262,7 +262,7 @@ def _texts(slot: _Slot, drawn: Floats) -> list[str]:
     for code in np.unique(drawn).astype(int).tolist():
         holders = column.codes[(field.values == slot.categories[code]) & is_answer]
         # Only a skip rule may have given this answer. Then the cell stays empty.
-        spellings[code] = column.texts[np.bincount(holders).argmax()] if len(holders) else ""
+        spellings[code] = column.texts[int(np.bincount(holders).argmax())] if len(holders) else ""
     return [spellings[int(code)] for code in drawn]
 
 

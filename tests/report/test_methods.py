@@ -110,7 +110,7 @@ ALTERED = {
     },
     "irt": {},
     "rasch": {"model": "rating_scale", "between": ["site"], "dif_logits": 0.7},
-    "dif": {**DIF_RULE, "between": ["sex"], "anchors": ["m1"], "monte_carlo": 50},
+    "dif": {**DIF_RULE, "between": ["sex"], "anchors": ["m1"], "monte_carlo": 50, "without_extremes": True},
     "shortform": {"items": ["m1", "m2"], "length": 4, "keep": {"m2": ""}, "drop": {"m3": ""}, "theta_range": [0, 1]},
     "cat": {**CAT_RULE, **SIMULATION},
     "bank": {

@@ -69,10 +69,12 @@ def imputation_blocks(results: Results, analyses: Sequence[Described], bibliogra
     if any(notice.code == "nothing_imputed" and not notice.analysis for notice in results.notices):
         return headed("Multiple imputation", ["It was planned, but there was no gap to impute."])
     pooling = [
-        "Estimates were pooled by Rubin's rules, with the degrees of freedom of Barnard and Rubin (1999), and n is "
-        "that of one imputation. What has no standard error was averaged.",
+        "Estimates were pooled by Rubin's rules, with small-sample degrees of freedom "
+        f"{bibliography.cite('barnard1999')}, and n is that of one imputation. "
+        "What has no standard error was averaged.",
         "The p value of an estimate follows from its pooled standard error. χ² and F tests were pooled by D2 "
-        "(Li et al. 1991) and tests of trend as z values. Any other p value is the median (Eekhout et al. 2017).",
+        f"{bibliography.cite('li1991')} and tests of trend as z values. "
+        f"Any other p value is the median {bibliography.cite('eekhout2017')}.",
         "Fit indices were averaged, which makes fit look somewhat worse than it would in complete data."
         if any(fact.statistic == "rmsea" and fact.fmi for fact in results.facts)
         else "",

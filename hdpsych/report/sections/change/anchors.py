@@ -227,7 +227,8 @@ def important_change_methods(view: View[ChangeSpec]) -> list[str]:
         sentences.append(
             "Dependence of the important change on the earlier score was estimated by regressing the anchor on that "
             "score and on change. Covariances were taken between the odd and the even items, since shared error gives "
-            f"a spurious dependence {view.cite('terluin2021')}, and the interval came from a jackknife over {view.units}."
+            f"a spurious dependence {view.cite('terluin2021')}, and the interval came from a jackknife over "
+            f"{view.units}."
         )
     return sentences
 

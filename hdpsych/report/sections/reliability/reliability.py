@@ -226,7 +226,8 @@ def _methods(view: View[ReliabilitySpec]) -> str:
     is_fiml = view.options.deletion == "fiml"
     if view.robust:
         jackknife = "one-step jackknife" if is_fiml else "jackknife"
-        interval = f"a {level}% confidence interval from a {jackknife} of log(1 − α) over {view.units} {view.cite('efron1993')}"
+        interval = f"a {level}% confidence interval from a {jackknife} of log(1 − α) over {view.units} "
+        interval += view.cite("efron1993")
     elif is_fiml:
         interval = f"a {level}% confidence interval from the observed information (Feldt's, if no answer was missing)"
     else:
