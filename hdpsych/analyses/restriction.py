@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from hdpsych.analyses.base import Options
-from hdpsych.analyses.clusters import check_clusters
 from hdpsych.analyses.job import Job
 from hdpsych.results.catalogue.icc.icc import IccSpec
 from hdpsych.results.catalogue.names import StatisticName
@@ -68,7 +67,6 @@ def _warn(sample: Sample, score: str, selectors: Sequence[str], versus: str, out
 
 def warn_of_restricted_range(options: Options, study_filters: Sequence[str], job: Job) -> None:
     """For what the job has recorded. ``study_filters`` are the variables of the study's own `where`."""
-    check_clusters(options, job)
     selectors = [*study_filters, *options.where]
     if isinstance(options, IccSpec):
         selectors += options.stable

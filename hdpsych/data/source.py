@@ -279,7 +279,8 @@ def _duplicates(source: Source, row_numbers: str | None, out: Recorder) -> Bools
     table = source.table
     ids = [header for header in map(table.find, source.ids) if header]
     names = [name for name in dict.fromkeys([*ids, *table.names]) if name != row_numbers]
-    return find_duplicates(table, names, out)
+    person = [header for header in map(table.find, source.person) if header]
+    return find_duplicates(table, names, out, ids, person)
 
 
 def _balanced(source: Source) -> Source:

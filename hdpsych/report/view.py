@@ -83,11 +83,6 @@ class View(Generic[SpecT]):
         return self.results.spec.intervals == "robust"
 
     @property
-    def units(self) -> str:
-        """What robust intervals leave out or draw together."""
-        return "clusters" if self.results.spec.data.cluster else "people"
-
-    @property
     def groups(self) -> list[str]:
         return list(self.record.groups)
 

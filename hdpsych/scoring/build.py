@@ -9,7 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from hdpsych.data.filters import WITHHELD, check_ids, describe_filter, select
+from hdpsych.data.filters import check_ids, describe_filter, select, withheld
 from hdpsych.data.flow import Flow, step
 from hdpsych.data.levels import Levels
 from hdpsych.data.source import Files, Source
@@ -77,7 +77,9 @@ def _score(declared: Declared, table: Table, files: Files, out: Recorder) -> dic
 
 def _filtered(sample: Sample, where: Where, flow: Flow, out: Recorder) -> Sample:
     if where:
-        shown: Where = {name: [WITHHELD] if sample.is_identifier(name) else wanted for name, wanted in where.items()}
+        shown: Where = {
+            name: withheld(wanted) if sample.is_identifier(name) else wanted for name, wanted in where.items()
+        }
         with under("data"):
             kept = select(sample, where, out)
         kept_where = step("filter", "Kept where {conditions}", conditions=describe_filter(shown), names=list(where))
@@ -153,7 +155,14 @@ def build_sample(
     computed_filters = {name: wanted for name, wanted in data.where.items() if name in computed}
     flow = source.flow.copy()
 
-    sample = Sample(source.table, np.arange(len(source.table)), source.ids, source.person, duplicates=source.duplicates)
+    sample = Sample(
+        source.table,
+        np.arange(len(source.table)),
+        source.ids,
+        source.person,
+        duplicates=source.duplicates,
+        cluster=data.cluster,
+    )
     for name in data.person:
         with under("data", "person"):
             sample.require(name)
@@ -166,6 +175,6 @@ def build_sample(
     sample = _filtered(sample, computed_filters, flow, out)
     with under("data", "cluster"):
         sample = with_clusters(sample, data.cluster, out)
-    if source.ids and not source.person:
+    if source.ids and not source.person and not data.cluster:
         return sample, flow.steps()  # a split could not keep a person's rows together
     return replace(sample, halves=cache(partial(random_half, sample, seed))), flow.steps()

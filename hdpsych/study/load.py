@@ -64,6 +64,18 @@ def _check_needs(request: Request, names_above: list[str]) -> None:
             raise InputError(f"there is no analysis `{needed}` above this one.", remedy, key=(key,))
 
 
+def _narrowing(changes: Any, base: Any) -> Any:
+    """Where the study lists the values to keep, `not` takes some off that list. Merged in, it would replace it."""
+    if not isinstance(changes, dict) or base is None:
+        return changes
+    if isinstance(base, dict):
+        return {key: _narrowing(change, base.get(key)) for key, change in changes.items()}
+    if changes.keys() != {"not"}:
+        return changes
+    kept, unwanted = (values if isinstance(values, list) else [values] for values in (base, changes["not"]))
+    return [value for value in kept if cells.fold(str(value)) not in {cells.fold(str(other)) for other in unwanted}]
+
+
 def _variant(name: str, changes: dict[str, Any], draft: Draft, spec: StudySpec) -> Study:
     """The study with the changes merged into it. It is judged and reported as a part of the study."""
     if name in (*spec.analyses, *SUMMARIES, ANALYSIS, CERTAINTY):
@@ -77,7 +89,7 @@ def _variant(name: str, changes: dict[str, Any], draft: Draft, spec: StudySpec) 
         base["data"] = {"path": base["data"]}
     if isinstance(changes.get("data"), str):
         changes = changes | {"data": {"path": changes["data"]}}
-    tree = Tree(draft.tree.name, merged(base, changes))
+    tree = Tree(draft.tree.name, merged(base, _narrowing(changes, base)))
     return load(Draft(tree, draft.folder, written_at=(draft, ("sensitivity", name))))
 
 

@@ -15,6 +15,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from hdpsych.analyses import analysis
+from hdpsych.analyses.clusters import check_clusters
 from hdpsych.analyses.independence import warn_of_repeated_people
 from hdpsych.analyses.job import Context, Job, Progress, no_progress
 from hdpsych.analyses.restriction import warn_of_restricted_range
@@ -106,6 +107,7 @@ def _run_step(step: Step, context: Context, study_filters: list[str], debug: boo
             warn_of_repeated_people(sample, job.out)
         with _failure_recorded(job.out, debug):
             method.run(request.options, job)
+            check_clusters(request.options, job)
             warn_of_restricted_range(request.options, study_filters, job)
     if method.across_groups and len(step.groups) > 1:
         in_a_group = step.sample.levels(out.by).codes >= 0

@@ -85,3 +85,17 @@ def test_a_faulty_variant_is_refused_at_its_line(cli, variant, message):
     Path("study.yaml").write_text(f"{study}analyses: {{reliability: , describe: }}\nsensitivity:\n  {variant}", "utf-8")
     refused = cli("check", "study.yaml")
     assert (refused.exit_code, message in refused.stderr, "line 5" in refused.stderr) == (2, True, True), refused.stderr
+
+
+def test_not_narrows_the_studys_own_list():
+    frame = FRAME.assign(site=[1, 2, 3, 4] * 30)
+    study = STUDY | {"data": STUDY["data"] | {"where": {"site": [1, 2, 3]}}}
+    results = hdpsych.run_study(study | {"sensitivity": {"v": {"data": {"where": {"site": {"not": 3}}}}}}, frame)
+    assert results.variants[0].analyses[0].groups == {"": 60}
+
+
+def test_a_variant_may_impute_and_is_then_pooled():
+    results = run({"imputed": {"data": {"impute": {"m": 2}}}}, only="reliability")
+    alphas = {fact.analysis: fact for fact in results.facts if fact.statistic == "alpha"}
+    assert alphas["reliability"].fmi is None
+    assert 0 < alphas["imputed/reliability"].fmi < 1

@@ -13,6 +13,7 @@ from hdpsych.analyses.change.detectable import SHARES_BEYOND_MDC, record_detecta
 from hdpsych.analyses.change.dropout import Visits, record_dropout
 from hdpsych.analyses.change.options import ChangeOptions
 from hdpsych.analyses.change.rate import record_rate
+from hdpsych.analyses.clusters import warn_of_few_clusters
 from hdpsych.analyses.hypotheses import holds, hypothesis_support, record_share
 from hdpsych.analyses.independence import SHARED_ITEMS, warn_of_repeated_people
 from hdpsych.analyses.intervals import record_estimate
@@ -133,6 +134,7 @@ def _between_occasions(options: ChangeOptions, occasions: Occasions, visits: Vis
         return
     before, after = scores[has_both].T
     _record_paired(before, after, design, job)
+    warn_of_few_clusters(job.sample, occasions.rows[has_both], out)
     record_dropout(visits, job)
     record_detectable_change(options, after - before, job)
     if options.anchor:

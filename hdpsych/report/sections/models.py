@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from hdpsych.report.document import Block, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.names import unit_name
 from hdpsych.report.numbers import count, interval_name, shown
 from hdpsych.report.text import joined, series, text, words
 from hdpsych.report.view import Part, View
@@ -31,8 +32,8 @@ def soundness(facts: Facts) -> str:
     return " The solution was inadmissible." if facts.value("admissible") == 0 else ""
 
 
-def half_sentence(half: Half | None) -> str:
-    return f"It used the {half} half of a random split of the sample by person." if half else ""
+def half_sentence(view: View, half: Half | None) -> str:
+    return f"It used the {half} half of a random split of the sample by {unit_name(view.results)}." if half else ""
 
 
 def first_few(findings: Sequence[Text]) -> Text:

@@ -8,6 +8,7 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.forest import Estimate, forest
 from hdpsych.report.charts.lines import Line, Panel, Rule, line_plots
 from hdpsych.report.document import Column, Figure, Row, Table
+from hdpsych.report.names import units_name
 from hdpsych.report.text import text, words
 from hdpsych.report.view import View, columns
 from hdpsych.results.catalogue.change.anchors import PERCENTILES, Anchor
@@ -88,7 +89,7 @@ def _important(view: View[ChangeSpec]) -> Table:
     if view.options.baseline_dependence:
         note += " The MIC per point of the earlier score is 0 if one MIC fits all; its interval is a jackknife's."
     if view.robust:
-        note += f" Intervals are robust: {view.units} were resampled or left out with all their visits."
+        note += f" Intervals are robust: {units_name(view.results)} were resampled or left out with all their visits."
     heads = columns("Statistic", f"Estimate ({fmt.interval_name(view.facts.entry('mic'))})")
     return Table(view.id("mic"), "Minimal important change", heads, rows, note)
 
@@ -228,7 +229,7 @@ def important_change_methods(view: View[ChangeSpec]) -> list[str]:
             "Dependence of the important change on the earlier score was estimated by regressing the anchor on that "
             "score and on change. Covariances were taken between the odd and the even items, since shared error gives "
             f"a spurious dependence {view.cite('terluin2021')}, and the interval came from a jackknife over "
-            f"{view.units}."
+            f"{units_name(view.results)}."
         )
     return sentences
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from hdpsych.report import numbers as fmt
 from hdpsych.report.document import Block, Column, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.names import units_name
 from hdpsych.report.phrases import columns_per_measure, every, grouping_visit
 from hdpsych.report.sections.change.anchors import (
     anchor_figures,
@@ -99,7 +100,7 @@ def _responsiveness(view: View[ChangeSpec]) -> Table:
         "and the standardized response mean (SRM) the mean change over the SD of change."
     )
     if view.robust:
-        note += f" {ROBUST_NOTE.format(view.units)}"
+        note += f" {ROBUST_NOTE.format(units_name(view.results))}"
     return Table(view.id("change"), f"Change from {earlier} to {later}", heads, rows, note)
 
 
@@ -120,7 +121,7 @@ def _rates(view: View[ChangeSpec], rate: Rate) -> Table:
     rows = view.rows([(facts, row(facts)) for facts in view.cells_with("rate")])
     note = "The slope of a linear mixed model on all visits. Without an SD between people, only intercepts were random."
     if view.robust:
-        note += f" {ROBUST_NOTE.format(view.units)}"
+        note += f" {ROBUST_NOTE.format(units_name(view.results))}"
     return Table(view.id("rate"), f"Rate of change per {_unit(view, rate)}", heads, rows, note)
 
 
@@ -209,7 +210,7 @@ def _methods(view: View[ChangeSpec]) -> Text:
     if view.with_values("from_first_visit"):
         sentences.append("Time was counted from each person's first visit, with the time of that visit as a covariate.")
     if view.robust:
-        sentences.append(f"Intervals and p values of change came from a jackknife over {view.units}.")
+        sentences.append(f"Intervals and p values of change came from a jackknife over {units_name(view.results)}.")
     sentences += important_change_methods(view)
     return joined(sentences)
 

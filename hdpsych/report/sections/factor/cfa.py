@@ -8,6 +8,7 @@ from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.heatmap import heat_map
 from hdpsych.report.charts.paths import Path, path_diagram
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.names import units_name
 from hdpsych.report.numbers import short
 from hdpsych.report.phrases import every
 from hdpsych.report.sections.factor.rivals import rival_blocks, rival_methods
@@ -367,7 +368,7 @@ def _methods(view: View[CfaSpec]) -> Text:
         factors += ", with variance 1"
     sentences = [
         f"Confirmatory factor analysis was fitted by {estimator}. The factors were {factors}.",
-        half_sentence(options.half),
+        half_sentence(view, options.half),
         f"Fit was set beside the usual cut-offs {view.cite('hu1999')}.",
         rival_methods(view),
     ]
@@ -378,7 +379,8 @@ def _methods(view: View[CfaSpec]) -> Text:
         )
     if view.robust:
         sentences.append(
-            f"Standard errors and intervals rest on a sandwich estimate over {view.units}, widened for small samples."
+            f"Standard errors and intervals rest on a sandwich estimate over {units_name(view.results)}, "
+            "widened for small samples."
         )
     if options.estimator == "wlsmv":
         sentences.append(f"The reliability of summed answers was estimated by categorical ω {view.cite('green2009')}.")

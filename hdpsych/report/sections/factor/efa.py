@@ -288,7 +288,7 @@ def _methods(view: View[EfaSpec], solved: list[Facts]) -> Text:
         extraction += f" with {options.rotation} rotation"
     sentences = [
         f"Exploratory factor analysis used pairwise {correlations} and {extraction}.",
-        half_sentence(options.half),
+        half_sentence(view, options.half),
     ]
     if options.extraction == "wlsmv":
         sentences.append(

@@ -264,7 +264,7 @@ def design(view: View[InvarianceSpec]) -> Iterator[str]:
     if options.across and options.subject:
         yield f"Ratings were linked by {named(view.results, options.subject)}."
     if options.half:
-        yield half_sentence(options.half)
+        yield half_sentence(view, options.half)
     if options.levels:
         levels = named_levels(view, options.variable, options.levels)
         yield f"It compared {levels}, with the first as the reference."

@@ -5,6 +5,7 @@ from __future__ import annotations
 from hdpsych.report import numbers as fmt
 from hdpsych.report.charts.heatmap import heat_map
 from hdpsych.report.document import Block, Column, Figure, Paragraph, Ref, Row, Table, Text
+from hdpsych.report.names import units_name
 from hdpsych.report.sections.phrases import coefficients_in_prose
 from hdpsych.report.text import text
 from hdpsych.report.view import Part, View, columns
@@ -200,7 +201,8 @@ def _optional_methods(view: View[ReliabilitySpec]) -> list[str]:
     if view.options.omega:
         sentences.append(
             f"McDonald's ω {view.cite('mcdonald1999')} came from a one-factor maximum likelihood model of the item "
-            f"covariances, with a 95% confidence interval from a one-step jackknife of log(1 − ω) over {view.units}."
+            f"covariances, with a 95% confidence interval from a one-step jackknife of log(1 − ω) over "
+            f"{units_name(view.results)}."
         )
     if view.options.ordinal_alpha:
         sentences.append(f"Ordinal α came from polychoric correlations {view.cite('zumbo2007')}.")
@@ -226,7 +228,7 @@ def _methods(view: View[ReliabilitySpec]) -> str:
     is_fiml = view.options.deletion == "fiml"
     if view.robust:
         jackknife = "one-step jackknife" if is_fiml else "jackknife"
-        interval = f"a {level}% confidence interval from a {jackknife} of log(1 − α) over {view.units} "
+        interval = f"a {level}% confidence interval from a {jackknife} of log(1 − α) over {units_name(view.results)} "
         interval += view.cite("efron1993")
     elif is_fiml:
         interval = f"a {level}% confidence interval from the observed information (Feldt's, if no answer was missing)"
