@@ -17,6 +17,7 @@ from hdpsych.analyses.change.anchor_answers import (
     unlisted_beyond,
 )
 from hdpsych.analyses.change.baseline import NO_HALVES, record_baseline_dependence
+from hdpsych.analyses.change.detectable import largest_sem
 from hdpsych.analyses.change.options import ChangeOptions
 from hdpsych.analyses.intervals import record_estimate, signed
 from hdpsych.analyses.job import Job
@@ -189,6 +190,8 @@ class Side:
     order: Floats
     before: Floats
     unlisted: dict[str, Bools]
+    sem: float
+    """The most that the error of one score can be."""
 
     @property
     def smaller_class(self) -> int:
@@ -281,7 +284,7 @@ def _check_present_state(side: Side, with_change: Estimate, sign: int, job: Job)
     later = side.before + side.change
     with_later = _correlate("anchor_r_later", later, side.order, "spearman", side, job)
     _correlate("anchor_r_earlier", side.before, side.order, "spearman", side, job)
-    if follows_present_state(side.before, later, sign * side.order, side.design.units):
+    if follows_present_state(side.before, later, sign * side.order, side.design.units, side.sem):
         # Rounded, so that the two sides give one notice.
         r_later, r_change = (round(sign * r.value, DECIMALS) for r in (with_later, with_change))
         job.out.notify(FOLLOWS_PRESENT_STATE, later=r_later, change=r_change)
@@ -384,7 +387,7 @@ def _record_important_change(anchor: Anchor, options: ChangeOptions, pairs: Pair
     for name, levels in anchor.sides.items():
         changed, minimal = gave_one_of(answers, levels), gave_one_of(answers, levels[:1])
         order = worseness if name == "worsened" else -worseness
-        side = Side(name, change, design, changed, minimal, order, before, unlisted)
+        side = Side(name, change, design, changed, minimal, order, before, unlisted, largest_sem(options, job))
         usable = _record_side(side, anchor, options.bootstrap, job)
         if usable and pairs.halves is not None:
             record_baseline_dependence(name, pairs.halves[known], side.changed, design, job)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from hdpsych.analyses.job import Job, ScoredChange
@@ -50,6 +52,12 @@ def _estimated(options: ChangeSpec, job: Job) -> Fact | None:
         if fact.statistic == "mdc95" and is_about_this_measure and fact.value:
             return fact
     return None
+
+
+def largest_sem(options: ChangeSpec, job: Job) -> float:
+    """The upper robust limit of the standard error of measurement in the study's retest; infinite without one."""
+    mdc = _estimated(options, job)
+    return mdc.robust_upper / (1.96 * math.sqrt(2)) if mdc and mdc.robust_upper else math.inf
 
 
 def _published(options: ChangeSpec, job: Job) -> float | None:

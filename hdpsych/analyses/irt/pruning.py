@@ -239,11 +239,19 @@ def misfitting(bank: Bank, respondents: Respondents, limit: float) -> list[Fault
 def biased(flagged_by: dict[str, list[str]], tests: list[Fact], items: list[str], times: int) -> list[Fault]:
     """The items that at least ``times`` variables flagged for DIF. ``tests`` are the facts of that screening.
 
-    A flag is beyond chance if its overall test is still significant when the number of items is allowed for.
+    A flag is beyond chance if its overall test is still significant when the number of items is allowed for. Where
+    many have an extreme score, the screening's own test without them decides.
     """
+    at_a_floor = {fact.versus for fact in tests if fact.statistic == "extremes_left_out"}
     significant = set()
     for fact in tests:
-        if fact.statistic == "p_total" and fact.value is not None and fact.value * len(items) <= CHANCE:
+        if fact.versus in at_a_floor:
+            is_significant = fact.statistic == "beyond_chance" and bool(fact.value)
+        else:
+            is_significant = (
+                fact.statistic == "p_total" and fact.value is not None and fact.value * len(items) <= CHANCE
+            )
+        if is_significant:
             significant.add((fact.term, fact.versus))
     faults = []
     for item in items:

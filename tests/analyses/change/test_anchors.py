@@ -30,6 +30,13 @@ def test_an_anchor_that_leans_on_the_present_state_is_found(planted):
     assert follows_present_state(*ratings(**planted))
 
 
+def test_a_weak_bias_is_told_from_error_once_that_is_known():
+    weak = ratings(present=0.15, error=0.1)
+    assert not follows_present_state(*weak)
+    assert follows_present_state(*weak, sem=0.12)
+    assert not follows_present_state(*ratings(error=0.3), sem=0.33)
+
+
 def test_allowing_for_the_true_error_leaves_a_sound_anchor_nothing():
     # An error SD of 0.5 is a fifth of the earlier score's variance, which is what is allowed for.
     assert present_state(*ratings(20_000, error=0.5)).value == pytest.approx(0, abs=0.03)
