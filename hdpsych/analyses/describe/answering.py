@@ -76,7 +76,8 @@ def uniform_rows(scale: Scale) -> UniformRows:
     ]
     inner = uniform & (distances[0] > 0) & (distances[1] > 0)
     is_many = within_range.sum() > TOLERATED_UNIFORM_SHARE * judged.sum() and len(items.names) >= FEWEST_ITEMS_TO_WARN
-    if inner.any() and not is_many:
+    has_columns = (items.ranges == items.ranges[0]).all()  # the TFC, say, has no column to tick throughout
+    if inner.any() and not is_many and has_columns:
         answers, counts = np.unique(observed(as_marked), return_counts=True)
         columns = answers[counts >= FEWEST_ANSWERS_JUDGED]
         ends = [] if 0 < is_reversed.sum() < len(is_reversed) else [items.ranges[:, 0].max(), items.ranges[:, 1].min()]
@@ -88,7 +89,7 @@ def uniform_rows(scale: Scale) -> UniformRows:
     for distance in distances:
         at_limit = uniform & (distance == 0)
         others = distance[judged & ~inner & (distance > 0)]
-        if is_stranded(int(at_limit.sum()), others, steps, others_straight_line=bool(is_many)):
+        if has_columns and is_stranded(int(at_limit.sum()), others, steps, others_straight_line=bool(is_many)):
             at_limits |= at_limit
     return UniformRows(judged, uniform, within_range, inner, at_limits)
 

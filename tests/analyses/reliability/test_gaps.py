@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import hdpsych
+from hdpsych.demo.function import simulate
 from hdpsych.stats.describe.skipping import compare_skippers
 from hdpsych.stats.describe.straight_lining import expected_uniform
 from hdpsych.stats.inference.design import Design
@@ -179,3 +181,9 @@ def test_copied_rows_are_left_out_in_a_variant(run):
     x = simulated(100, 20, 0.6)
     (variant,) = variants_of_alpha(run(np.vstack([x, x[:20]])))
     assert variant.n == 100
+
+
+def test_the_items_of_the_tfc_have_no_column_to_tick():
+    study = {"instruments": ["uhdrs-tfc"], "analyses": {"quality": {}}}
+    results = hdpsych.run_study(study, simulate())
+    assert "uniform_answers" not in {notice.code for notice in results.notices}
