@@ -12,7 +12,7 @@ from benchmarks.truth.cells import cells_of, run_cell, true_value
 from benchmarks.truth.designs import DESIGNS, Design
 
 
-def _positive(text: str) -> int:
+def positive(text: str) -> int:
     if int(text) < 1:
         raise argparse.ArgumentTypeError("it must be 1 or more")
     return int(text)
@@ -21,8 +21,8 @@ def _positive(text: str) -> int:
 def _arguments() -> argparse.Namespace:
     subjects = list(dict.fromkeys(design.subject for design in DESIGNS.values()))
     parser = argparse.ArgumentParser(prog="python -m benchmarks.truth", description=__doc__)
-    parser.add_argument("--jobs", type=_positive, default=1, help="processes; the figures do not depend on it")
-    parser.add_argument("--replications", type=_positive, help="samples per cell, in place of each design's own number")
+    parser.add_argument("--jobs", type=positive, default=1, help="processes; the figures do not depend on it")
+    parser.add_argument("--replications", type=positive, help="samples per cell, in place of each design's own number")
     parser.add_argument(
         "--only", action="append", choices=subjects, metavar="PROPERTY", help=f"repeatable: {', '.join(subjects)}"
     )

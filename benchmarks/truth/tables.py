@@ -15,7 +15,7 @@ FEW_SAMPLES = 20
 """In so small a cell, two intervals that miss are already under the target for coverage."""
 
 
-def _markdown(headings: list[str], rows: list[list[str]]) -> str:
+def markdown(headings: list[str], rows: list[list[str]]) -> str:
     if not rows:
         return "None."
     lines = [headings, ["---"] * len(headings), *rows]
@@ -39,7 +39,7 @@ def _pooled_by_n(first: pd.DataFrame, second: pd.DataFrame | None, count: str) -
                 entry += f" ({_percent(second[(second['design'] == design) & (second['n'] == n)], count)})"
             row.append(entry)
         rows.append([*row, str(cells["samples"].sum() // cells["n"].nunique())])
-    return _markdown(["%", *SIZE_HEADINGS, "Samples per figure"], rows)
+    return markdown(["%", *SIZE_HEADINGS, "Samples per figure"], rows)
 
 
 def _coverage(cells: pd.DataFrame) -> str:
@@ -57,7 +57,7 @@ def _true_values(verdicts: pd.DataFrame) -> str:
             by_shape = cells[cells["truth"] == truth].groupby("shape", sort=False)["true_value"].first()
             row.append(", ".join(f"{value:.3f}" for value in by_shape))
         rows.append(row)
-    return _markdown(["Mild, floor-heavy", "Limit", *(truth.capitalize() for truth in TRUTHS)], rows)
+    return markdown(["Mild, floor-heavy", "Limit", *(truth.capitalize() for truth in TRUTHS)], rows)
 
 
 def _summary(table: pd.DataFrame) -> str:
@@ -72,7 +72,7 @@ def _summary(table: pd.DataFrame) -> str:
         )
     headings = ["", "Target, %", "Found, %", "Cells", "Cells that miss", "Beyond Monte Carlo error"]
     totals = f"Of {table['samples'].sum():,} analysed samples, {table['crashed'].sum()} met an internal error."
-    return f"{_markdown(headings, rows)}\n\n{totals}"
+    return f"{markdown(headings, rows)}\n\n{totals}"
 
 
 def _describe(cell: dict) -> str:
@@ -96,7 +96,7 @@ def _misses(table: pd.DataFrame) -> str:
             if target is targets.COVERAGE and samples <= FEW_SAMPLES and beyond == "no":
                 continue
             rows.append([target.title, cell["design"], _describe(cell), f"{count} of {samples}", share, beyond])
-    return _markdown(["Target", "Design", "Cell", "Samples", "% ± error", "Beyond error"], rows)
+    return markdown(["Target", "Design", "Cell", "Samples", "% ± error", "Beyond error"], rows)
 
 
 def sections(table: pd.DataFrame) -> dict[str, str]:
@@ -120,11 +120,15 @@ def sections(table: pd.DataFrame) -> dict[str, str]:
     }
 
 
-def filled(page: str, table: pd.DataFrame) -> str:
+def with_sections(page: str, texts: dict[str, str]) -> str:
     """The page with each section between its `<!-- name -->` and the next `<!-- end -->`."""
-    for name, text in sections(table).items():
+    for name, text in texts.items():
         place = re.search(rf"<!-- {re.escape(name)} -->\n(.*?)<!-- end -->", page, re.DOTALL)
         if place is None:
             raise ValueError(f"The page has no place marked <!-- {name} -->.")
         page = f"{page[: place.start(1)]}\n{text}\n\n{page[place.end(1) :]}"
     return page
+
+
+def filled(page: str, table: pd.DataFrame) -> str:
+    return with_sections(page, sections(table))
