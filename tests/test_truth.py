@@ -4,9 +4,10 @@ With so few samples, a test fails only for a miss that is beyond Monte Carlo err
 """
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from benchmarks.truth import files, tables, targets
+from benchmarks.truth import files, study_designs, tables, targets
 from benchmarks.truth.cells import Cell, cells_of, draw_sample, run_cell, true_value
 from benchmarks.truth.designs import (
     CLEARLY_SOUND,
@@ -17,6 +18,7 @@ from benchmarks.truth.designs import (
     VERDICT_DESIGNS,
 )
 from benchmarks.truth.people import FLOOR_HEAVY, MILD, SEVERAL_ROWS
+from benchmarks.truth.planted import NOT_DECLARED
 
 POPULATION = 20_000
 NOT_NEEDED = float("nan")  # a verdict is held against the cell's kind of truth, and not against a number
@@ -85,3 +87,37 @@ def test_the_page_lists_a_miss_with_its_error(tmp_path):
         "| Coverage | α | n = 60, mild | 90 of 100 | 90 ± 3 | no |",  # √(0.9 × 0.1 / 100) = 0.03
         "| Coverage | α | n = 60, floor-heavy, gaps | 80 of 100 | 80 ± 4 | **yes** |",
     ]
+
+
+def counted(design, declared, outcome, samples):
+    """The count over all the cell's statistics or verdicts, and how many there were."""
+    rows = [row for row in study_designs.run_cell(design, declared, samples) if row["outcome"] == outcome]
+    assert {row["crashed"] for row in rows} == {0}
+    return sum(row["count"] for row in rows), samples * len(rows)
+
+
+@pytest.mark.parametrize(
+    "design", ["dropout", "middle_visit", "skipping", "pooling", "straight_lining", "present_state"]
+)
+def test_an_undeclared_design_gives_no_firm_wrong_verdict(design):
+    # Release 0.2.0 gave one in 60 to 100% of these samples.
+    assert not targets.FIRM_AND_WRONG.is_missed_beyond_chance(*counted(design, NOT_DECLARED, "firm_wrong", 4))
+
+
+@pytest.mark.parametrize(("design", "declared"), [("middle_visit", "`everyone`"), ("anchor_sites", "`cluster`")])
+def test_a_declared_design_gets_intervals_that_cover(design, declared):
+    assert not targets.COVERAGE.is_missed_beyond_chance(*counted(design, declared, "covered", 10))
+
+
+def test_the_benchmark_catches_the_bias_of_complete_pairs():
+    assert targets.COVERAGE.is_missed_beyond_chance(*counted("middle_visit", NOT_DECLARED, "covered", 4))
+
+
+def test_a_sound_scale_keeps_its_firm_verdicts():
+    firm, verdicts = counted("sound_200", NOT_DECLARED, "firm_right", 3)
+    assert firm / verdicts >= 0.75
+
+
+def test_the_page_shows_the_saved_designs():
+    page = files.PAGE.read_text(encoding="utf-8")
+    assert tables.with_sections(page, study_designs.sections(pd.read_csv(study_designs.CSV))) == page
