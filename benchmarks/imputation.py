@@ -41,12 +41,14 @@ def speed(file, removed, m=20):
     with tempfile.TemporaryDirectory() as folder:
         data, study = Path(folder, "answers.csv"), Path(folder, "study.yaml")
         answers.to_csv(data, index=False)
-        study.write_text(f"data: {{path: answers.csv, impute: {{m: {m}}}}}\ninstruments: [hd-pro-triad]\n")
+        study.write_text(f"data: {{path: answers.csv, impute: {{m: {m}}}}}\ninstruments: [hd-pro-triad]\n", "utf-8")
         start = time.process_time()
         plan(load(read_draft(study)))
         ours = time.process_time() - start
         print(f"hdpsych, {m} imputations: {ours:.1f} s", flush=True)
-        once = float(subprocess.run(["Rscript", "-e", MICE, data], capture_output=True, text=True, check=True).stdout)
+        once = float(
+            subprocess.run(["Rscript", "-e", MICE, data], capture_output=True, encoding="utf-8", check=True).stdout
+        )
     print(f"mice, one imputation: {once:.1f} s, so {m * once:.0f} s for {m}: {m * once / ours:.0f} times as long")
 
 

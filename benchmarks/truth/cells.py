@@ -121,7 +121,9 @@ def _verdict_outcomes(cell: Cell, results: hdpsych.Results, name: str) -> list[s
 
 def _interval_outcomes(cell: Cell, results: hdpsych.Results, name: str, truth: float) -> list[str]:
     design = DESIGNS[cell.design]
-    facts = [fact for fact in results.facts if fact.measure == name and fact.statistic == design.subject]
+    variants = {variant.name for variant in results.variants}
+    facts = [fact for fact in results.facts if fact.analysis.partition("/")[0] not in variants]
+    facts = [fact for fact in facts if fact.measure == name and fact.statistic == design.subject]
     facts = [fact for fact in facts if design.term in (None, fact.term) and design.versus in (None, fact.versus)]
     if not facts:
         return []

@@ -99,7 +99,8 @@ def analysis_command(kind: str) -> click.Command:
         if (wanted or export) and not out:
             raise InputError("a report needs a folder.", "Add --out DIR.", place="--format" if wanted else "--export")
         names = _ask_for(draft, kind, given_values(model, about_analysis))
-        results = run(plan(load(draft), params["data"], names), debugging(), progress_bar)
+        is_study = bool(params["source"]) and is_study_file(params["source"])
+        results = run(plan(load(draft), params["data"], names), debugging(), progress_bar, within_groups=is_study)
         written = write_outputs(results, out, wanted, export) if out else []
         prerequisites = [record.name for record in results.analyses if record.name not in names]
         if prerequisites:

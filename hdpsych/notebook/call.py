@@ -44,7 +44,7 @@ def analyse(kind: str, arguments: dict[str, Any]) -> Results:
             raise InputError("it is None.", "Give a pandas DataFrame or a path.", place="data")
         draft = _draft(kind, given)
         try:
-            results = Results.of(run(plan(load(draft), source, [kind])))
+            results = Results.of(run(plan(load(draft), source, [kind]), within_groups=False))
         except InputError as error:
             error.remedy = _without_flags(error.remedy)
             error.place = f"hdpsych.{kind}()" if error.place.startswith(COMMAND) else error.place

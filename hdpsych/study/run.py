@@ -214,11 +214,11 @@ class _Varied(NamedTuple):
     results: Results
 
 
-def _automatic(plan: Plan, contexts: list[Context], debug: bool) -> Iterator[_Varied]:
+def _automatic(plan: Plan, contexts: list[Context], debug: bool, within_groups: bool) -> Iterator[_Varied]:
     """They build on what the main analyses made, such as a bank's scores."""
     proposals = {name: out.proposals for name, out in contexts[0].earlier.items()}
     taken = {*plan.study.spec.sensitivity, *(step.request.name for step in plan.steps)}
-    for variant in automatic_variants(plan, proposals):
+    for variant in automatic_variants(plan, proposals, within_groups):
         varied = variant.of(plan)
         if varied.steps:
             results = _results(varied, [replace(each, earlier=dict(each.earlier)) for each in contexts], debug)
@@ -249,14 +249,15 @@ def _without_small_counts(variant: _Varied, main: Results, limit: int) -> _Varie
     return variant._replace(results=apart_from(shown, variant.results, main, rules))
 
 
-def run(plan: Plan, debug: bool = False, progress: Progress = no_progress) -> Results:
+def run(plan: Plan, debug: bool = False, progress: Progress = no_progress, *, within_groups: bool = True) -> Results:
+    """``within_groups`` is false for one analysis of a data file, which has no design to go by."""
     contexts = _contexts(plan, progress)
     main = _results(plan, contexts, debug)
     variants = [
         _Varied(name, "own", "", varied, _results(varied, _contexts(varied, progress), debug))
         for name, varied in plan.variants.items()
     ]
-    variants += _automatic(plan, contexts, debug)
+    variants += _automatic(plan, contexts, debug, within_groups)
     criteria, usages = plan.study.criteria, plan.study.spec.mds or {}
     levels = recommendations(_with_variants(main, variants), criteria, usages)
     if limit := main.suppress_below:

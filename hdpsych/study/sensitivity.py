@@ -200,10 +200,10 @@ def _in_each_group(variable: str, names: set[str], step: Step) -> Step | None:
     return replace(varied, groups=groups, out=replace(step.out, by=variable))
 
 
-def automatic_variants(plan: Plan, proposals: Mapping[str, list[Proposal]]) -> list[Automatic]:
+def automatic_variants(plan: Plan, proposals: Mapping[str, list[Proposal]], within_groups: bool) -> list[Automatic]:
     """``proposals`` are what each analysis asked for when it ran."""
     variants = list(_proposed(proposals))
-    for variable in _groupings(plan):
+    for variable in _groupings(plan) if within_groups else []:
         if pooling := {step.request.name for step in plan.steps if _pools_groups(variable, step)}:
             name = re.sub("[/+]", "_", variable)
             variants += [

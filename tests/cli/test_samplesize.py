@@ -125,7 +125,7 @@ def test_a_simulated_study_is_analysed_as_a_real_one(cli):
     findings = analyse(answers, groups, Rule(DifRule().flag_rule().flags, DifRule().min_cell))
     pd.DataFrame(answers).add_prefix("q").assign(group=groups).to_csv("simulated.csv", index=False)
     result = cli("dif", "simulated.csv", "--items", "q0..q4", "--range", 0, 3, "--between", "group", "--json")
-    facts = pd.DataFrame(json.loads(result.stdout)).set_index("statistic")["value"]
+    facts = pd.DataFrame(json.loads(result.stdout)).query("analysis == 'dif'").set_index("statistic")["value"]
     assert findings.flagged[1]
     assert facts["flagged"].tolist() == findings.flagged.tolist()
     assert facts["r2_total"].tolist() == pytest.approx(findings.r2_change, abs=1e-5)

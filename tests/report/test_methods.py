@@ -169,7 +169,7 @@ NESTED = [
         "change",
         ("anchor",),
         Anchor,
-        {"variable": "site", "improved": ["same"], "worsened": ["same"], "reliability": 0.6, "missing": ["better"]},
+        {"variable": "site", "improved": ["same"], "worsened": ["same"], "reliability": 0.6, "missing": ["unsure"]},
     ),
 ]
 STUDY = [

@@ -5,7 +5,7 @@ import pytest
 
 import hdpsych
 from hdpsych.report.names import filter_text, occasion_name
-from hdpsych.spec.data import Bounds
+from hdpsych.spec.data import Condition
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +22,7 @@ def results():
         ({"visit": ["baseline", "final"]}, "the baseline and final visits"),
         ({"visit": ["Visit A"]}, "Visit A"),
         ({"seq": ["1", "2"]}, "visits 1 and 2"),
-        ({"age": Bounds(min=18), "seq": ["1"]}, "visit 1, where age was at least 18"),
+        ({"age": Condition(min=18), "seq": ["1"]}, "visit 1, where age was at least 18"),
     ],
 )
 def test_a_filter_on_the_visit(results, where, expected):

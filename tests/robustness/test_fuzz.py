@@ -54,6 +54,7 @@ def is_sound(source, data=None, draw=False, quoted=()):
         assert [notice for notice in results.notices if notice.code == "crashed"] == []
         assert len({fact.key for fact in results.facts}) == len(results.facts)
         explained = {notice.analysis.partition("/")[0] for notice in results.notices}
+        explained |= {variant.name for variant in results.variants}  # the main analysis has the notice
         empty = {fact.analysis.partition("/")[0] for fact in results.facts if fact.value is None}
         assert results.suppress_below or empty - {"criteria"} <= explained
         assert b",nan," not in output_files(results, [])["results.csv"] or "nan" in quoted

@@ -42,7 +42,7 @@ def scores(cli, tmp_path):
     def run(frame, data, scale="", keep=()):
         frame.to_csv(tmp_path / "a.csv", index=False)
         study = f"data: {{path: a.csv, {data}}}\nscales: {{s: {{items: q1..q6, range: [0, 4], {scale}}}}}\n"
-        (tmp_path / "study.yaml").write_text(study)
+        (tmp_path / "study.yaml").write_text(study, encoding="utf-8")
         result = cli("score", "study.yaml", *(f"--keep={name}" for name in keep))
         assert result.exit_code == 0, result.stderr
         assert "listed once for each" in result.stderr

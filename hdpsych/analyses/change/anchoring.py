@@ -326,12 +326,21 @@ def _record_side(side: Side, anchor: Anchor, draws: int, job: Job) -> bool:
         out.fact("mic", None, term=side.name, n=n)
         return False
 
-    def estimate(units: Ints) -> ImportantChange:
+    def estimate(design: Design) -> ImportantChange:
         rng = job.context.rng("important change")
-        return important_change(sign * side.change, side.changed, side.minimal, units, draws, rng, anchor.reliability)
+        return important_change(
+            sign * side.change,
+            side.changed,
+            side.minimal,
+            design.units,
+            draws,
+            rng,
+            anchor.reliability,
+            design.clusters,
+        )
 
-    by_row = estimate(np.arange(n))
-    by_unit = estimate(side.design.units) if side.has_related_pairs else by_row
+    by_row = estimate(Design.independent(n))
+    by_unit = estimate(side.design) if side.has_related_pairs else by_row
     _record_estimates(side, by_row, by_unit, sign, job)
     _warn_if_unbalanced(side, anchor, out)
     if side.smaller_class < ADEQUATE_IN_SMALLER_CLASS:

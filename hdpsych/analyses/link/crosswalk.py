@@ -88,8 +88,8 @@ def record_crosswalk(
     persons, units = pair.design.persons[rows], pair.design.units[rows]
     beyond = _people_beyond(source.steps[rows], persons, at, at)
     if by_rank:
-        n_units = len(np.unique(units))
-        df = n_units - 1 if 1 < n_units < len(np.unique(persons)) else np.inf  # clusters are few
+        clusters = pair.design[rows].clusters
+        df = clusters - 1 if clusters and clusters > 1 else np.inf
         limits = (0, source.n_steps), (0, target.n_steps)
         link = equipercentile(source.steps[rows], target.steps[rows], *limits, units, df)
         columns |= _equipercentile_columns(link, at, target, terms, target_table, out)

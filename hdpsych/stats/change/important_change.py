@@ -117,13 +117,15 @@ def important_change(
     draws: int,
     rng: np.random.Generator,
     reliability: float | None = None,
+    clusters: int | None = None,
 ) -> ImportantChange:
     """With percentile bootstrap intervals, which are left out if a tenth of the samples give no estimate.
 
     ``mic_mean`` is the mean change of the ``minimal``. ``mic_roc`` best tells the ``changed`` from all others.
     ``mic_predictive`` is the change whose likelihood ratio is 1 in a logistic regression (Terluin et al. 2015), and
     ``mic`` is that, adjusted for the share who changed (Terluin et al. 2017), and for the anchor's ``reliability`` if
-    that is given (Terluin et al. 2022). The bootstrap draws whole ``units``.
+    that is given (Terluin et al. 2022). The bootstrap draws whole ``units``. If they are sites or families,
+    ``clusters`` is their number.
     """
     values, position = np.unique(change.round(_DECIMALS), return_inverse=True)
     group = np.full(len(change), _UNCHANGED)
@@ -136,4 +138,4 @@ def important_change(
     with np.errstate(all="ignore"):  # a sample with an empty group gives NaN
         estimates = _estimates(values, counts.reshape(shape), reliability)[0].tolist()
         resampled = np.vstack([_estimates(values, block.reshape(shape), reliability) for block in samples])
-    return ImportantChange(*map(percentile_interval, estimates, resampled.T))
+    return ImportantChange(*(percentile_interval(*each, clusters) for each in zip(estimates, resampled.T, strict=True)))

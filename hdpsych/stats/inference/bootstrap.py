@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from math import sqrt
 
 import numpy as np
 
 from hdpsych.stats.categories import row_blocks
 from hdpsych.stats.inference.design import count_distinct
-from hdpsych.stats.inference.intervals import TAILS, Estimate
+from hdpsych.stats.inference.intervals import TAILS, Estimate, critical_t
 from hdpsych.stats.types import Floats, Ints
 
 LEAST_SHARE_OF_DRAWS = 0.9
@@ -48,10 +49,21 @@ def resampled_counts(cells: Ints, units: Ints, n_cells: int, draws: int, rng: np
         yield rng.multinomial(len(cells_by_unit), shares, min(block.stop, draws) - block.start) @ rows_per_cell
 
 
-def percentile_interval(value: float, resampled: Floats) -> Estimate:
-    """``value`` with the middle 95% of its bootstrap values (draws,), and their SD as its standard error."""
+def percentile_interval(value: float, resampled: Floats, clusters: int | None = None) -> Estimate:
+    """``value`` with the middle 95% of its bootstrap values (draws,), and their SD as its standard error.
+
+    With few ``clusters`` those vary too little, so each arm is stretched from z to t · √(k / (k − 1)).
+    """
     finite = resampled[np.isfinite(resampled)]
     if not np.isfinite(value) or len(finite) < LEAST_SHARE_OF_DRAWS * len(resampled):
         return Estimate(value)
     lower, upper = np.quantile(finite, TAILS).tolist()
-    return Estimate(value, lower, upper, se=float(finite.std(ddof=1)))
+    se = float(finite.std(ddof=1))
+    if clusters is None:
+        return Estimate(value, lower, upper, se=se)
+    if clusters == 1:
+        return Estimate(value)
+    df = clusters - 1
+    inflation = sqrt(clusters / df)
+    stretch = inflation * critical_t(df) / critical_t()
+    return Estimate(value, value + stretch * (lower - value), value + stretch * (upper - value), inflation * se, df)

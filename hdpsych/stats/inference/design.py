@@ -39,3 +39,9 @@ class Design:
     def people(self) -> int:
         """The head count."""
         return count_distinct(self.persons)
+
+    @property
+    def clusters(self) -> int | None:
+        """The number of units, if they are larger than persons."""
+        units = count_distinct(self.units)
+        return units if units < self.people else None

@@ -51,6 +51,13 @@ def test_bootstraps_draw_whole_units():
     assert apart[:, 0].var() == pytest.approx(40 / 4, rel=0.1)
 
 
+def test_a_percentile_interval_is_stretched_for_few_clusters():
+    """By hand: √(10 / 9) · 2.2622 / 1.96 = 1.2166."""
+    few = percentile_interval(100, np.arange(201.0), clusters=10)
+    assert (few.lower, few.upper, few.df) == pytest.approx((100 - 95 * 1.2166, 100 + 95 * 1.2166, 9), abs=0.01)
+    assert np.isnan(percentile_interval(100, np.arange(201.0), clusters=1).lower)
+
+
 def test_a_percentile_interval_needs_nine_draws_in_ten():
     draws = np.arange(201.0)
     whole = percentile_interval(100, draws)
