@@ -84,7 +84,8 @@ def test_containers_give_the_alpha_of_the_formula(items, limits):
     results = hdpsych.reliability(FRAME, items=items, range=limits, min_answered=np.int64(6), sem=np.True_)
     assert value(results, "alpha") == pytest.approx(alpha)
     study = {"scales": {"scale": {"items": items, "range": limits}}, "analyses": {"reliability": {"sem": np.True_}}}
-    assert hdpsych.run_study(study, FRAME, only=np.array(["reliability"])).facts == results.facts
+    of_study = hdpsych.run_study(study, FRAME, only=np.array(["reliability"])).facts
+    assert [fact for fact in of_study if fact.analysis == "reliability"] == results.facts  # a study adds variants
 
 
 def test_plain_values():
